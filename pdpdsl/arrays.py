@@ -84,6 +84,8 @@ def find(wanted: Ints, keys: Ints) -> Ints:
     """Where each wanted number first stands among the keys, or -1."""
     if not len(keys):
         return np.full(len(wanted), -1)
+    if np.array_equal(wanted, keys) and (keys[1:] > keys[:-1]).all():
+        return np.arange(len(keys))
     (ordered, order), (sought, asked_at) = in_order(keys), in_order(wanted)  # a search in order is quicker
     if np.array_equal(ordered, sought) and (ordered[1:] > ordered[:-1]).all():
         answers = order
@@ -98,7 +100,8 @@ def find(wanted: Ints, keys: Ints) -> Ints:
 def product(left: Floats, right: Floats | float) -> Floats:
     """A product in which none of an unlimited amount is none: 0 * inf is 0."""
     with np.errstate(invalid="ignore", over="ignore"):
-        return np.where((left == 0) | (right == 0), 0.0, left * right)
+        plain = left * right
+    return np.where((left == 0) | (right == 0), 0.0, plain) if np.isnan(plain).any() else plain + 0.0
 
 
 def entries_of(wanted: Ints, groups: Ints, size: int) -> tuple[Ints, Ints]:

@@ -31,7 +31,10 @@ def warn_of_far_apart_numbers(assembly: Assembly, switches: Switches, log: Log) 
     sparse = assembly.sparse
     if not sparse.row_count:
         return
-    sizes, starts = np.abs(sparse.values), sparse.row_starts[:-1]
+    sizes = np.abs(sparse.values)
+    if max(sizes.max(), switches.sizes.max(initial=0)) <= WIDEST_RATIO * sizes.min():
+        return
+    starts = sparse.row_starts[:-1]
     smallest, largest = np.minimum.reduceat(sizes, starts), np.maximum.reduceat(sizes, starts)
     largest[switches.rows] = np.maximum(largest[switches.rows], switches.sizes)
     wide = largest > WIDEST_RATIO * smallest

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -121,9 +122,15 @@ class Frame:
     def joined(self, other: Frame, span: Span) -> tuple[Frame, Ints, Ints]:
         """The pairs of rows that agree on the shared indices, and the row of each side in them."""
         shared = [name for name in other.names if name in self.names]
-        (mine, theirs), _ = _keys(self.only(shared), other.only(shared))
-        left, right = matches(mine, theirs, lambda count: check_size(count, span))
-        kept, added = self.take(left), other.without(*shared).take(right)
+        (mine, theirs), space = _keys(self.only(shared), other.only(shared))
+        if (theirs[1:] > theirs[:-1]).all():  # no row has two partners
+            partners = _first_rows(mine, theirs, space)
+            paired = partners >= 0
+            kept, left, right = self.where(paired), np.flatnonzero(paired), partners[paired]
+        else:
+            left, right = matches(mine, theirs, lambda count: check_size(count, span))
+            kept = self.take(left)
+        added = other.without(*shared).take(right)
         return Frame(kept.indices + added.indices, kept.columns + added.columns, len(left)), left, right
 
     def distinct(self) -> tuple[Frame, Ints]:
@@ -142,23 +149,31 @@ class Frame:
     def find(self, wanted: Frame) -> Ints:
         """The first row that equals each row of `wanted`, or -1. The frames' indices pair up in order."""
         (mine, theirs), space = _keys(self, wanted)
-        if space > 4 * (self.size + wanted.size):
-            return find(theirs, mine)
-        rows = np.full(space, -1)
-        rows[mine[::-1]] = np.arange(self.size)[::-1]
-        return rows[theirs]
+        return _first_rows(theirs, mine, space)
+
+
+def _first_rows(wanted: Ints, keys: Ints, space: int) -> Ints:
+    """`find`, by a table of all the numbers below `space` if that is small."""
+    if space > 4 * (len(keys) + len(wanted)):
+        return find(wanted, keys)
+    rows = np.full(space, -1)
+    rows[keys[::-1]] = np.arange(len(keys))[::-1]
+    return rows[wanted]
 
 
 def _keys(*frames: Frame) -> tuple[list[Ints], int]:
     """One number for each row of each frame, ordered like the rows, and a number above them all."""
-    keys, space = [np.zeros(frame.size, np.int64) for frame in frames], 1
-    for place, index in enumerate(frames[0].indices):
-        radix = len(index.set) + 1
+    radices = [len(index.set) + 1 for index in frames[0].indices]
+    # Sums in the columns' own 32 bits are much quicker.
+    width: type[np.signedinteger] = np.int32 if math.prod(radices) < 2**31 else np.int64
+    keys, space = [np.zeros(frame.size, width) for frame in frames], 1
+    for place, radix in enumerate(radices):
         if space * radix > LARGEST_KEY:
             different = np.unique(np.concatenate(keys))
             keys, space = [np.searchsorted(different, key) for key in keys], len(different)
         for key, frame in zip(keys, frames, strict=True):
             key *= radix
-            key += frame.columns[place] + 1
+            key += frame.columns[place]
+            key += 1
         space *= radix
-    return keys, space
+    return [key.astype(np.int64, copy=False) for key in keys], space

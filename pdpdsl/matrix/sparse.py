@@ -45,7 +45,7 @@ class Sparse:
 
 @dataclass(frozen=True, eq=False)
 class Entries:
-    rows: Ints
+    rows: Ints  # ascending
     columns: Ints
     sizes: Floats  # above 0
 

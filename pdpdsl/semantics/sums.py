@@ -20,7 +20,9 @@ def terms_of(node: tree.Generator, scope: Scope) -> tuple[Values | Linear, Ints]
     indices = scope.names.sets.indices(node.binders, list(scope.running))
     frame, outer = scope.frame, np.arange(scope.size)
     if (support := _support(node.body, indices, scope)) is not None:
-        frame, outer, _ = frame.joined(support, node.span)
+        # In the variable's own order, its columns are then found without a search.
+        pairs, _, outer = support.joined(frame, node.span)
+        frame = pairs.only(dict.fromkeys([*frame.names, *support.names]))
     rest = [index for index in indices if index.name not in frame.names]
     frame, inner = combinations(scope.over(frame), rest, node.filters, node.span)
     return scope.over(frame).value(node.body), outer[inner]
