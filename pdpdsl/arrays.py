@@ -57,11 +57,17 @@ def in_order(keys: Ints) -> tuple[Ints, Ints]:
     return packed, places
 
 
+def run_starts(keys: Ints) -> Bools:
+    """The keys that differ from the one before."""
+    is_first = np.ones(len(keys), bool)
+    is_first[1:] = keys[1:] != keys[:-1]
+    return is_first
+
+
 def ranked(keys: Ints) -> tuple[Ints, Ints]:
     """Where each different key first stands, smallest key first, and each key's rank among them."""
     ordered, order = in_order(keys)
-    is_first = np.ones(len(keys), bool)
-    is_first[1:] = ordered[1:] != ordered[:-1]
+    is_first = run_starts(ordered)
     ranks = np.empty(len(keys), np.int64)
     ranks[order] = np.cumsum(is_first) - 1
     return order[is_first], ranks

@@ -14,7 +14,7 @@ from pdpdsl.explain.steps import last_answer
 from pdpdsl.matrix import big_m
 from pdpdsl.matrix.assembly import LARGEST_NUMBER
 from pdpdsl.matrix.flows import Flows
-from pdpdsl.matrix.propagation import upper_bounds
+from pdpdsl.matrix.propagation import Propagation
 from pdpdsl.matrix.sparse import Sparse
 from pdpdsl.solve.clock import Clock
 from pdpdsl.solve.conflict import Clash, Narrowing, Rules
@@ -130,7 +130,7 @@ def _obtainable(rules: Rules) -> Floats:
     """The most of each column that the ceilings allow, whatever is asked for."""
     sparse = _sparse(without_rows(rules.problem, rules.problem.row_lower > 0))
     with np.errstate(over="ignore", invalid="ignore"):
-        return upper_bounds(sparse.at_most(), sparse.lower, sparse.upper)
+        return Propagation(sparse.at_most(), sparse.lower).tightened(sparse.upper)
 
 
 def _sparse(problem: Problem) -> Sparse:

@@ -8,7 +8,7 @@ import numpy as np
 
 from pdpdsl.algebra.linear import Linear
 from pdpdsl.algebra.program import SIDES, Program, Rule
-from pdpdsl.arrays import Bools, Floats, Ints, first_true, marked, narrowed, paired, ranked, totals
+from pdpdsl.arrays import Bools, Floats, Ints, first_true, in_order, marked, narrowed, paired, run_starts
 from pdpdsl.diagnostics import Log, counted, fault, number_text
 from pdpdsl.matrix.sparse import Sparse
 from pdpdsl.uncertainty.limits import crisp_coefficients
@@ -142,13 +142,13 @@ def _terms(rule: Rule, program: Program) -> tuple[Ints, Ints, Floats]:
         values = np.append(values, -rule.right[switched])
     keys = paired(rows, columns, program.column_count)
     if not (keys[1:] > keys[:-1]).all():
-        firsts, groups = ranked(keys)
+        keys, order = in_order(keys)
+        rows, columns, values = rows[order], columns[order], values[order]
+    if not (is_first := run_starts(keys)).all():
+        firsts = np.flatnonzero(is_first)
+        summed, size = np.add.reduceat(values, firsts), np.add.reduceat(np.abs(values), firsts)
         rows, columns = rows[firsts], columns[firsts]
-        if len(firsts) == len(keys):
-            values = values[firsts]
-        else:
-            summed, size = totals(groups, values, len(rows)), totals(groups, np.abs(values), len(rows))
-            values = np.where(np.abs(summed) < CANCELLED * size, 0, summed)
+        values = np.where(np.abs(summed) < CANCELLED * size, 0, summed)
     if not values.all():
         rows, columns, values = rows[values != 0], columns[values != 0], values[values != 0]
     sizes = np.abs(values)

@@ -13,7 +13,7 @@ from pdpdsl.diagnostics import Log, listed
 from pdpdsl.matrix.assembly import LARGEST_NUMBER, Assembly
 from pdpdsl.matrix.flows import Flows, leaning_bounds
 from pdpdsl.matrix.objectives import Aim
-from pdpdsl.matrix.propagation import upper_bounds
+from pdpdsl.matrix.propagation import Propagation
 from pdpdsl.matrix.sparse import Entries, Sparse
 
 SMALLEST_M = 1e-6  # a larger M is always safe, and a solver would drop a tiny one
@@ -46,10 +46,11 @@ def derive(sparse: Sparse, switches: Ints, flows: Flows | None, is_balance: Bool
 def _needed(sparse: Sparse, flows: Flows | None, is_balance: Bools, gains: Bools) -> Floats:
     """Upper bounds that some best plan keeps to, all at once."""
     sides = sparse.at_most()
-    upper = upper_bounds(sides, sparse.lower, sparse.upper)
+    propagation = Propagation(sides, sparse.lower)
+    upper = propagation.tightened(sparse.upper)
     if flows is not None:
         leaning = leaning_bounds(flows, sides, is_balance, gains, sparse.lower, upper)
-        upper = upper_bounds(sides, sparse.lower, leaning) if (leaning < upper).any() else upper
+        upper = propagation.tightened(leaning) if (leaning < upper).any() else upper
     return upper
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from pdpdsl.matrix import sparse
-from pdpdsl.matrix.propagation import upper_bounds
+from pdpdsl.matrix.propagation import Propagation
 
 INF = np.inf
 
@@ -18,4 +18,6 @@ def test_bounds_pass_along_a_chain_in_pieces_of_any_size(monkeypatch, piece):
     sides = np.array([-INF, -INF, 1, 0, -INF]), np.array([0, INF, INF, 0, 4])
     lower, upper = np.zeros(5), np.full(5, INF)
     whole = sparse.Sparse(rows, columns, matrix[rows, columns], *sides, lower, upper)
-    assert upper_bounds(whole.at_most(), lower, upper).tolist() == [4, 12, 11, 22, INF]
+    propagation = Propagation(whole.at_most(), lower)
+    assert propagation.tightened(upper).tolist() == [4, 12, 11, 22, INF]
+    assert propagation.tightened(np.array([2, 12, 11, 22, INF])).tolist() == [2, 6, 5, 10, INF]

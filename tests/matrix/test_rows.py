@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from pdpdsl.matrix.propagation import upper_bounds
+from pdpdsl.matrix.propagation import Propagation
 from pdpdsl.matrix.sparse import Sparse
 from tests.network.solving import optimum, refusal
 
@@ -19,7 +19,7 @@ def test_no_feasible_point_is_above_a_propagated_bound(seed):
     sparse = Sparse(*matrix.nonzero(), matrix[matrix != 0], least, most, lower, upper)
     sides, right = np.vstack([matrix, -matrix]), np.append(most, -least)
     sides, right = sides[np.isfinite(right)], right[np.isfinite(right)]
-    for cost, bound in zip(-np.eye(5), upper_bounds(sparse.at_most(), lower, upper), strict=True):
+    for cost, bound in zip(-np.eye(5), Propagation(sparse.at_most(), lower).tightened(upper), strict=True):
         if np.isfinite(bound):
             assert bound >= -linprog(cost, sides, right, bounds=np.c_[lower, upper]).fun - 1e-7
 
