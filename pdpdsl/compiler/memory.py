@@ -1,6 +1,5 @@
 """When memory is freed, and giving it back to the system."""
 
-import ctypes
 import gc
 import sys
 from collections.abc import Iterator
@@ -12,6 +11,8 @@ WORTH_IT_FROM = 200_000  # columns
 def release_scratch(column_count: int) -> None:
     """glibc keeps the pages of freed arrays, which after a large compile are as many as those in use."""
     if column_count >= WORTH_IT_FROM and sys.platform == "linux":
+        import ctypes
+
         gc.collect()
         trim = getattr(ctypes.CDLL(None), "malloc_trim", None)  # other C libraries have none
         if trim:
