@@ -18,7 +18,7 @@ CURRENCIES = "$€£¥₹₺₩₽"
 LONGEST = 60
 
 # In a shape every digit is 9, but a zero that leads is 0: `0,250` cannot be a number of thousands.
-LEADING_ZERO = re.compile(r"0(?<![0-9.,]0)(?=[0-9]{0,2}[.,][0-9]{3})")
+LEADING_ZERO = re.compile(r"0(?<![0-9.,]0)(?<![0-9][ '’]0)(?=[0-9]{0,2}[.,][0-9]{3})")
 TO_SHAPE = str.maketrans("012345678\t−–’", "9999999990--'")
 DECORATED = re.compile(
     rf"(?P<before>[-+(]?[{CURRENCIES}]? ?[-+(]?)(?P<digits>[09.,' ]*?[09][.,]?(?:[eE][-+]?9+)?)"
