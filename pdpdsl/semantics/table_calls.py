@@ -68,8 +68,7 @@ class TableFiles:
             return read_table(path, call.arguments[0].span, layout, self._expected)
 
         table = self._memo.get((path, layout), str(path), call.span, read)
-        for warning in table.warnings:
-            self._log.warn(warning.code, warning.message, warning.span, warning.hint)
+        self._log.extend(table.warnings)
         self.calls.append(TableCall(call.span, table, options, self._read.setdefault(id(table), set())))
         return self.calls[-1]
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pdpdsl.diagnostics import Span, fault, listed, suggestion
+from pdpdsl.diagnostics import Span, SpecError, fault, listed, suggestion
 from pdpdsl.tables.grid import Grid, cell_span, typed_entries
 from pdpdsl.tables.headers import header_key
 from pdpdsl.tables.table import Table
@@ -14,13 +14,17 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+def which_sheet(titles: Sequence[str], path: str, named_at: Span) -> SpecError:
+    hint = 'say which in `table(…)`, with `sheet = "…"`'
+    return fault("which-sheet", f"`{path}` has the sheets {listed(titles)}", named_at, hint)
+
+
 def sheet_among(titles: Sequence[str], wanted: str | None, path: str, named_at: Span) -> str:
     """The title that `sheet` means. It may be left out where there is only one."""
     if wanted is None:
         if len(titles) == 1:
             return titles[0]
-        hint = 'say which in `table(…)`, with `sheet = "…"`'
-        raise fault("which-sheet", f"`{path}` has the sheets {listed(titles)}", named_at, hint)
+        raise which_sheet(titles, path, named_at)
     alike = [wanted] if wanted in titles else [one for one in titles if header_key(one) == header_key(wanted)]
     if len(alike) != 1:
         close = suggestion(wanted, titles, f"its sheets are {listed(titles)}")

@@ -9,10 +9,10 @@ from contextlib import contextmanager
 import numpy as np
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from pdpdsl.diagnostics import Span, SpecError, fault, listed
+from pdpdsl.diagnostics import Span, SpecError, fault
 from pdpdsl.tables import limits
 from pdpdsl.tables.addresses import Area, column_letters
-from pdpdsl.tables.frames import sheet_among
+from pdpdsl.tables.frames import sheet_among, which_sheet
 from pdpdsl.tables.grid import Grid, cell_span, typed_entries
 from pdpdsl.tables.headers import NUMBER_LIKE, count_expected
 from pdpdsl.tables.sheet_xml import WORKBOOK_PART, Package
@@ -37,8 +37,7 @@ def read_sheet(raw: bytes, path: str, named_at: Span, wanted: str | None, expect
         tables = list(itertools.islice((grid for grid in grids if _may_be_data(grid, expected)), 2))
         if len(tables) == 1:
             return tables[0]
-    hint = 'say which in `table(…)`, with `sheet = "…"`'
-    raise fault("which-sheet", f"`{path}` has the sheets {listed(titles)}", named_at, hint)
+    raise which_sheet(titles, path, named_at)
 
 
 def _may_be_data(grid: Grid, expected: frozenset[str]) -> bool:
