@@ -11,6 +11,7 @@ from pdpdsl.arrays import Bools
 from pdpdsl.diagnostics import Span, fault
 from pdpdsl.indices import Frame, Index
 from pdpdsl.semantics.brackets import Brackets
+from pdpdsl.semantics.conditions import holds
 from pdpdsl.semantics.memo import each
 from pdpdsl.semantics.scope import Scope
 from pdpdsl.syntax import tree
@@ -44,7 +45,7 @@ class Clause:
             covered &= scope.positions(subset.name, subset.set) >= 0
         for condition in self.brackets.filters:
             rows = np.flatnonzero(covered)
-            covered[rows] = scope.take(rows).crisp(condition, "a condition") != 0
+            covered[rows] = holds(condition, scope.take(rows))
         return covered
 
 
@@ -62,8 +63,8 @@ class Param:
         self.clauses = clauses  # an entry comes from the first that covers it
         self.default = default
         self.span = clauses[0].span if clauses else span
-        # The entries, their values, and which have been read only where an absent one counts as 0.
-        self._known: tuple[Frame, Values, Bools] | None = None
+        # By the indices given: the entries, their values, and which were read only where absent means 0.
+        self._known: dict[tuple[Index, ...], tuple[Frame, Values, Bools]] = {}
         each(self._check, clauses)
 
     def values(self, wanted: Frame, absent_is_zero: bool = False) -> Values:
@@ -73,14 +74,14 @@ class Param:
         if not wanted.size and len(wanted.indices) == len(self.indices):
             return Values(np.zeros(0))
         entries, places = wanted.distinct()
-        if len(wanted.indices) < len(self.indices):
-            return self._worked_out(entries, absent_is_zero).take(places)
+        if not wanted.size:  # only to learn whether an index is lacking
+            return self._worked_out(entries, absent_is_zero)
         # Remembered, so that a random entry is one variable however often it is read.
-        if self._known is None:
+        if wanted.indices not in self._known:
             values = self._worked_out(entries, absent_is_zero)
-            self._known = entries, values, np.full(entries.size, absent_is_zero)
+            self._known[wanted.indices] = entries, values, np.full(entries.size, absent_is_zero)
             return values if entries is wanted else values.take(places)
-        known, values, may_be_absent = self._known
+        known, values, may_be_absent = self._known[wanted.indices]
         rows = known.find(entries)
         if not absent_is_zero and len(doubted := np.flatnonzero((rows >= 0) & may_be_absent[rows])):
             self._worked_out(entries.take(doubted), False)  # only for its faults
@@ -89,7 +90,7 @@ class Param:
             rows[new] = known.size + np.arange(len(new))
             values = Values.stacked([values, self._worked_out(entries.take(new), absent_is_zero)])
             may_be_absent = np.append(may_be_absent, np.full(len(new), absent_is_zero))
-            self._known = Frame.stacked([known, entries.take(new)]), values, may_be_absent
+            self._known[wanted.indices] = Frame.stacked([known, entries.take(new)]), values, may_be_absent
         return values.take(rows[places])
 
     def _check(self, clause: Clause) -> None:

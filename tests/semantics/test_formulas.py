@@ -151,3 +151,25 @@ def test_a_random_param_is_one_draw_where_absent_means_zero_and_where_not(solved
         uncertainty {{ beta = 0.9 }}
     """)
     assert result["gap"].values.tolist() == pytest.approx(0)
+
+
+SHOPS = "items goods = [box]\nechelon shop = [s1, s2]\nsupply buy: goods at shop { cost = 5 }\n"
+
+
+def test_a_condition_picks_the_entries_of_an_attribute_that_takes_words(solved):
+    demand = """demand sales: goods at shop {
+        quantity = 10; penalty = 1; shortage = forbidden
+        shortage[s in shop if s == "s1"] = lost
+    }"""
+    assert solved(SHOPS + demand).objective.value == pytest.approx(10 * 1 + 10 * 5)
+
+
+def test_a_random_attribute_read_twice_without_all_its_indices_is_one_variable(solved):
+    spec = """
+demand sales: goods at shop { quantity = normal(30, 4) }
+uncertainty { beta = 0.975 }
+var spare
+constraint twice: spare >= sales.quantity[s1] + sales.quantity[s1]
+minimize least: spare
+"""
+    assert solved(SHOPS + spec).objective.value == pytest.approx(2 * (30 + 1.959964 * 4))
