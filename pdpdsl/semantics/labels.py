@@ -7,6 +7,7 @@ from pdpdsl.indices import Set
 from pdpdsl.syntax import tree
 
 MOST_MEMBERS = 1_000_000
+MOST_LABELS_COMPARED = 20  # of one list, in search of a slip
 _NUMBERED = re.compile(r"(|.*[^0-9])([0-9]{1,18})")
 
 

@@ -3,16 +3,17 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import dropwhile
 
-from pdpdsl.diagnostics import Log, Span, SpecError, fault
+from pdpdsl.diagnostics import Log, Span, SpecError, fault, listed, respelling
 from pdpdsl.indices import Index, Set
 from pdpdsl.semantics.declarations import Declarations, repeated
 from pdpdsl.semantics.horizon import Steps, check_order, steps_in
-from pdpdsl.semantics.labels import MOST_MEMBERS, labels_of
+from pdpdsl.semantics.labels import MOST_LABELS_COMPARED, MOST_MEMBERS, labels_of
 from pdpdsl.semantics.memo import Memo, each
 from pdpdsl.semantics.table_calls import TableCall, TableFiles
 from pdpdsl.syntax import tree
-from pdpdsl.tables import column_of_totals, is_called_total
+from pdpdsl.tables import column_of_totals, header_key, is_called_total
 
 Members = dict[str, Callable[[], Span]]  # each label, and how to find where it was written
 
@@ -91,7 +92,7 @@ class Sets:
     def _built(self, declared: tree.SetDeclaration) -> Set:
         name = declared.name.text
         parent = self.get(declared.parent.text, declared.parent.span) if declared.parent else None
-        if parent and declared.kind not in ("set", parent.root.kind):
+        if parent is not None and declared.kind not in ("set", parent.root.kind):
             message = (
                 f"`{name}` cannot be part of `{parent.name}`, which is declared with `{parent.root.kind}`"
             )
@@ -105,7 +106,7 @@ class Sets:
         if len(members or ()) > MOST_MEMBERS:
             raise fault("too-large", f"`{name}` has more than {MOST_MEMBERS:,} members", value.span)
         for label, locate in (members or {}).items():
-            if parent and label not in parent.positions:
+            if parent is not None and label not in parent.positions:
                 raise parent.lacks(label, locate())
         if members and parent is None:
             self._warn_of_totals(name, members, values)
@@ -133,9 +134,9 @@ class Sets:
 
     def _warn_of_totals(self, name: str, members: Members, values: Sequence[tree.Node]) -> None:
         """A member from a table that is called a total. One that the spec itself writes is meant."""
-        nodes = list(tree.walk(*values))
-        if any(isinstance(node, tree.Call) and node.function == "table" for node in nodes):
-            for label in set(filter(is_called_total, members)) - set(map(tree.label_text, nodes)):
+        if tree.table_calls(*values):
+            written = set(map(tree.label_text, tree.walk(*values)))
+            for label in set(filter(is_called_total, members)) - written:
                 message = f"`{label}` becomes a member of `{name}`, but looks like a total"
                 hint = f'delete it from the table; if it is a member, write `table(…) + ["{label}"]`'
                 self._log.warn("total-row", message, members[label](), hint)
@@ -149,10 +150,15 @@ class Sets:
                     if sign > 0:
                         members |= {k: v for k, v in part.items() if k not in members}
                     else:
+                        if isinstance(term, tree.Sequence):
+                            _warn_of_absent(term, members, parent, self._log)
                         members = {k: v for k, v in members.items() if k not in part}
                 return members
             case tree.Call(function="table"):
-                return _in_table(self._files.open(node), name, parent, self._log)
+                call = self._files.open(node)
+                if call.across and call.across.text == name:
+                    return _in_headers(call, [other for other in self if other != name], self._log)
+                return _in_column(call, name, parent)
             case tree.Sequence():
                 return _listed(node.items, parent)
             case tree.Range():
@@ -182,13 +188,30 @@ def _listed(items: Sequence[tree.Node], parent: Set | None) -> Members:
     return {label: partial(spans.__getitem__, label) for label in spans}
 
 
-def _in_table(call: TableCall, name: str, parent: Set | None, log: Log) -> Members:
+def _warn_of_absent(removed: tree.Sequence, members: Members, parent: Set | None, log: Log) -> None:
+    """A misspelt label would leave in what was to be taken out. A list may also name more than is there."""
+    labels = {label: item.span for item in removed.items if (label := tree.label_text(item))}
+    known = members if parent is None else parent.root.positions
+    absent = [label for label in labels if label not in known]
+    for label in absent[:MOST_LABELS_COMPARED]:
+        close = respelling(label, (member for member in members if member not in labels))
+        if close or len(absent) == len(removed.items):
+            hint = f"did you mean `{close}`?" if close else f"the members are {listed(members)}"
+            log.warn("unknown-label", f"`{label}` is no member, so it is not removed", labels[label], hint)
+
+
+def _in_headers(call: TableCall, other_sets: Sequence[str], log: Log) -> Members:
+    """A matrix's headers, after its keys: the first column, and the next ones that are named after sets."""
+    table, keys = call.table, set(map(header_key, other_sets))
+    unignored = (column for column in range(1, len(table.headers)) if column not in call.ignored)
+    columns = list(dropwhile(lambda c: header_key(call.name_of(c)) in keys, unignored))
+    totals = {column: found for column in columns if (found := column_of_totals(table, column, columns))}
+    log.extend(totals.values())
+    return {table.headers[c]: _InTable(call, c) for c in columns if c not in totals}
+
+
+def _in_column(call: TableCall, name: str, parent: Set | None) -> Members:
     table = call.table
-    if call.across and call.across.text == name:
-        columns = [column for column in range(1, len(table.headers)) if column not in call.ignored]
-        totals = {column: found for column in columns if (found := column_of_totals(table, column, columns))}
-        log.extend(totals.values())
-        return {table.headers[c]: _InTable(call, c) for c in columns if c not in totals}
     column = call.label_column([name, parent.name] if parent else [name])
     codes, labels = table.texts(column)
     if "" in labels:

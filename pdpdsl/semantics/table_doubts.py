@@ -8,13 +8,12 @@ import numpy as np
 from pdpdsl.arrays import Bools, first_true
 from pdpdsl.diagnostics import Log, Span, counted, listed, suggestion
 from pdpdsl.indices import Frame, Index, Set
+from pdpdsl.semantics.labels import MOST_LABELS_COMPARED
 from pdpdsl.semantics.scope import Scope
 from pdpdsl.semantics.table_calls import TableCall
 from pdpdsl.syntax import tree
 from pdpdsl.syntax.vocabulary import ATTRIBUTES
 from pdpdsl.tables import Numerals, header_key
-
-MOST_LABELS_COMPARED = 20
 
 
 def warn_of_ignored_rows(call: TableCall, keys: Mapping[int, Index], frame: Frame, log: Log) -> None:
