@@ -14,7 +14,7 @@ from pdpdsl.semantics.labels import labels_of
 from pdpdsl.semantics.members import Members, members_of, set_named
 from pdpdsl.semantics.scope import Scope
 from pdpdsl.semantics.table_doubts import warn_of_absent_labels
-from pdpdsl.semantics.table_values import TRUTH, column_labels, table_of
+from pdpdsl.semantics.table_values import TRUTH, cell_of, column_labels, table_of
 from pdpdsl.syntax import tree
 
 COMPARISONS: dict[str, Callable[[Any, Any], Bools]] = {
@@ -52,6 +52,9 @@ def _compared(symbol: str, left: tree.Node, right: tree.Node, scope: Scope) -> B
     one, other = members_of(left, scope), members_of(right, scope)
     if known := one or other:
         one, other = one or _as_members(left, known.set, scope), other or _as_members(right, known.set, scope)
+        if symbol not in ("==", "!="):
+            _warn_of_blank(left, one, scope)
+            _warn_of_blank(right, other, scope)
         return compare(*_comparable(one, other, right))
     if symbol in ("==", "!=") and (isinstance(left, tree.Text) or isinstance(right, tree.Text)):
         text, column = (left, right) if isinstance(left, tree.Text) else (right, left)
@@ -74,6 +77,14 @@ def _as_members(node: tree.Node, members: Set, scope: Scope) -> Members:
         else "`position(i)` gives a member's place in its set as a number"
     )
     raise fault("wrong-value", f"a member of `{members.name}` is compared with no member", node.span, hint)
+
+
+def _warn_of_blank(node: tree.Node, members: Members, scope: Scope) -> None:
+    """An empty `until` is likely meant as no end, but `period <= data.until` then holds in no period."""
+    if _is_column(node) and len(rows := np.flatnonzero(members.positions < 0)):
+        message = f"this cell is empty, and counts as coming before every member of `{members.set.name}`"
+        hint = f"fill it in, or first ask whether the column is `in {members.set.name}`"
+        scope.names.log.warn("empty-cell", message, cell_of(node, scope.take(rows)) or node.span, hint)
 
 
 def _comparable(one: Members, other: Members, at: tree.Node) -> tuple[Ints, Ints]:

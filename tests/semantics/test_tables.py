@@ -150,3 +150,26 @@ def test_a_table_that_means_one_thing_gets_no_warning(write, attributes, rows):
 def test_a_matrix_is_read_without_its_totals(shown):
     spec = SETS + 'param km[plant, shop] = table("t.csv", across = shop)' + SHOWN
     assert shown(spec, t=",s1,s2,Total\np1,1,2,3\np2,3,4,7\nTotal,4,6,10") == [[1, 2], [3, 4]]
+
+
+@pytest.mark.parametrize("option", ["column = km", 'columns = {"KM": km}'])
+def test_a_word_among_the_options_is_no_param(shown, option):
+    rows = "plant,shop,KM\np1,s1,1\np1,s2,2\np2,s1,3\np2,s2,4"
+    assert shown(f'{SETS}param km = table("t.csv", {option}){SHOWN}', t=rows) == [[1, 2], [3, 4]]
+
+
+@pytest.mark.parametrize(
+    ("condition", "warned"),
+    [("period <= data.until", True), ("not (data.until in period) or period <= data.until", False)],
+)
+def test_an_empty_cell_in_an_order_of_members_gets_a_warning(write, condition, warned):
+    write("shop,quantity,until\ns1,1,jan\ns2,10,\n", "t.csv")
+    spec = f"""
+        periods = [jan, feb]
+        items goods = [box]
+        echelon shop = [s1, s2]
+        supply buy: goods at shop {{ cost = 1 }}
+        demand sales: goods at shop {{ data = table("t.csv"); where = {condition} }}
+    """
+    found = [(one.code, one.severity, one.line) for one in pdpdsl.check(write(spec))]
+    assert found == [("empty-cell", "warning", 3)] * warned
