@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 
 from pdpdsl.cli import flags
+from pdpdsl.cli.compile import ENDINGS as MODEL_ENDINGS
 from pdpdsl.cli.exits import Exit
-from pdpdsl.cli.failures import STATUS_EXITS, reporting, show, spare_inputs, writing
+from pdpdsl.cli.failures import STATUS_EXITS, reporting, show, spare_inputs, usage_error, writing
 
 
 def solve(
@@ -46,6 +47,8 @@ def solve(
     from pdpdsl.results.writing import check_target, write_result
 
     for path in outputs or ():
+        if path.suffix.lower() in MODEL_ENDINGS and not path.is_dir():
+            raise usage_error(f"`{path}` would hold the model, and not a plan: `pdpdsl compile` writes it")
         with writing(path):
             check_target(path)
     with reporting(as_json):
@@ -66,9 +69,11 @@ def solve(
         with shown_progress() as watcher:
             result = plan(compiled, settings, watcher=watcher)
     document = result.to_dict()
-    print(to_json(document) if as_json else summary_of(document) + "\n", end="", flush=True)
-    show(found for found in result.diagnostics if found not in compiled.warnings)
-    for path in outputs or ():
-        with writing(path):
-            write_result(document, path)
+    try:
+        print(to_json(document) if as_json else summary_of(document) + "\n", end="", flush=True)
+        show(found for found in result.diagnostics if found not in compiled.warnings)
+    finally:  # a reader that has gone, as `head` does, must not cost the plan
+        for path in outputs or ():
+            with writing(path):
+                write_result(document, path)
     raise typer.Exit(STATUS_EXITS.get(result.status, Exit.DONE))

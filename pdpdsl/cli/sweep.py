@@ -78,11 +78,13 @@ def sweep(
         except KeyboardInterrupt:
             _tell("stopped; the same command goes on from the runs that are done")
             raise
-    print(to_json(document) if as_json else summary_of(document) + "\n", end="", flush=True)
-    show(study.diagnostics)
-    for path in outputs or ():
-        with writing(path):
-            write_sweep(document, path)
+    try:
+        print(to_json(document) if as_json else summary_of(document) + "\n", end="", flush=True)
+        show(study.diagnostics)
+    finally:  # a reader that has gone, as `head` does, must not cost the files
+        for path in outputs or ():
+            with writing(path):
+                write_sweep(document, path)
     study.finish()
     raise typer.Exit(_exit_code(document["runs"], study.diagnostics))
 

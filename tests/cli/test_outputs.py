@@ -1,7 +1,10 @@
 """What every command that takes `-o` does with a path that cannot be written."""
 
 import errno
+import json
 import os
+import subprocess
+import sys
 
 import pandas as pd
 import pytest
@@ -46,3 +49,21 @@ def test_a_table_that_the_spec_reads_is_not_overwritten(words, write, monkeypatc
     with pytest.raises(ValueError, match="the spec reads that file"):
         pdpdsl.load("model.pdp").solve().write("data.xlsx")
     assert {path: path.read_bytes() for path in folder.glob("*.*")} == before
+
+
+@pytest.mark.parametrize("command", ["solve", "sweep"])
+def test_files_are_saved_though_nobody_reads_the_output(command, write, monkeypatch):
+    folder = write("var x: real <= 3\nmaximize z: 2 * x\n").parent
+    monkeypatch.setenv("XDG_CACHE_HOME", str(folder))
+    reader, pipe = os.pipe()
+    os.close(reader)
+    words = [command, folder / "model.pdp", "-o", folder / "plan.json"]
+    subprocess.run([sys.executable, "-m", "pdpdsl", *words], stdout=pipe, check=False)
+    os.close(pipe)
+    saved = json.loads((folder / "plan.json").read_text())
+    assert (saved["runs"][0] if command == "sweep" else saved)["objective"]["value"] == 6
+
+
+def test_solve_says_which_command_exports_a_model(write):
+    ran = CliRunner().invoke(app, ["solve", str(write("var x: real <= 1\nmaximize z: x\n")), "-o", "m.LP"])
+    assert ran.exit_code == 2 and "`pdpdsl compile`" in ran.stderr
