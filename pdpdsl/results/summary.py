@@ -98,9 +98,8 @@ def _blocks(document: Document) -> Iterator[str]:
         totals.append(("revenue", amount(revenue), ""))
     is_uncertain = document["outcome"]["low"] != document["outcome"]["high"]
     heading = ("block", "expected cost" if is_uncertain else "cost", "units, over all periods")
-    yield from _first_rows(
-        [heading, *rows, *totals] if len(rows) < MOST_ROWS else [heading, *totals, *rows], (1,)
-    )
+    all_fit = len(rows) + len(totals) <= MOST_ROWS
+    yield from _first_rows([heading, *rows, *totals] if all_fit else [heading, *totals, *rows], (1,))
 
 
 def _entries(rows: Sequence[dict[str, Any]], with_values: bool) -> str:

@@ -136,3 +136,13 @@ def test_no_plan_within_the_limit(write):
     """)
     ran = solve(spec, "--time-limit", "0.2", "--json", *QUICK)
     assert (ran.exit_code, json.loads(ran.stdout)["status"]) == (4, "no_plan")
+
+
+@pytest.mark.parametrize("sources", [11, 12, 13])
+def test_the_totals_are_shown_however_many_blocks_there_are(write, sources):
+    supplies = [f"supply s{cost}: goods at shop {{ cost = {cost}; limit = 1 }}" for cost in range(sources)]
+    sets = ["items goods = [box]", "echelon shop = [york]"]
+    spec = write("\n".join([*sets, *supplies, "demand sales: goods at shop { quantity = 3; price = 10 }"]))
+    lines = [line.split() for line in solve(spec, *QUICK).stdout.splitlines()]
+    assert ["all", "blocks", "3"] in lines  # 0 + 1 + 2
+    assert ["revenue", "30"] in lines
