@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -98,3 +99,28 @@ def test_a_dict_of_data_frames_stands_in_for_a_workbook(write):
         pdpdsl.load(spec, tables={"book.xlsx": costs})
     with pytest.raises(pdpdsl.SpecError, match="has no sheet `Orders`"):
         pdpdsl.load(spec, tables={"book.xlsx": {"Costs": costs}})
+
+
+@pytest.mark.parametrize(
+    "need",
+    [
+        {7: 2, 'the "Arms"': 3, "2027-01": "1 + 2"},
+        {"7": 2, "else": 3},
+        (2, 3, 3),
+        np.array([2.0, 3, 3]),
+        list(np.array([2.0, 3, 3])),
+    ],
+)
+def test_an_override_may_be_a_dict_a_sequence_or_an_array(write, need):
+    spec = write(r"""
+        set shop = [7, "the \"Arms\"", "2027-01"]
+        param need[shop] = 0
+        var sent[shop]: real >= need
+        minimize cost: sum(10 ^ position(s) * sent[s] for s in shop)
+    """)
+    assert pdpdsl.load(spec).solve(overrides={"need[shop]": need}, **QUICK).objective.value == 3320
+
+
+def test_a_result_is_not_a_sequence(result):
+    with pytest.raises(TypeError, match="not iterable"):
+        list(result)

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from pdpdsl.compiler.source import Changes
 from pdpdsl.diagnostics import Span, SpecError
 from pdpdsl.semantics.settings import setting_value
@@ -29,14 +31,24 @@ def checked(group: str, options: Mapping[str, object]) -> dict[str, Any]:
 
 def changed(changes: Changes, scenario: str | None, overrides: Overrides, **uncertainty: object) -> Changes:
     if isinstance(overrides, Mapping):
-        lines = [
-            f"{name}={str(value).lower() if isinstance(value, bool) else value}"
-            for name, value in overrides.items()
-        ]
+        lines = [f"{name}={_as_in_a_spec(value)}" for name, value in overrides.items()]
     else:
         lines = [overrides] if isinstance(overrides, str) else list(overrides)
     lines += [f"uncertainty.{name}={value}" for name, value in checked("uncertainty", uncertainty).items()]
     return changes.then(*lines, scenario=scenario)
+
+
+def _as_in_a_spec(value: object) -> str:
+    """A string is a formula already, but a dict's keys are labels."""
+    if isinstance(value, Mapping):
+        from pdpdsl.syntax.printing.formulas import quoted
+
+        keys = (key if key == "else" else quoted(str(key)) for key in value)
+        entries = zip(keys, map(_as_in_a_spec, value.values()), strict=True)
+        return "{" + ", ".join(f"{key}: {entry}" for key, entry in entries) + "}"
+    if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim):
+        return f"[{', '.join(map(_as_in_a_spec, value))}]"
+    return str(value).lower() if isinstance(value, bool | np.bool_) else str(value)
 
 
 def solver_settings(defaults: SolverSettings, **options: object) -> SolverSettings:

@@ -93,6 +93,8 @@ class Result:
         """The variables and `let`s. Without a plan there are none."""
         return tuple(self._columns)
 
+    __iter__ = None  # or Python would try result[0], result[1] and so on
+
     def __contains__(self, name: object) -> bool:
         return name in self._columns
 
