@@ -1,6 +1,5 @@
 """`pdpdsl check`"""
 
-import atexit
 import gc
 from pathlib import Path
 from typing import Annotated
@@ -21,7 +20,8 @@ def check(
     ] = Format.TEXT,
 ) -> None:
     """Find what is wrong in specs and their data, without solving."""
-    _collect_garbage_rarely()
+    # Imports and syntax trees leave little garbage, and searching for it would take a fifth of a short run.
+    gc.set_threshold(100_000)
     from pdpdsl.syntax.discovery import whole_specs
 
     log = Log()
@@ -31,9 +31,3 @@ def check(
     print(report(found, output_format, len(specs)))
     if any(strict or each.severity == "error" for each in found):
         raise typer.Exit(Exit.SPEC_ERRORS)
-
-
-def _collect_garbage_rarely() -> None:
-    """Imports and syntax trees leave little, and searching for it would take a fifth of a short run."""
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
