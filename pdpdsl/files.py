@@ -40,7 +40,8 @@ def read_bytes(path: Path, named_at: Span, limit: int = SPEC_BYTES) -> bytes:
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
-            raise fault("unreadable-file", f"`{path}` is not a file", named_at)
+            hint = "it is a folder: name a file in it" if stat.S_ISDIR(status.st_mode) else None
+            raise fault("unreadable-file", f"`{path}` is not a file", named_at, hint)
         if status.st_size > limit:
             raise fault(
                 "too-large", f"`{path}` has {status.st_size:,} bytes, and the limit is {limit:,}", named_at

@@ -49,6 +49,7 @@ HABITS = (
     (r"\0=", "COLON", "write `:` here"),
     (r"\0=|<\0>", "TIMES", "the comparisons are `==`, `!=`, `<=` and `>=`"),
     (r"\0(:|==)", "_ASSIGN", "a value is given with `=`"),
+    (r"\bin\b.*\0(where|when|with)\b", "_IF", "a condition follows `if`, as in `i in plant if cost[i] > 0`"),
     (r"\*\0\*", None, "a power is written `^`"),
     (r"\0, *\w+(\[.*\])? *=", "_END", SEPARATE_ATTRIBUTES),
     (r"\{[^:]*\0[,}]", "COLON", "a list goes in `[ ]`; `{ }` gives each label a value"),
