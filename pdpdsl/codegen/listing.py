@@ -15,7 +15,8 @@ from pdpdsl.codegen.names import plain_names, row_groups
 from pdpdsl.codegen.size import compromise_note
 from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.diagnostics.wording import printable
-from pdpdsl.matrix.assembly import ROUNDING, Placed
+from pdpdsl.matrix.assembly import Placed
+from pdpdsl.matrix.bounds import cleaned_bounds
 from pdpdsl.matrix.objectives import Aim
 from pdpdsl.matrix.sparse import Sparse
 
@@ -57,9 +58,7 @@ class Listing:
 
 def listing_of(compiled: Compiled) -> Listing:
     sparse, integer, aim = compiled.sparse, compiled.assembly.integer, compiled.shown_aim
-    # Some solvers want whole bounds on whole numbers.
-    lower = np.where(integer, np.ceil(sparse.lower - ROUNDING), sparse.lower)
-    upper = np.where(integer, np.floor(sparse.upper + ROUNDING), sparse.upper)
+    lower, upper = cleaned_bounds(sparse.lower, sparse.upper, integer)
     groups = list(row_groups(compiled.assembly))
     notes = compromise_note([goal.name for goal in compiled.aims], aim.name)
     return Listing(

@@ -11,6 +11,7 @@ from pdpdsl.arrays import Bools, Ints, marked
 from pdpdsl.compiler.pipeline import Compiled, gains_of
 from pdpdsl.diagnostics import Log
 from pdpdsl.matrix import big_m
+from pdpdsl.matrix.bounds import cleaned_bounds
 from pdpdsl.matrix.objectives import Aim
 from pdpdsl.matrix.sparse import Sparse
 from pdpdsl.solve.problem import Problem
@@ -44,6 +45,7 @@ def problem_of(compiled: Compiled, edits: Edits, edited: Compiled | None = None)
     lower[:count] = np.where(lower[:count] == before.lower, own.lower, lower[:count])
     upper[:count] = np.where(upper[:count] == before.upper, own.upper, upper[:count])
     is_unchanged = not (edits.aim or edits.added.row_count or len(edits.dropped))
+    is_unchanged &= np.array_equal(edits.integer, compiled.assembly.integer)
     if is_unchanged and np.array_equal(lower, own.lower) and np.array_equal(upper, own.upper):
         sparse = compiled.sparse
     else:
@@ -55,6 +57,7 @@ def problem_of(compiled: Compiled, edits: Edits, edited: Compiled | None = None)
             compiled, replace(edits, added=replace(edits.added, lower=lower, upper=upper)), aims
         )
     matrix = csr_array((sparse.values, sparse.columns, sparse.row_starts), (sparse.row_count, len(lower)))
+    lower, upper = cleaned_bounds(lower, upper, edits.integer)
     routes = compiled.assembly.routes
     routes = routes[edits.integer[routes] & (lower[routes] >= 0) & (upper[routes] <= 1)]
     aim = aims[0]

@@ -131,6 +131,13 @@ def test_relaxed_routes_are_paid_for_in_part(model):
     assert value(model) < 42
 
 
+def test_a_flow_made_whole_may_exceed_the_demand(write):
+    spec = SPEC.replace("quantity = 10", "quantity = 2.5").replace("cost = 1 }", "cost = 1; limit = 9 }")
+    model = pdpdsl.load(write(spec.partition("constraint")[0])).compile()  # `some` would raise the big Ms
+    model.linopy.variables["ship.flow"].attrs["integer"] = True
+    assert value(model) == pytest.approx(5 + 3 * 2 + 0.5 * 0.5)
+
+
 def test_a_rule_holds_in_a_compromise(write):
     model = pdpdsl.load(write("var x: <= 10\nmaximize output: x\nminimize cost: x")).compile()
     model.linopy.add_constraints(model.linopy.variables["x"] <= 4)
