@@ -13,6 +13,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from dataclasses import replace
 from typing import Generic, Protocol, TypeVar
 
 from pdpdsl.search.processes import private_output, send, start_python
@@ -121,7 +122,7 @@ def serve() -> None:
             if finished:
                 running.result()
             progress = job.progress()
-            state = (progress.value, progress.bound, progress.stage, progress.iterations, finished)
+            state = (replace(progress, seconds=0), finished)
             send(reports, (progress, job.result() if state != reported else None, finished))
             reported = state
     except Exception as error:

@@ -37,6 +37,19 @@ class Broken(Stuck):
         raise ZeroDivisionError
 
 
+class Closing(Stuck):
+    """Like a compromise that seeks an ideal: a better plan shows in the gap alone."""
+
+    gap = 3
+
+    def progress(self):
+        self.gap = max(self.gap - 1, 0)
+        return Progress(0.0, 0, None, None, self.gap)
+
+    def result(self):
+        return f"the plan with gap {self.gap}"
+
+
 def test_a_job_that_ignores_its_limit_is_ended():
     assert supervise(Stuck, LARGE, 0.1, None) == ("what there was", False)
 
@@ -58,6 +71,15 @@ def test_ctrl_c_gives_the_best_plan_so_far_also_off_the_main_thread(problem, dri
         solution = thread.submit(solve_problem, problem, SolverSettings(driver), press_ctrl_c_once).result()
     assert solution.interrupted and solution.status is Status.FEASIBLE
     assert_is_plan(problem, solution.plan)
+
+
+def test_ctrl_c_gives_the_plan_whose_gap_was_shown():
+    def press_ctrl_c_once(progress, pressed=[]):  # noqa: B006
+        if progress.gap == 0 and not pressed:
+            pressed.append(True)
+            raise KeyboardInterrupt
+
+    assert supervise(Closing, LARGE, 60, press_ctrl_c_once) == ("the plan with gap 0", True)
 
 
 def test_a_script_needs_no_main_guard_and_a_small_solve_no_numba(tmp_path):
