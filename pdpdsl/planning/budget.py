@@ -1,10 +1,9 @@
 """One time limit, shared by all the steps of a solve."""
 
-import math
-import time
 from dataclasses import replace
 
 from pdpdsl.settings import SolverSettings
+from pdpdsl.solve.clock import Clock
 
 SHORTEST = 0.01
 GRACE_SHARE, GRACE_SECONDS = 0.04, 1.0  # within the overrun that a solve is allowed
@@ -13,21 +12,17 @@ GRACE_SHARE, GRACE_SECONDS = 0.04, 1.0  # within the overrun that a solve is all
 class Budget:
     def __init__(self, settings: SolverSettings) -> None:
         self._settings = settings
-        self._started = time.monotonic()
+        self._clock = Clock(settings.seconds)
 
     @property
     def spent(self) -> float:
-        return time.monotonic() - self._started
-
-    @property
-    def left(self) -> float:
-        return max(self._settings.seconds - self.spent, SHORTEST)
+        return self._clock.elapsed
 
     def settings(self, share: float = 1.0) -> SolverSettings:
         """For a step that may take this share of the time that is left."""
-        if math.isinf(self._settings.seconds):
+        if self._clock.endless:
             return self._settings
-        return replace(self._settings, time_limit=share * self.left)
+        return replace(self._settings, time_limit=share * max(self._clock.left, SHORTEST))
 
     def afterwards(self, most: float) -> float:
         """The seconds for explaining an answer, which may come at the very end of the limit."""
