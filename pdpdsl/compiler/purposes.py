@@ -61,7 +61,7 @@ def _blocks_in(statements: Iterable[tree.Node], declared: Declarations) -> set[s
 
 
 def _gives(block: Block, attributes: Collection[str]) -> bool:
-    return any(block.attribute(one, block.span).clauses for one in attributes)
+    return any(map(block.is_given, attributes))
 
 
 def _untaken(bought: Movement, takers: Iterable[Movement]) -> list[str]:

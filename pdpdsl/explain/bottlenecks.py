@@ -13,12 +13,11 @@ from pdpdsl.explain.rulebook import ADDED, Clause, Rulebook, followers_of, ruleb
 from pdpdsl.explain.worth import first_of_each, worths
 from pdpdsl.matrix.objectives import Aim
 from pdpdsl.solve.clock import Clock
-from pdpdsl.solve.problem import Problem
+from pdpdsl.solve.problem import DECIMALS, Problem
 from pdpdsl.solve.reshape import with_fixed
 from pdpdsl.uncertainty.limits import Side
 
 MOST_LISTED = 1000  # for each rule, so that a million orders cannot crowd out the plants
-DECIMALS = 9  # what lies beyond is the solver's rounding
 _NOT_LIMITS = ("single_source", "treat_as")
 
 

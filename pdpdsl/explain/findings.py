@@ -19,9 +19,9 @@ from pdpdsl.matrix.sparse import Sparse
 from pdpdsl.solve.clock import Clock
 from pdpdsl.solve.conflict import Clash, Narrowing, Rules
 from pdpdsl.solve.conflict_cure import Cure, cure
-from pdpdsl.solve.conflict_elastic import without_rows
 from pdpdsl.solve.conflict_nearby import nearby_clashes
 from pdpdsl.solve.problem import Problem
+from pdpdsl.solve.reshape import without_rows
 
 MOST_CLASHES = 3
 LARGE = 200_000  # entries in the matrix

@@ -9,11 +9,10 @@ from scipy.sparse import csr_array
 from pdpdsl.arrays import Floats, Ints, grouped
 from pdpdsl.explain.steps import last_answer
 from pdpdsl.solve.clock import Clock
-from pdpdsl.solve.conflict_elastic import with_columns
 from pdpdsl.solve.highs import Ending
 from pdpdsl.solve.lp import LiveLp
 from pdpdsl.solve.problem import Problem
-from pdpdsl.solve.reshape import free_part, minimizing
+from pdpdsl.solve.reshape import free_part, minimizing, with_columns
 
 MOST_CHECKS = 25  # for each rule
 A_LITTLE = 1e-4  # well above the solver's tolerance

@@ -81,7 +81,7 @@ class Builder:
         return f"{self.block.name}.{name}"
 
     def is_given(self, name: str) -> bool:
-        return bool(self.block.attribute(name, self.block.span).clauses)
+        return self.block.is_given(name)
 
     def span_of(self, name: str) -> Span:
         return self.block.attribute(name, self.block.span).span

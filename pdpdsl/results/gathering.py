@@ -17,9 +17,7 @@ from pdpdsl.results.document import finite
 from pdpdsl.results.result import Column, Goal, Objective, Outcome, Result, Run
 from pdpdsl.search.compromise import GoalOutcome
 from pdpdsl.settings import SolverSettings, Spreads
-from pdpdsl.solve.problem import Progress, Solution
-
-DECIMALS = 9  # what lies beyond is the solver's rounding
+from pdpdsl.solve.problem import DECIMALS, Progress, Solution
 
 
 @dataclass(frozen=True, eq=False)

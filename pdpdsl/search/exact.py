@@ -8,8 +8,8 @@ import numpy as np
 from pdpdsl.arrays import Floats
 from pdpdsl.search.record import Plan, Record
 from pdpdsl.solve.clock import Clock
+from pdpdsl.solve.conflict_ray import endless_direction
 from pdpdsl.solve.highs import Ending
-from pdpdsl.solve.lp import LiveLp
 from pdpdsl.solve.mip import MipHooks, MipOptions, MipOutcome, solve_mip
 from pdpdsl.solve.problem import Problem, Status
 
@@ -18,7 +18,7 @@ def run_exact(record: Record, problem: Problem, clock: Clock, options: MipOption
     """Solve `problem`, which is the record's own or one with the same columns and the same plans."""
     options = replace(options, gap=record.gap)
     outcome = _branch_and_bound(record, problem, clock, options)
-    if outcome.ending is Ending.NO_OPTIMUM and _improves_for_ever(problem, clock):
+    if outcome.ending is Ending.NO_OPTIMUM and endless_direction(problem, clock) is not None:
         _judge_feasibility(record, problem, clock, options)
         return
     if outcome.ending is not Ending.STOPPED and not record.settled:
@@ -85,20 +85,6 @@ def _bound_without_leaks(
                 record.offer(result.plan)
             pending.append((child, replace(result, bound=max(result.bound, outcome.bound))))
     return bound
-
-
-def _improves_for_ever(problem: Problem, clock: Clock) -> bool:
-    """Is there a direction that lowers the cost and meets no row or bound? Then no plan is the best."""
-    directions = replace(
-        problem,
-        row_lower=np.where(np.isfinite(problem.row_lower), 0.0, -np.inf),
-        row_upper=np.where(np.isfinite(problem.row_upper), 0.0, np.inf),
-        lower=np.where(np.isfinite(problem.lower), 0.0, -1.0),
-        upper=np.where(np.isfinite(problem.upper), 0.0, 1.0),
-        offset=0.0,
-    )
-    lp = LiveLp(directions)
-    return lp.solve(clock) is Ending.SOLVED and lp.value < -1e-9 * float(np.abs(problem.cost * lp.plan).sum())
 
 
 def _judge_feasibility(record: Record, problem: Problem, clock: Clock, options: MipOptions) -> None:

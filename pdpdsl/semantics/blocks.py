@@ -77,6 +77,9 @@ class Block:
         indices = self.indices_of(name)
         return self._once(name, asked_at, lambda: self._param(name, indices, self._given(name)))
 
+    def is_given(self, name: str) -> bool:
+        return bool(self.attribute(name, self.span).clauses)
+
     def recipes(self, asked_at: Span) -> list[Param]:
         """`uses`, once for each set of inputs. The input is the second index."""
         return self._once("uses", asked_at, self._recipes)

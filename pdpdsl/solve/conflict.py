@@ -12,12 +12,12 @@ from scipy.sparse import csr_array
 
 from pdpdsl.arrays import Bools, Floats, Ints, grouped, marked
 from pdpdsl.solve.clock import Clock
-from pdpdsl.solve.conflict_elastic import elastic, without_rows
+from pdpdsl.solve.conflict_elastic import elastic
 from pdpdsl.solve.highs import Ending
 from pdpdsl.solve.lp import LiveLp
 from pdpdsl.solve.mip import MipOptions, solve_mip
 from pdpdsl.solve.problem import Problem
-from pdpdsl.solve.reshape import with_rows
+from pdpdsl.solve.reshape import with_rows, without_rows
 
 MOST_TRIALS = 100  # at leaving rows out
 MANY_ROWS = 100  # where the duals mark more, a few idle ones among them do not matter

@@ -7,11 +7,12 @@ import numpy as np
 from pdpdsl.arrays import Bools, Floats, Ints, totals
 from pdpdsl.solve.clock import Clock
 from pdpdsl.solve.conflict import Rules
-from pdpdsl.solve.conflict_elastic import elastic, without_rows
+from pdpdsl.solve.conflict_elastic import elastic
 from pdpdsl.solve.highs import Ending
 from pdpdsl.solve.lp import LiveLp
 from pdpdsl.solve.mip import MipOptions, solve_mip
 from pdpdsl.solve.problem import Problem
+from pdpdsl.solve.reshape import without_rows
 from pdpdsl.solve.verify import completed, is_plan
 
 GENEROUS = 1000  # times the largest limit: the big M where none can be derived

@@ -1,33 +1,13 @@
 """Problems whose rows may give: each slack column moves one row's limit up or down."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array, hstack
+from scipy.sparse import csr_array
 
-from pdpdsl.arrays import Bools, Floats, Ints, totals
+from pdpdsl.arrays import Floats, Ints, totals
 from pdpdsl.solve.problem import Problem
-
-
-def with_columns(problem: Problem, columns: csr_array, upper: Floats, cost: Floats) -> Problem:
-    """The new columns are real, and not negative."""
-    return replace(
-        problem,
-        matrix=hstack([problem.matrix, columns], format="csr"),
-        lower=np.pad(problem.lower, (0, len(cost))),
-        upper=np.append(problem.upper, upper),
-        integer=np.pad(problem.integer, (0, len(cost))),
-        cost=np.append(problem.cost, cost),
-    )
-
-
-def without_rows(problem: Problem, rows: Bools) -> Problem:
-    """They keep their places, and hold nothing."""
-    return replace(
-        problem,
-        row_lower=np.where(rows, -np.inf, problem.row_lower),
-        row_upper=np.where(rows, np.inf, problem.row_upper),
-    )
+from pdpdsl.solve.reshape import with_columns
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,6 +8,8 @@ from scipy.sparse import csr_array
 
 from pdpdsl.arrays import Bools, Floats, Ints
 
+DECIMALS = 9  # what lies beyond is the solver's rounding
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:

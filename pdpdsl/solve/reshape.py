@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import csr_array, hstack, vstack
 
 from pdpdsl.arrays import Bools, Floats, Ints, marked
 from pdpdsl.solve.problem import Problem
@@ -22,6 +22,27 @@ def with_rows(problem: Problem, rows: csr_array, lower: Floats, upper: Floats) -
         matrix=vstack([problem.matrix, rows], format="csr"),
         row_lower=np.concatenate([problem.row_lower, lower]),
         row_upper=np.concatenate([problem.row_upper, upper]),
+    )
+
+
+def with_columns(problem: Problem, columns: csr_array, upper: Floats, cost: Floats) -> Problem:
+    """The new columns are real, and not negative."""
+    return replace(
+        problem,
+        matrix=hstack([problem.matrix, columns], format="csr"),
+        lower=np.pad(problem.lower, (0, len(cost))),
+        upper=np.append(problem.upper, upper),
+        integer=np.pad(problem.integer, (0, len(cost))),
+        cost=np.append(problem.cost, cost),
+    )
+
+
+def without_rows(problem: Problem, rows: Bools) -> Problem:
+    """They keep their places, and hold nothing."""
+    return replace(
+        problem,
+        row_lower=np.where(rows, -np.inf, problem.row_lower),
+        row_upper=np.where(rows, np.inf, problem.row_upper),
     )
 
 

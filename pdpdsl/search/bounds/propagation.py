@@ -1,4 +1,8 @@
-"""Upper bounds that the rows imply."""
+"""Upper bounds that the rows imply.
+
+`matrix.propagation` does the like for big Ms, without scipy and until nothing moves. Proofs rest on these
+bounds, and on rows that the user may have added since, so they take few rounds and keep a wider margin.
+"""
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
