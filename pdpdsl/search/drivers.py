@@ -7,16 +7,12 @@ from functools import partial
 import numpy as np
 
 from pdpdsl.arrays import Floats
-from pdpdsl.search import auto
-from pdpdsl.search.exact import run_exact
-from pdpdsl.search.paper.run import run_paper
+from pdpdsl.search.dispatch import run_driver, settings_in_force
 from pdpdsl.search.record import Record
 from pdpdsl.search.supervisor import supervise
-from pdpdsl.search.threads import cores
-from pdpdsl.search.tuned import ALL_PARTS, Parts, Search
-from pdpdsl.settings import Driver, Preset, SolverSettings
+from pdpdsl.search.tuned import ALL_PARTS, Parts
+from pdpdsl.settings import Driver, SolverSettings
 from pdpdsl.solve.clock import Clock
-from pdpdsl.solve.mip import MipOptions
 from pdpdsl.solve.problem import Problem, Progress, Solution, Status, Watcher
 
 
@@ -45,17 +41,13 @@ class Solve:
         starts: Sequence[Floats] = (),
         parts: Parts = ALL_PARTS,
     ) -> None:
-        # A race does not repeat, and the paper has none.
-        no_race = clock.endless or settings.preset is Preset.PAPER or len(problem.routes) > auto.MOST_ROUTES
-        if settings.driver is Driver.AUTO and len(problem.routes) and no_race:
-            settings = replace(settings, driver=auto.SEARCH)
+        settings = settings_in_force(problem, settings, clock)
         self.record = Record(problem, settings.gap, clock)
         self.record.driver = (Driver.EXACT if settings.driver is Driver.AUTO else settings.driver).value
         self._settings, self._starts, self._parts = settings, starts, parts
 
     def run(self) -> None:
-        record, settings = self.record, self._settings
-        problem, workers = record.problem, settings.workers or cores()
+        record, problem = self.record, self.record.problem
         if _contradicts_itself(problem):
             record.declare(Status.INFEASIBLE)
             return
@@ -65,17 +57,8 @@ class Solve:
         for start in self._starts:
             record.offer(start)
 
-        if record.settled:
-            return
-        if settings.driver is Driver.EXACT or not len(problem.routes):
-            threads = 1 if record.clock.endless and settings.driver is not Driver.EXACT else workers
-            run_exact(record, problem, record.clock, MipOptions(seed=settings.seed, threads=threads))
-        elif settings.driver is Driver.AUTO:
-            auto.run_auto(record, settings, self._parts, workers)
-        elif settings.preset is Preset.PAPER:
-            run_paper(record, settings)
-        else:
-            Search(record, settings, self._parts).run(record.clock, workers)
+        if not record.settled:
+            run_driver(record, self._settings, self._parts)
 
     def progress(self) -> Progress:
         now = self.record.solution()
