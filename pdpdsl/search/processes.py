@@ -7,13 +7,20 @@ import sys
 from collections.abc import Callable
 from typing import IO
 
+# On Windows, OpenBLAS looks at standard input as it loads, and waits for any thread that is reading it.
+# So `sys.stdin` moves to a descriptor of its own, and libraries find the null device in the usual one.
+_PRELUDE = """
+import os, signal, sys
+signal.signal(signal.SIGINT, signal.SIG_IGN)
+sys.path[:] = sys.argv[1:]
+sys.stdin = os.fdopen(os.dup(0))
+os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+"""
+
 
 def start_python(function: Callable[[], None], pipes: int) -> subprocess.Popen[bytes]:
     """Call a module's function in a new interpreter that sees the same packages and ignores Ctrl-C."""
-    program = (
-        "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = sys.argv[1:]; "
-        f"from {function.__module__} import {function.__name__} as main; main()"
-    )
+    program = f"{_PRELUDE}from {function.__module__} import {function.__name__} as main; main()"
     return subprocess.Popen(
         [sys.executable, "-P", "-c", program, *map(str, sys.path)],
         stdin=pipes,

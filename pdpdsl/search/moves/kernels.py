@@ -20,25 +20,30 @@ _starting = threading.Lock()
 _ready = threading.Event()
 
 
-def kernels_ready() -> bool:
+def kernels_ready(can_wait: bool = False) -> bool:
     """Answers at once. If they have never been compiled here, the first call has that done elsewhere.
 
     In a process of its own the compiler holds no lock that the search needs, and it may outlive a short
-    solve and leave the cache for the next.
+    solve and leave the cache for the next. Without a cache they are never ready, since a thread that is
+    compiling cannot be stopped at the time limit. A search without one `can_wait`, and compiles them itself.
     """
-    if _starting.acquire(blocking=False):
-        stamp = _stamp()
-        if stamp is None or stamp.exists() or not sys.executable:
+    if can_wait:
+        import numba
+
+        return not vars(numba.config)["DISABLE_JIT"]  # as plain Python they would take minutes
+    if _starting.acquire(blocking=False) and (stamp := _stamp()) is not None:
+        if stamp.exists() or not sys.executable:
             _ready.set()
         else:
-            threading.Thread(target=_compile_elsewhere, daemon=True).start()
+            threading.Thread(target=_compile_elsewhere, args=(stamp,), daemon=True).start()
     return _ready.is_set()
 
 
-def _compile_elsewhere() -> None:
-    with contextlib.suppress(OSError):  # the kernels are then compiled here, when first called
+def _compile_elsewhere(stamp: Path) -> None:
+    with contextlib.suppress(OSError):
         start_python(compile_kernels, subprocess.DEVNULL).wait()
-    _ready.set()
+        if stamp.exists():  # on a full disk it does not
+            _ready.set()
 
 
 def compile_kernels() -> None:
@@ -60,12 +65,14 @@ def compile_kernels() -> None:
 
 
 def _stamp() -> Path | None:
-    """The file beside the cache that says it is filled, for these sources and this numba."""
+    """The file beside the cache that says it is filled, for these sources, this numba and this processor."""
     import numba
 
-    from pdpdsl.search.moves import tree_kernel
+    from pdpdsl.search.moves import jit, tree_kernel
 
-    folder = tree_kernel.anneal.stats.cache_path  # type: ignore[attr-defined]
+    if (cache := jit.cache_of(tree_kernel.anneal)) is None:
+        return None
+    folder, processor = cache
     ages = [path.stat().st_mtime for path in sorted(Path(__file__).parent.glob("*_kernel.py"))]
-    version = zlib.crc32(repr((ages, numba.__version__, sys.version)).encode())
-    return None if folder is None else Path(folder) / f"kernels-{version}.ready"
+    version = zlib.crc32(repr((ages, numba.__version__, sys.version, processor)).encode())
+    return folder / f"kernels-{version}.ready"

@@ -40,7 +40,7 @@ class Pivots:
         self._on_tree = True  # until a region turns out not to be a network
 
     def available(self, clock: Clock) -> bool:
-        return len(self._charges) > 0 and (clock.endless or kernels_ready())
+        return len(self._charges) > 0 and kernels_ready(clock.endless)
 
     def improve(self, trial: Trial, clock: Clock, random: np.random.Generator) -> Plan | None:
         problem, switches, values = self._ground.problem, self._ground.switches, trial.start.values
