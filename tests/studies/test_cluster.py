@@ -84,6 +84,33 @@ def test_a_worker_that_dies_loses_no_run(command, shop, start, tmp_path, monkeyp
     assert [run["objective"]["value"] for run in comparable(output)] == [100, 200, 300, 400, None]
 
 
+def test_a_stopped_sweep_frees_its_worker(command, start, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    command("generate", "--problem", 3, "-o", tmp_path)
+    local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0", "processes": False}
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=1, **local) as machines:
+        (worker,) = machines.workers.values()
+        endless = (
+            "--driver",
+            "ga",
+            "--preset",
+            "paper",
+            "--gap",
+            0,
+            "--time-limit",
+            900,
+            "--iterations",
+            10**9,
+        )
+        sweep = start(
+            "pdpdsl", "sweep", tmp_path / "model.pdp", *endless, "--scheduler", machines.scheduler_address
+        )
+        wait_for(lambda: any("solve" in key for key in worker.active_threads.copy().values()))
+        sweep.send_signal(signal.SIGINT)
+        assert sweep.wait(180) == 130
+        wait_for(lambda: not worker.active_threads)
+
+
 def test_no_scheduler_answers(command, shop, monkeypatch):
     pytest.importorskip("distributed")
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)

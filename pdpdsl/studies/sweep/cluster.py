@@ -4,7 +4,7 @@ import logging
 import pickle
 import warnings
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from contextlib import closing
 from importlib.metadata import version
 from pathlib import Path
@@ -17,6 +17,7 @@ from pdpdsl.studies.sweep.runs import Run
 from pdpdsl.studies.sweep.worker import Worker
 
 CONNECT_SECONDS = 10
+POLL_SECONDS = 0.2
 
 
 def solve_on_cluster(
@@ -80,5 +81,16 @@ def _solve(source: bytes, run: bytes, cores: int, wanted: str) -> bytes:
     """On a Dask worker. All is pickled, since Dask would search through every row of a result."""
     if (installed := version("pdpdsl")) != wanted:
         raise RuntimeError(f"its worker has pdpdsl {installed}, and the sweep has {wanted}")
-    with closing(Worker()) as worker:
-        return pickle.dumps(worker.solve(pickle.loads(source), pickle.loads(run), cores))
+    from distributed import Reschedule, get_worker
+
+    host = get_worker()
+    task = host.state.tasks[host.get_current_task()]
+    with ThreadPoolExecutor(1) as thread, closing(Worker()) as worker:
+        solving = thread.submit(worker.solve, pickle.loads(source), pickle.loads(run), cores)
+        # Dask cannot stop a running task. It only marks one that nobody waits for any more.
+        while not wait([solving], POLL_SECONDS).done:
+            if task.state == "cancelled":
+                worker.end()
+                wait([solving])
+                raise Reschedule  # which Dask drops, unless the task is wanted again by now
+        return pickle.dumps(solving.result())
