@@ -5,7 +5,9 @@
   # A changed table or included file can break any spec, so all are checked.
   entry: pdpdsl check .
   pass_filenames: false
-  files: '(?i)\.(pdp|ya?ml|csv|tsv|xlsx)$'
+  files: '(?i)\.(pdp|ya?ml|csv|tsv|txt|xls[xmb]?|ods|parquet|gz|html?)$'
+  # pre-commit lists no deleted file, and a deleted table breaks a spec too.
+  always_run: true
 
 - id: pdpdsl-fmt
   name: pdpdsl fmt

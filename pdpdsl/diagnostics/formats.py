@@ -87,7 +87,7 @@ def _sarif_result(found: Diagnostic) -> dict[str, Any]:
     region = {"startLine": found.line, "startColumn": found.column}
     if found.column <= len(found.span.excerpt):
         region["endColumn"] = min(found.column + found.span.length, len(found.span.excerpt) + 1)
-    text = _sentences(found)
+    text = _sentences(found).replace("{", "{{").replace("}", "}}")  # single braces mark placeholders
     if "](" in text:  # SARIF would show [this](that) as a link
         text = text.replace("\\", "\\\\").replace("[", "\\[").replace("]", "\\]")
     return {

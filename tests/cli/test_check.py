@@ -1,4 +1,5 @@
 import json
+import re
 import shlex
 import shutil
 import subprocess
@@ -67,3 +68,10 @@ def test_the_pre_commit_hooks_pass_on_a_sound_project(
     monkeypatch.chdir(tmp_path)
     for hook in yaml.safe_load((ROOT / ".pre-commit-hooks.yaml").read_text()):
         assert CliRunner().invoke(app, shlex.split(hook["entry"])[1:]).exit_code == 0
+
+
+def test_the_check_hook_sees_deleted_tables_and_every_format() -> None:
+    hook = yaml.safe_load((ROOT / ".pre-commit-hooks.yaml").read_text())[0]
+    assert hook["always_run"]
+    for ending in ("csv", "TSV", "txt", "xlsx", "xls", "ods", "parquet", "csv.gz", "html"):
+        assert re.search(hook["files"], f"data/shops.{ending}")

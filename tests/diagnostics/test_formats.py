@@ -70,3 +70,9 @@ def test_a_sheet_is_no_part_of_an_annotated_path() -> None:
     assert report([found], Format.GITHUB, 1).startswith(
         "::error file=data/book.xlsx,line=3,col=2,title=empty-cell::on sheet `Rates`, the cell is empty"
     )
+
+
+def test_sarif_doubles_braces_since_single_ones_are_placeholders() -> None:
+    found = Diagnostic("syntax", "expected `}`, found `{0}`", Span("m.pdp"), "write {a: 1}")
+    (result,) = json.loads(report([found], Format.SARIF, 1))["runs"][0]["results"]
+    assert result["message"]["text"] == "expected `}}`, found `{{0}}`\nhint: write {{a: 1}}"
