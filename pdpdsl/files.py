@@ -1,14 +1,15 @@
 """Reading users' files as they were saved, and writing files so that nothing is lost."""
 
 import codecs
+import errno
 import os
 import re
 import secrets
 import shutil
 import stat
 import unicodedata
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from pdpdsl.diagnostics import Span, fault, suggestion
@@ -139,21 +140,82 @@ def check_not_among(path: Path, inputs: Iterable[Path]) -> None:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A path to write to, which takes the place of `path` only once it is whole."""
-    path = resolved(path)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    # The ending stays, since some writers choose the format by it.
-    draft = path.with_name(f".{secrets.token_hex(6)}{path.suffix.lower()}")
-    try:
+    with ExitStack() as tidying, _blamed_on(path):
+        target = resolved(path)
+        draft = _draft_of(target, tidying)
         yield draft
-        with draft.open("r+b") as written:
-            os.fsync(written.fileno())
-        if path.is_file():
-            shutil.copymode(path, draft)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+        _finish(draft, target)
+        draft.replace(target)
 
 
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as draft:
         draft.write_text(text, encoding="utf-8", newline="")
+
+
+def write_together(contents: Iterable[tuple[Path, bytes]], stale: Iterable[Path] = ()) -> None:
+    """Write files that belong together and remove the `stale` ones, or else leave all as it was.
+
+    The old files leave before any new one comes, so that not even a power cut can mix the two.
+    The first of `contents` is the last to leave and the first to come.
+    """
+    with ExitStack() as tidying:
+        drafts = {}
+        for path, content in contents:
+            with _blamed_on(path):
+                target = resolved(path)
+                drafts[target] = draft = _draft_of(target, tidying)
+                draft.write_bytes(content)
+                _finish(draft, target)
+        old = []
+        with ExitStack() as undoing:
+            for path in filter(Path.exists, (*stale, *reversed(drafts))):
+                with _blamed_on(path):
+                    old.append(path.replace(_hidden_beside(path)))
+                undoing.callback(old[-1].replace, path)
+            for target, draft in drafts.items():
+                with _blamed_on(target):
+                    draft.replace(target)
+                undoing.callback(target.unlink)
+            undoing.pop_all()
+        for aside in old:
+            tidying.callback(_quietly, aside.unlink)
+
+
+def _draft_of(target: Path, tidying: ExitStack) -> Path:
+    """Afterwards the draft goes if it is still there, and so do the folders made for it if they are empty."""
+    if target.is_dir():
+        raise IsADirectoryError(errno.EISDIR, "it is a folder")
+    for folder in reversed(target.parents):
+        if not folder.exists():
+            tidying.callback(_quietly, folder.rmdir)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft = _hidden_beside(target)
+    tidying.callback(_quietly, draft.unlink)
+    return draft
+
+
+def _hidden_beside(path: Path) -> Path:
+    """The ending stays, since some writers choose the format by it."""
+    return path.with_name(f".{secrets.token_hex(6)}{path.suffix.lower()}")
+
+
+def _finish(draft: Path, target: Path) -> None:
+    with draft.open("r+b") as written:
+        os.fsync(written.fileno())
+    if target.is_file():
+        shutil.copymode(target, draft)
+
+
+def _quietly(remove: Callable[[], None]) -> None:
+    with suppress(OSError):
+        remove()
+
+
+@contextmanager
+def _blamed_on(path: Path) -> Iterator[None]:
+    """An error names the file that was asked for, and not its draft."""
+    try:
+        yield
+    except OSError as error:
+        raise OSError(error.errno, error.strerror or str(error), str(path)) from None

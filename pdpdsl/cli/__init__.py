@@ -1,8 +1,6 @@
 """The `pdpdsl` command. Each subcommand imports what it needs when it runs, so that all start quickly."""
 
 import gc
-import io
-import sys
 from typing import Annotated
 
 import typer
@@ -17,6 +15,7 @@ from pdpdsl.cli.report import report
 from pdpdsl.cli.schema import schema
 from pdpdsl.cli.simulate import simulate
 from pdpdsl.cli.solve import solve
+from pdpdsl.cli.streams import guarded_streams
 from pdpdsl.cli.sweep import sweep
 
 app = typer.Typer(
@@ -56,9 +55,8 @@ def _before_any_command(
 
 
 def main() -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # a label may not fit the terminal's encoding
     try:
-        app()
+        with guarded_streams():
+            app()
     finally:
         gc.freeze()  # spares the exit a search for garbage among all that was imported

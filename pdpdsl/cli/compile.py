@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from pdpdsl.cli import flags
-from pdpdsl.cli.failures import reporting, show, usage_error, writing
+from pdpdsl.cli.failures import reporting, save_each, show, usage_error
 from pdpdsl.compiler.memory import uncollected
 
 ENDINGS = (".lp", ".mps", ".nc")
@@ -46,10 +46,9 @@ def compile_spec(
     from pdpdsl.codegen.size import describe_size, size_of
 
     built = build(compiled)
-    for path in outputs or ():
+    if outputs:
         from pdpdsl.codegen.exporting import write_model
 
-        with writing(path):
-            write_model(built, compiled, path)
+        save_each(outputs, lambda path: write_model(built, compiled, path))
     size = size_of(built, compiled)
     print(json.dumps(size) if as_json else describe_size(size))

@@ -1,8 +1,9 @@
 """Turning what went wrong into a message and an exit code."""
 
+import errno
 import json
 import sys
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -55,11 +56,30 @@ def spare_inputs(outputs: Iterable[Path], inputs: Collection[Path]) -> None:
             check_not_among(path, inputs)
 
 
+def save_each(outputs: Iterable[Path], save: Callable[[Path], None]) -> None:
+    """One that fails costs none of the others. The command fails once all have been tried."""
+    failure = None
+    for path in outputs:
+        try:
+            with writing(path):
+                save(path)
+        except typer.Exit as error:
+            failure = error
+    if failure:
+        raise failure
+
+
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise usage_error(f"cannot write `{path}`: {error.strerror or error}") from None
+        cause = error.strerror or str(error)
+        is_one_of_several = error.filename and Path(error.filename).name != path.name
+        if is_one_of_several and error.errno != errno.ELOOP:
+            cause += f", at `{error.filename}`"
+        raise usage_error(f"cannot write `{path}`: {cause}") from None
+    except MemoryError:
+        raise usage_error(f"cannot write `{path}`: there is not enough memory") from None
     except ValueError as error:
         raise usage_error(str(error)) from None

@@ -2,7 +2,6 @@
 
 import os
 import shlex
-import shutil
 import sys
 from pathlib import Path
 from typing import Annotated, NoReturn
@@ -12,6 +11,7 @@ import typer
 from pdpdsl.cli.exits import Exit
 from pdpdsl.diagnostics import listed, suggestion
 from pdpdsl.diagnostics.wording import printable
+from pdpdsl.files import write_together
 from pdpdsl.shipped import shipped_folder
 
 DEFAULT_TEMPLATE = "bikes"
@@ -40,7 +40,7 @@ def init(
     try:
         _copy(templates[name], folder)
     except OSError as error:
-        _refuse(f"cannot write to `{folder}`: {error.strerror}", "choose another folder")
+        _refuse(f"cannot write to `{folder}`: {error.strerror}", "choose another folder; nothing was written")
     print(printable(f"Copied `{name}` to {folder}. Next: pdpdsl solve {shlex.quote(str(folder / SPEC))}"))
 
 
@@ -48,9 +48,7 @@ def _copy(template: Path, folder: Path) -> None:
     names = sorted(path.relative_to(template) for path in template.rglob("*") if path.is_file())
     if taken := [str(folder / name) for name in names if os.path.lexists(folder / name)]:
         _refuse(f"this would replace {listed(taken)}", "choose another folder; nothing was written")
-    for name in names:
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(template / name, folder / name)
+    write_together((folder / name, (template / name).read_bytes()) for name in names)
 
 
 def _catalogue(templates: dict[str, Path]) -> str:

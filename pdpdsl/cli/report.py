@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from pdpdsl.cli.failures import reporting, usage_error, writing
+from pdpdsl.cli.failures import reporting, save_each, usage_error, writing
 from pdpdsl.diagnostics.wording import printable
 
 
@@ -40,10 +40,12 @@ def report(
             raise usage_error(f"`{path}` is the file being read: name another with -o")
         if is_sweep(saved) and path.suffix.lower() not in PAGE_ENDINGS:
             raise usage_error(f"a sweep is drawn as a web page, so `{path}` must end in .html")
-    for path in targets:
-        with writing(path):
-            if is_sweep(saved):
-                write_text(path, sweep_page(saved))
-            else:
-                write_result(saved, path)
+
+    def save(path: Path) -> None:
+        if is_sweep(saved):
+            write_text(path, sweep_page(saved))
+        else:
+            write_result(saved, path)
         print(printable(f"wrote {path}"))
+
+    save_each(targets, save)

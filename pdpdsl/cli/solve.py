@@ -8,7 +8,7 @@ import typer
 from pdpdsl.cli import flags
 from pdpdsl.cli.compile import ENDINGS as MODEL_ENDINGS
 from pdpdsl.cli.exits import Exit
-from pdpdsl.cli.failures import STATUS_EXITS, reporting, show, spare_inputs, usage_error, writing
+from pdpdsl.cli.failures import STATUS_EXITS, reporting, save_each, show, spare_inputs, usage_error, writing
 
 
 def solve(
@@ -73,7 +73,5 @@ def solve(
         print(to_json(document) if as_json else summary_of(document) + "\n", end="", flush=True)
         show(found for found in result.diagnostics if found not in compiled.warnings)
     finally:  # a reader that has gone, as `head` does, must not cost the plan
-        for path in outputs or ():
-            with writing(path):
-                write_result(document, path)
+        save_each(outputs or (), lambda path: write_result(document, path))
     raise typer.Exit(STATUS_EXITS.get(result.status, Exit.DONE))

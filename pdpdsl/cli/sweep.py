@@ -8,7 +8,8 @@ import typer
 
 from pdpdsl.cli import flags
 from pdpdsl.cli.exits import Exit
-from pdpdsl.cli.failures import STATUS_EXITS, reporting, show, spare_inputs, writing
+from pdpdsl.cli.failures import STATUS_EXITS, reporting, save_each, show, spare_inputs, writing
+from pdpdsl.cli.streams import output_failure
 from pdpdsl.diagnostics import Diagnostic, SpecError
 from pdpdsl.diagnostics.wording import printable
 
@@ -82,10 +83,9 @@ def sweep(
         print(to_json(document) if as_json else summary_of(document) + "\n", end="", flush=True)
         show(study.diagnostics)
     finally:  # a reader that has gone, as `head` does, must not cost the files
-        for path in outputs or ():
-            with writing(path):
-                write_sweep(document, path)
-    study.finish()
+        save_each(outputs or (), lambda path: write_sweep(document, path))
+    if not output_failure():
+        study.finish()
     raise typer.Exit(_exit_code(document["runs"], study.diagnostics))
 
 

@@ -1,5 +1,6 @@
 """Saving a model in the form that a path's ending names."""
 
+import io
 from pathlib import Path
 
 from pdpdsl.codegen.building import Built
@@ -16,8 +17,10 @@ def write_model(built: Built, compiled: Compiled, path: Path) -> None:
     if not compiled.program.column_count:
         raise ValueError(f"cannot write `{path}`: the model has no variables")
     write_text = TEXT_WRITERS.get(path.suffix.lower())
-    with replacing(path) as draft, draft.open("w+b") as file:
+    with replacing(path) as draft, draft.open("wb") as file:
         if write_text:
             write_text(listing_of(compiled), file)
         else:
-            built.model.to_netcdf(file, engine="h5netcdf")
+            # HDF5 crashes if a write fails, so it gets memory to write to.
+            built.model.to_netcdf(image := io.BytesIO(), engine="h5netcdf")
+            file.write(image.getbuffer())

@@ -8,7 +8,7 @@ import re
 from functools import lru_cache
 from pathlib import Path
 
-from pdpdsl.files import write_text
+from pdpdsl.files import write_together
 from pdpdsl.results.document import Document
 from pdpdsl.results.names import Names
 from pdpdsl.results.tables import Cell, Table, overview_tables, summary_table, variable_tables
@@ -38,17 +38,14 @@ def check_folder(folder: Path) -> None:
 def write_folder(document: Document, folder: Path) -> None:
     earlier = _recorded(folder)
     others = [path.stem for path in folder.glob("*.[cC][sS][vV]") if path.name not in earlier]
-    texts = {name: csv_text(table) for name, table in _files(document, others).items()}
-    digests = {name: _digest(text.encode()) for name, text in texts.items()}
-
-    for name in earlier.keys() - texts.keys():
-        stale = folder / name
-        if stale.is_file() and _digest(stale.read_bytes()) == earlier[name]:  # else it is the user's work
-            stale.unlink()
-    # Recorded first, so that the files of a run that is cut short are still known as ours.
-    write_text(folder / RECORD, json.dumps(digests, indent=2) + "\n")
-    for name, text in texts.items():
-        write_text(folder / name, text)
+    files = {name: csv_text(table).encode() for name, table in _files(document, others).items()}
+    record = json.dumps({name: _digest(content) for name, content in files.items()}, indent=2) + "\n"
+    unwanted = (folder / name for name in earlier.keys() - files.keys())
+    # One that was changed is the user's work.
+    stale = [path for path in unwanted if path.is_file() and _digest(path.read_bytes()) == earlier[path.name]]
+    # The record is first, so that the files of a run that is cut short are still known as ours.
+    contents = {RECORD: record.encode(), **files}
+    write_together(((folder / name, content) for name, content in contents.items()), stale)
 
 
 def _files(document: Document, others: list[str]) -> dict[str, Table]:

@@ -2,6 +2,7 @@
 
 import json
 import math
+from copy import deepcopy
 from dataclasses import asdict
 from typing import Any
 
@@ -21,7 +22,7 @@ def document_of(result: Result) -> Document:
         "goals": [asdict(goal) for goal in result.goals],
         "solver": asdict(result.solver),
         "diagnostics": [as_json(found) for found in result.diagnostics],
-        **result._sections,
+        **deepcopy(dict(result._sections)),
         "variables": {name: rows_of(column) for name, column in result._columns.items()},
     }
 

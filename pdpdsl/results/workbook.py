@@ -26,7 +26,8 @@ def workbook_of(document: Document) -> bytes:
     contents = [(f"sheet of {table.name}", name) for name, table in sheets.items() if name != table.name]
 
     saved = io.BytesIO()
-    with xlsxwriter.Workbook(saved, {"constant_memory": True}) as book:
+    # With temporary files, XlsxWriter would leave them open and behind when the disk is full.
+    with xlsxwriter.Workbook(saved, {"in_memory": True}) as book:
         styles = {
             "header": book.add_format({"bold": True, "font_color": "white", "bg_color": "#1f3a5f"}),
             "whole": book.add_format({"num_format": "#,##0"}),

@@ -5,10 +5,11 @@ import math
 import os
 import re
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 from pdpdsl.diagnostics import listed
-from pdpdsl.files import replacing, write_text
+from pdpdsl.files import write_together
 from pdpdsl.shipped import shipped_folder
 from pdpdsl.studies.generate_room import servable_share
 from pdpdsl.studies.generate_sizes import LABEL_PREFIXES, PROBLEMS, Sizes
@@ -36,10 +37,8 @@ class Instance:
             )
         if folder.is_file():
             raise NotADirectoryError(errno.ENOTDIR, "it is a file")
-        for name, path in paths.items():
-            with replacing(path) as draft:
-                self.tables[name].to_csv(draft, lineterminator="\n")
-        write_text(folder / SPEC, self.spec)
+        tables = ((paths[name], table.to_csv(lineterminator="\n")) for name, table in self.tables.items())
+        write_together((path, text.encode()) for path, text in chain(tables, [(folder / SPEC, self.spec)]))
         return folder / SPEC
 
 

@@ -42,7 +42,8 @@ def cache_of(kernel: Callable[..., object]) -> tuple[Path, object] | None:
     """A kernel's cache: its folder, and the processor that it is for. Under NUMBA_DISABLE_JIT it has none."""
     if not isinstance(kernel, Dispatcher) or kernel.stats.cache_path is None:
         return None
-    return Path(kernel.stats.cache_path), kernel.targetctx.codegen().magic_tuple()
+    processor = kernel.targetctx.codegen().magic_tuple()  # type: ignore[attr-defined]
+    return Path(kernel.stats.cache_path), processor
 
 
 def _kernel(function: Function, cache: bool) -> Function:
