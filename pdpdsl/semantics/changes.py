@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import TYPE_CHECKING
 
-from pdpdsl.diagnostics import fault, listed, suggestion
+from pdpdsl.diagnostics import Span, fault, listed, suggestion
 from pdpdsl.indices import Index
 from pdpdsl.semantics.brackets import read_brackets
 from pdpdsl.semantics.declarations import Declarations, repeated
@@ -78,15 +79,24 @@ def check_change(head: tree.Head, declared: Declarations) -> None:
 def clauses_of(given: Sequence[Given], indices: Sequence[Index], scope: Scope) -> list[Clause]:
     """The lines that still matter, latest first."""
     clauses: list[Clause] = []
-    for place, one in enumerate(given):
-        head = one.line.head
-        brackets = read_brackets(head, indices, scope.names.sets, scope.owner)
-        if not head.binders and clauses:  # a scenario's list or mapping is laid out like the spec's
-            whole = next((clause for clause in clauses if clause.brackets.covers_all), None)
-            brackets = replace(brackets, aliases=whole.brackets.aliases) if whole else brackets
-        for earlier in given[:place]:
-            if earlier.layer == one.layer and (brackets.covers_all or earlier.line.head == head):
-                raise repeated(f"`{scope.owner}`", head.span, earlier.line.span)
-        clause = Clause(head.span, brackets, one.line.value, replace(scope, names=one.names))
-        clauses = [clause] if brackets.covers_all else [clause, *clauses]
-    return clauses
+    whole: tuple[Given, Clause] | None = None  # the line that covers every entry
+    for _, layer in groupby(given, lambda one: one.layer):
+        exceptions: list[Clause] = []
+        seen: dict[int, dict[tree.Head, Span]] = {}  # a line does not repeat one that `<<` has merged in
+        for one in layer:
+            head, earlier = one.line.head, seen.setdefault(one.line.merged, {})
+            brackets = read_brackets(head, indices, scope.names.sets, scope.owner)
+            if not head.binders and whole:  # a scenario's list or mapping is laid out like the spec's
+                brackets = replace(brackets, aliases=whole[1].brackets.aliases)
+            if head in earlier or (brackets.covers_all and earlier):
+                raise repeated(
+                    f"`{scope.owner}`", head.span, earlier.get(head) or next(iter(earlier.values()))
+                )
+            earlier[head] = one.line.span
+            clause = Clause(head.span, brackets, one.line.value, replace(scope, names=one.names))
+            if not brackets.covers_all:
+                exceptions.append(clause)
+            elif not whole or whole[0].layer < one.layer or one.line.merged < whole[0].line.merged:
+                whole, clauses = (one, clause), []
+        clauses = exceptions[::-1] + clauses
+    return [*clauses, whole[1]] if whole else clauses

@@ -8,6 +8,7 @@ from lark import Token, Tree
 
 from pdpdsl.diagnostics import Span, fault
 from pdpdsl.syntax import tree
+from pdpdsl.syntax.flat import FlatValues
 from pdpdsl.syntax.limits import DEEPEST_FORMULA
 from pdpdsl.syntax.source import Fragment
 from pdpdsl.syntax.tree import Assignment, Binder, Bound, Head, Node, Word
@@ -35,8 +36,9 @@ def _block(span: Span, kind: Token, name: Word, body: Body, places: dict[str, Bi
 
 
 class TreeBuilder:
-    def __init__(self, fragment: Fragment) -> None:
+    def __init__(self, fragment: Fragment, flat: FlatValues) -> None:
         self.fragment = fragment
+        self.flat = flat
 
     def transform(self, root: Tree[Token]) -> Any:
         """Call each rule's method with its span and what its children became, innermost first."""
@@ -50,7 +52,8 @@ class TreeBuilder:
                 message = f"this formula is more than {DEEPEST_FORMULA} operations deep"
                 raise fault("too-large", message, span, "give its parts names with `param` or `let`")
             parts = [built.pop(id(child)) if isinstance(child, Tree) else child for child in rule.children]
-            built[id(rule)] = getattr(self, rule.data)(span, *parts)
+            flat = self.flat.at(extent[0]) if rule.data in ("sequence", "mapping") else None
+            built[id(rule)] = flat or getattr(self, rule.data)(span, *parts)
         return built[id(root)]
 
     def _all(self, _: Span, *parts: Any) -> tuple[Any, ...]:

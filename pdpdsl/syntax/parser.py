@@ -10,6 +10,7 @@ from lark import Lark, UnexpectedInput
 from pdpdsl.diagnostics import fault
 from pdpdsl.shipped import shipped_folder
 from pdpdsl.syntax.builder import TreeBuilder
+from pdpdsl.syntax.flat import FlatValues
 from pdpdsl.syntax.limits import DEEPEST_NESTING
 from pdpdsl.syntax.line_ends import LineEnds, TooDeep
 from pdpdsl.syntax.mistakes import explain
@@ -41,7 +42,8 @@ def parse(fragment: Fragment, start: str) -> Any:
     """What `TreeBuilder` makes of the start rule."""
     fragment = Fragment(plain_formulas(fragment.text), fragment.locate, fragment.folder)
     # Only a whole spec has statements to end. Elsewhere a line end is a space that still ends a comment.
-    text = fragment.text if start == "spec" else fragment.text.replace("\n", "\r")
+    flat = FlatValues(fragment)
+    text = flat.rest if start == "spec" else flat.rest.replace("\n", "\r")
     try:
         parsed = lark_parser().parse(text, start)
     except UnexpectedInput as error:
@@ -50,4 +52,4 @@ def parse(fragment: Fragment, start: str) -> Any:
         position = error.token.start_pos or 0
         message = f"brackets are nested more than {DEEPEST_NESTING} deep"
         raise fault("too-large", message, fragment.locate(position, position + 1)) from None
-    return TreeBuilder(fragment).transform(parsed)
+    return TreeBuilder(fragment, flat).transform(parsed)

@@ -2,7 +2,9 @@
 
 import os
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from pdpdsl.diagnostics import Log, Span, SpecError, fault
@@ -52,7 +54,7 @@ def read_statements(source: Source, log: Log) -> tuple[tree.Node, ...]:
     faults = Log()
     statements: tuple[tree.Node, ...] = (tree.Broken(Span(source.name)),)
     with faults.attempt():
-        statements = _parsed(source, faults)
+        statements = _parsed(source, faults, partial(_included, source.folder))
     if faults.failed:
         errors = [found for found in faults.diagnostics if found.severity == "error"]
         log.record(SpecError(errors[:MOST_SYNTAX_ERRORS]))
@@ -61,12 +63,28 @@ def read_statements(source: Source, log: Log) -> tuple[tree.Node, ...]:
     return statements
 
 
-def _parsed(source: Source, log: Log) -> tuple[tree.Node, ...]:
+def _parsed(
+    source: Source, log: Log, included: Callable[[list[tree.Node]], Iterable[tree.Node]]
+) -> tuple[tree.Node, ...]:
     if not is_yaml(Path(source.name)):
         return read_pdp(source, log)
     from pdpdsl.syntax.yaml_spec import read_yaml  # only those who write YAML wait for PyYAML
 
-    return tuple(read_yaml(source, log))
+    return tuple(read_yaml(source, log, included))
+
+
+def _included(folder: Path, statements: Iterable[tree.Node]) -> Iterator[tree.Node]:
+    """A look ahead at what the includes declare. Their faults are reported when their turn comes."""
+    waiting, seen = [(folder, statements)], set[str]()
+    while waiting:
+        folder, statements = waiting.pop()
+        for path in (folder / one.path for one in statements if isinstance(one, tree.Include)):
+            if identity_of(path) not in seen and len(seen) < MOST_FILES:
+                seen.add(identity_of(path))
+                with suppress(SpecError):
+                    found = _parsed(read_file(path, Span(str(path))), Log(), lambda _: ())
+                    waiting.append((path.parent, found))
+                    yield from found
 
 
 def _read(

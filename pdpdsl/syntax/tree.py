@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, fields
+from functools import cache
 from pathlib import Path
 
 from pdpdsl.diagnostics import Span
@@ -157,6 +158,7 @@ class Head(Node):
 class Assignment(Node):
     head: Head
     value: Node
+    merged: int = field(default=0, compare=False)  # by YAML's `<<`; a line yields to one with a lower number
 
 
 @dataclass(frozen=True)
@@ -247,13 +249,33 @@ def walk(*nodes: Node) -> Iterator[Node]:
         found = waiting.pop()
         if isinstance(found, Node):
             yield found
-            waiting += [getattr(found, part.name) for part in reversed(fields(found))]
+            for name in _branches(type(found)):
+                waiting.append(getattr(found, name))
         elif isinstance(found, tuple):
             waiting += reversed(found)
 
 
+@cache
+def _branches(kind: type) -> tuple[str, ...]:
+    """The fields that may hold nodes, last first."""
+    leaves = ("Span", "Path", "str", "bool", "int")
+    return tuple(part.name for part in reversed(fields(kind)) if part.type not in leaves)
+
+
 def table_calls(*nodes: Node) -> list[Call]:
     return [node for node in walk(*nodes) if isinstance(node, Call) and node.function == "table"]
+
+
+def set_names(statements: Iterable[Node]) -> set[str]:
+    """The names by which a scenario changes a set. A param of the same name comes first."""
+    sets, values = {"periods"}, set()
+    for statement in statements:
+        match statement:
+            case SetDeclaration():
+                sets.add(statement.name.text)
+            case Formula(kind="param"):
+                values.add(statement.head.path)
+    return sets - values
 
 
 def keyword_of(statement: Node) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import yaml
@@ -117,19 +118,19 @@ class _Composer(yaml.BaseLoader):
 
     def compose_node(self, parent: Node | None, index: int) -> Node | None:
         event = self.peek_event()  # type: ignore[no-untyped-call]
-        span = self._source.span(event.start_mark.index, event.end_mark.index)
+        span = partial(self._source.span, event.start_mark.index, event.end_mark.index)
         tag = getattr(event, "tag", None)
         if tag and not tag.startswith("tag:yaml.org,"):
-            raise fault("syntax", f"the YAML tag `{tag}` means nothing in a spec", span, "remove it")
+            raise fault("syntax", f"the YAML tag `{tag}` means nothing in a spec", span(), "remove it")
         depth = self._depth
         if isinstance(event, yaml.AliasEvent) and event.anchor in self.anchors:
             if self.anchors[event.anchor].end_mark is None:
-                raise fault("cycle", f"`*{event.anchor}` stands inside the value that it names", span)
+                raise fault("cycle", f"`*{event.anchor}` stands inside the value that it names", span())
             depth += self._count_aliased(self.anchors[event.anchor])
         if self._aliased > MOST_ALIASED:
-            raise fault("too-large", f"here aliases come to stand for over {MOST_ALIASED:,} values", span)
+            raise fault("too-large", f"here aliases come to stand for over {MOST_ALIASED:,} values", span())
         if depth > DEEPEST_NESTING:
-            raise fault("too-large", f"this is nested more than {DEEPEST_NESTING} deep", span)
+            raise fault("too-large", f"this is nested more than {DEEPEST_NESTING} deep", span())
         self._depth += 1
         node = super().compose_node(parent, index)
         self._depth -= 1

@@ -53,19 +53,25 @@ class YamlText:
 
     def pairs(self, node: Node, wanted: str) -> list[Pair]:
         """A mapping's pairs, with those that `<<` merges in. Of a repeated key only the first is kept."""
+        return [pair for layer in self.layers(node, wanted) for pair in layer]
+
+    def layers(self, node: Node, wanted: str) -> list[list[Pair]]:
+        """A mapping's own pairs, then what each mapping under `<<` adds to those before it."""
         pairs: dict[tuple[str, bool], Pair] = {}
-        merged: list[Pair] = []
+        merged: list[list[Pair]] = []
         for key, value in self.all_pairs(node, wanted):
             if key.value == "<<" and not key.style:
                 for other in value.value if isinstance(value, SequenceNode) else [value]:
-                    merged += self.pairs(other, wanted)
+                    merged += self.layers(other, wanted)
             elif _identity(key) in pairs:
                 self.report_repeated(key, pairs[_identity(key)][0])
             else:
                 pairs[_identity(key)] = key, value
-        for key, value in merged:
-            pairs.setdefault(_identity(key), (key, value))
-        return list(pairs.values())
+        layers = [list(pairs.values())]
+        for layer in merged:
+            layers.append([pair for pair in layer if _identity(pair[0]) not in pairs])
+            pairs.update((_identity(key), (key, value)) for key, value in layers[-1])
+        return layers
 
     def all_pairs(self, node: Node, wanted: str) -> list[Pair]:
         if is_empty(node):
@@ -98,6 +104,11 @@ class YamlText:
         if isinstance(node, SequenceNode):
             return tree.Sequence(self.span(node), tuple(map(self._member, self._items(node))))
         return self.value(node)
+
+    def new_members(self, node: SequenceNode) -> tree.Node:
+        """A set's list in a scenario. There a label may also have the .pdp spelling's marks: '"a b"'."""
+        items = (self.value(item) if _is_string(item) else self._member(item) for item in self._items(node))
+        return tree.Sequence(self.span(node), tuple(items))
 
     def value(self, node: Node) -> tree.Node:
         if isinstance(node, SequenceNode):
@@ -182,6 +193,10 @@ class YamlText:
 
 def is_empty(node: Node) -> bool:
     return isinstance(node, ScalarNode) and not node.value and not node.style
+
+
+def _is_string(node: Node) -> bool:
+    return isinstance(node, ScalarNode) and bool(re.fullmatch(r'".*"', plain_formulas(node.value).strip()))
 
 
 def _identity(key: ScalarNode) -> tuple[str, bool]:

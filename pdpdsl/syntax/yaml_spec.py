@@ -1,7 +1,9 @@
 """The YAML spelling: a keyword is a top-level key, and a statement's name is a key below it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
+from itertools import chain
 
 from yaml import MappingNode, Node, ScalarNode, SequenceNode
 
@@ -16,10 +18,25 @@ from pdpdsl.syntax.yaml_nodes import Pair, YamlText, is_empty
 INDENT_IT = "indent it like the other attributes of its block"
 
 
-def read_yaml(source: Source, log: Log) -> Iterator[tree.Node]:
+Includes = Callable[[list[tree.Node]], Iterable[tree.Node]]  # what the includes among some statements say
+IsSet = Callable[[str], bool]
+
+
+def read_yaml(source: Source, log: Log, included: Includes) -> list[tree.Node]:
     root, broken = compose(source, log)
-    yield from broken
     text = YamlText(source, log)
+
+    @cache
+    def sets() -> set[str]:
+        # A list in a scenario holds labels or formulas, by what it changes, wherever that is declared.
+        own = list(_statements(YamlText(source, Log()), root, None))
+        return tree.set_names([*own, *included(own)])
+
+    return [*broken, *_statements(text, root, lambda name: name in sets())]
+
+
+def _statements(text: YamlText, root: Node | None, is_set: IsSet | None) -> Iterator[tree.Node]:
+    """Without `is_set`, the scenarios are left out."""
     first_keys: dict[str, ScalarNode] = {}
     for key, value in text.all_pairs(root, "the statements of a spec") if root else []:
         if key.value in first_keys:
@@ -28,10 +45,10 @@ def read_yaml(source: Source, log: Log) -> Iterator[tree.Node]:
         try:
             if key.value in UNNAMED:
                 yield from _unnamed(text, key, value)
-            else:
-                yield from _section(text, key, value)
+            elif key.value != "scenario" or is_set:
+                yield from _section(text, key, value, is_set)
         except SpecError as error:
-            log.record(error)
+            text.log.record(error)
             yield tree.Broken(text.span(key), "period" if key.value == "periods" else None)
 
 
@@ -48,10 +65,10 @@ def _unnamed(text: YamlText, key: ScalarNode, value: Node) -> Iterator[tree.Node
         case "periods":
             yield tree.SetDeclaration(span, "periods", tree.Word(span, "period"), None, text.members(value))
         case kind:
-            yield tree.Settings(span, kind, _assignments(text, text.pairs(value, "settings")))
+            yield tree.Settings(span, kind, _assignments(text, text.layers(value, "settings")))
 
 
-def _section(text: YamlText, keyword: ScalarNode, node: Node) -> Iterator[tree.Node]:
+def _section(text: YamlText, keyword: ScalarNode, node: Node, is_set: IsSet | None) -> Iterator[tree.Node]:
     kind = keyword.value
     if kind not in KEYWORDS:
         if any(kind.partition("[")[0] in names for names in ATTRIBUTES.values()):
@@ -68,7 +85,7 @@ def _section(text: YamlText, keyword: ScalarNode, node: Node) -> Iterator[tree.N
         return
     for key, value in pairs:
         try:
-            yield _named(text, kind, key, value)
+            yield _named(text, kind, key, value, is_set)
         except SpecError as error:
             text.log.record(error)
             yield _broken(text, key)
@@ -112,7 +129,7 @@ def _misplaced(text: YamlText, kind: str, stray: ScalarNode, pairs: list[Pair]) 
         yield tree.Broken(text.span(stray))
 
 
-def _named(text: YamlText, kind: str, key: ScalarNode, value: Node) -> tree.Node:
+def _named(text: YamlText, kind: str, key: ScalarNode, value: Node, is_set: IsSet | None) -> tree.Node:
     span = text.span(key)
     if kind in SETS:
         name, parent = text.parsed(key, "set_head", "a name")
@@ -120,7 +137,8 @@ def _named(text: YamlText, kind: str, key: ScalarNode, value: Node) -> tree.Node
     if kind in HEADERS:
         return _block(text, kind, key, value)
     if kind == "scenario":
-        return tree.Scenario(span, _plain_name(text, key), _assignments(text, text.pairs(value, "values")))
+        name = _plain_name(text, key)
+        return tree.Scenario(span, name, _assignments(text, text.layers(value, "values"), is_set))
     if kind in OBJECTIVES:
         return tree.Formula(span, kind, tree.Head(span, _plain_name(text, key)), text.value_of(key, value))
     head = text.parsed(key, "head", "a name")
@@ -137,15 +155,25 @@ def _plain_name(text: YamlText, key: ScalarNode) -> tree.Word:
     return tree.Word(text.span(key), key.value)
 
 
-def _assignments(text: YamlText, pairs: list[Pair]) -> tuple[tree.Assignment, ...]:
-    assignments = []
+def _assignments(
+    text: YamlText, layers: list[list[Pair]], is_set: IsSet | None = None
+) -> tuple[tree.Assignment, ...]:
+    """Merged lines come first, since a later line is an exception to those above it."""
+    lines = []
     faults = Log()
-    for key, value in pairs:
-        with faults.attempt():
-            head = text.parsed(key, "head", "a name")
-            assignments.append(tree.Assignment(text.span(key), head, text.value_of(key, value)))
+    for merged, pairs in reversed(list(enumerate(layers))):
+        for key, node in pairs:
+            with faults.attempt():
+                head = text.parsed(key, "head", "a name")
+                if is_set and isinstance(node, SequenceNode) and not head.binders and is_set(head.path):
+                    value = text.new_members(node)
+                else:
+                    value = text.value_of(key, node)
+                lines.append(tree.Assignment(text.span(key), head, value, merged))
     faults.stop_if_failed()
-    return tuple(assignments)
+    if len(layers) > 1:  # a new `cost` keeps a merged `cost[steel]` as its exception
+        lines.sort(key=lambda line: bool(line.head.binders))
+    return tuple(lines)
 
 
 def _block(text: YamlText, kind: str, key: ScalarNode, node: Node) -> tree.Block:
@@ -154,16 +182,19 @@ def _block(text: YamlText, kind: str, key: ScalarNode, node: Node) -> tree.Block
         message = f"`{key.value}` stands where the name of a `{kind}` block does, but has no attributes"
         raise fault("syntax", message, span, f"if it is an attribute, {INDENT_IT}")
     places: dict[str, Node] = {}
-    attributes: list[Pair] = []
-    for name, value in text.pairs(node, "attributes"):
-        role = "at" if (kind, name.value) == ("sites", "echelon") else name.value
-        if role in header and role not in places:
-            places[role] = value
-        else:
-            attributes.append((name, value))
+    attributes: list[list[Pair]] = []
+    for layer in text.layers(node, "attributes"):
+        attributes.append([])
+        overridden = set(places)
+        for name, value in layer:
+            role = "at" if (kind, name.value) == ("sites", "echelon") else name.value
+            if role in header and role not in places:
+                places[role] = value
+            elif role not in overridden:
+                attributes[-1].append((name, value))
     assignments = _assignments(text, attributes)
     if missing := [role for role in header if role not in places and role != "by"]:
-        for name, _ in attributes:
+        for name, _ in chain(*attributes):
             if name.value not in ATTRIBUTES[kind] and (hint := suggestion(name.value, missing)):
                 raise fault("syntax", f"a `{kind}` block has no key `{name.value}`", text.span(name), hint)
         hint = f"the header of a `{kind}` block has the keys {listed(header)}"

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from pdpdsl.diagnostics import Log
+from pdpdsl.syntax.printing import formatted
 from pdpdsl.syntax.reader import read_statements
 from pdpdsl.syntax.source import Source
 from tests.syntax.reading import read_spec
@@ -70,3 +71,27 @@ def test_an_item_that_is_indented_too_far_is_warned_of(items: str, lines: list[i
     log = Log()
     read_statements(Source("model.yaml", f"param:\n  a[s]:\n    {items}\n", Path()), log)
     assert ([found.line for found in log.diagnostics], log.failed) == (lines, False)
+
+
+@pytest.mark.parametrize(
+    ("declared", "items", "pdp"),
+    [
+        (
+            "set: {a: [x]}",
+            "[New York, St-Malo, 2027-01, s1..s3]",
+            '["New York", "St-Malo", "2027-01", s1..s3]',
+        ),
+        ("set: {a: [x]}", """['"New York"', x]""", '["New York", x]'),
+        ("include: sets.pdp", "[St-Malo]", '["St-Malo"]'),
+        ("param:\n  a[s]: 1", "[b-1, 1/3]", "[b - 1, 1 / 3]"),
+        ("include: sets.pdp\nparam:\n  a[s]: 1", "[b-1]", "[b - 1]"),
+    ],
+)
+def test_a_list_in_a_scenario_holds_labels_if_it_changes_a_set(write, declared, items, pdp) -> None:
+    write('include "deeper/sets.yaml"', "sets.pdp")
+    write("echelon: {a: [x]}", "deeper/sets.yaml")
+    path = write(f"scenario:\n  new:\n    a: {items}\n{declared}\n", "model.yaml")
+    source = Source(str(path), path.read_text(), path.parent)
+    for text in (source.text, formatted(source, path)):
+        path.write_text(text)
+        assert read_spec(path)[0] == read(f"scenario new {{ a = {pdp} }}", "pdp")[0]

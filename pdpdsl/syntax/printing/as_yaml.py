@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from pdpdsl.syntax import tree
@@ -33,11 +33,12 @@ def write_yaml(page: Page, statements: Sequence[Commented]) -> None:
     sections: dict[str, list[Commented]] = {}
     for each in statements:
         sections.setdefault(tree.keyword_of(each.statement), []).append(each)
+    sets = tree.set_names(each.statement for each in statements)
     for keyword, section in sections.items():
         is_nested = keyword in NAMED or (keyword == "include" and len(section) > 1)
         for each in _joined(section):
             page.begin(each.comments)
-            name, value = _statement(each.statement)
+            name, value = _statement(each.statement, sets)
             if is_nested and each.statement is section[0].statement:
                 page.new_line(each.keyword_line, 0)
                 page.write(f"{keyword}:")
@@ -55,15 +56,12 @@ def _joined(section: list[Commented]) -> list[Commented]:
     return [replace(section[0], statement=whole, comments=comments)]
 
 
-def _statement(node: tree.Node) -> tuple[str | None, str | _Group | tree.Node]:
+def _statement(node: tree.Node, sets: Container[str]) -> tuple[str | None, str | _Group | tree.Node]:
     match node:
         case tree.Language(version=text) | tree.Title(text=text) | tree.Include(path=text):
             return None, _scalar(text)
-        case tree.SetDeclaration(value=tree.Sequence(items=members)):
-            labels = (_Item(None, member, _label(member)) for member in members)
-            return formulas.set_head_text(node), _group("[]", node.value, labels)
         case tree.SetDeclaration():
-            return formulas.set_head_text(node), _value(node.value)
+            return formulas.set_head_text(node), _members(node.value)
         case tree.Block():
             places = [_Item(place.role, place, formulas.place_text(place)) for place in node.places]
             items = sorted(places + _assignments(node.attributes), key=lambda item: item.node.span.line)
@@ -75,12 +73,21 @@ def _statement(node: tree.Node) -> tuple[str | None, str | _Group | tree.Node]:
         case tree.Settings():
             return None, _group("{}", node, _assignments(node.assignments))
         case tree.Scenario():
-            return node.name.text, _group("{}", node, _assignments(node.assignments))
+            return node.name.text, _group("{}", node, _assignments(node.assignments, sets))
     raise TypeError(f"{type(node).__name__} is not a statement")
 
 
-def _assignments(assignments: Iterable[tree.Assignment]) -> list[_Item]:
-    return [_Item(_scalar(formulas.head_text(each.head)), each, _value(each.value)) for each in assignments]
+def _assignments(assignments: Iterable[tree.Assignment], sets: Container[str] = ()) -> list[_Item]:
+    heads = ((formulas.head_text(each.head), each) for each in assignments)
+    return [
+        _Item(_scalar(head), each, (_members if head in sets else _value)(each.value)) for head, each in heads
+    ]
+
+
+def _members(node: tree.Node) -> _Group | tree.Node:
+    if isinstance(node, tree.Sequence):
+        return _group("[]", node, (_Item(None, member, _label(member)) for member in node.items))
+    return _value(node)
 
 
 def _value(node: tree.Node) -> _Group | tree.Node:
