@@ -16,7 +16,16 @@ def result(models):
 
 
 def test_the_public_names():
-    assert dir(pdpdsl) == ["Diagnostic", "Model", "Result", "Spec", "SpecError", "check", "load"]
+    assert dir(pdpdsl) == [
+        "Diagnostic",
+        "Model",
+        "Result",
+        "Spec",
+        "SpecError",
+        "check",
+        "from_linopy",
+        "load",
+    ]
     assert all(getattr(pdpdsl, name).__doc__ for name in dir(pdpdsl))
 
 

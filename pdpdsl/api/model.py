@@ -16,11 +16,12 @@ if TYPE_CHECKING:
     from pdpdsl.codegen.building import Built
     from pdpdsl.compiler.edits import Edits
     from pdpdsl.results.result import Result
+    from pdpdsl.settings import SolverSettings
     from pdpdsl.solve.problem import Problem
 
 
 class Model:
-    """Made by `Spec.compile`."""
+    """Made by `Spec.compile` or `from_linopy`."""
 
     def __init__(self, compiled: Compiled) -> None:
         self._compiled = compiled
@@ -59,8 +60,6 @@ class Model:
         workers: int | None = None,
     ) -> Result:
         """What is left out comes from the spec's `solver` statement, or else from the defaults."""
-        from pdpdsl.planning.planner import plan
-
         settings = solver_settings(
             self._compiled.solver,
             driver=driver,
@@ -71,7 +70,7 @@ class Model:
             seed=seed,
             workers=workers,
         )
-        return plan(self._compiled, settings, self._edits())
+        return self._plan(settings)
 
     def __repr__(self) -> str:
         compiled = self._compiled
@@ -93,6 +92,11 @@ class Model:
         from pdpdsl.codegen.building import build
 
         return build(self._compiled)
+
+    def _plan(self, settings: SolverSettings) -> Result:
+        from pdpdsl.planning.planner import plan
+
+        return plan(self._compiled, settings, self._edits())
 
     def _edits(self) -> Edits:
         from pdpdsl.compiler.edits import Edits

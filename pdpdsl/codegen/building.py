@@ -16,6 +16,7 @@ from scipy.sparse import csr_array
 from pdpdsl.algebra.program import Variable
 from pdpdsl.arrays import Floats
 from pdpdsl.codegen.layout import Layout, Layouts
+from pdpdsl.codegen.marks import mark_routes
 from pdpdsl.codegen.names import row_groups
 from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.matrix import big_m
@@ -38,6 +39,7 @@ def build(compiled: Compiled) -> Built:
     model, layouts, bounds = linopy.Model(), Layouts(), compiled.assembly.sparse
     variables = [variable for variable in compiled.program.variables.values() if variable.frame.size]
     column_labels = _joined(_add_variable(model, one, layouts.of(one.frame), bounds) for one in variables)
+    mark_routes(model, [variable.name for variable in variables if variable.type == "route"])
     width = sum(model.variables[variable.name].size for variable in variables)
     if variables:
         _add_objective(model, compiled.shown_aim, column_labels)

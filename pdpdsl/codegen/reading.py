@@ -1,6 +1,6 @@
 """What a user has changed in the linopy model since it was built."""
 
-from typing import Any
+from collections.abc import Iterable
 
 import linopy
 import numpy as np
@@ -10,8 +10,11 @@ from pdpdsl.arrays import find
 from pdpdsl.codegen.building import Built
 from pdpdsl.compiler.edits import Edits
 from pdpdsl.compiler.pipeline import Compiled
+from pdpdsl.diagnostics import listed
 from pdpdsl.matrix.objectives import Aim
 from pdpdsl.matrix.sparse import Sparse
+
+LINEAR_ONLY = "pdpdsl solves linear rules over real and whole numbers"
 
 
 def read_edits(built: Built, compiled: Compiled) -> Edits:
@@ -22,7 +25,11 @@ def read_edits(built: Built, compiled: Compiled) -> Edits:
     count, width = len(built.column_labels), len(theirs.vlabels)
     if not np.array_equal(theirs.vlabels[:count], built.column_labels):
         raise ValueError("a variable of the spec was removed from the linopy model; fix it at 0 instead")
-    _refuse_what_is_not_linear(model, theirs)
+    refuse_what_is_not_linear(model)
+    if (theirs.var_scaling != 1).any():
+        raise ValueError(f"the linopy model has scaled variables; {LINEAR_ONLY}")
+    if model.objective.scaling != 1:
+        raise ValueError(f"the linopy model has a scaled objective; {LINEAR_ONLY}")
 
     matrix = csr_array((0, width)) if theirs.A is None else csr_array(theirs.A)
     right, sense = np.asarray(theirs.b, dtype=float), np.asarray(theirs.sense)
@@ -59,18 +66,15 @@ def read_edits(built: Built, compiled: Compiled) -> Edits:
     )
 
 
-def _refuse_what_is_not_linear(model: linopy.Model, matrices: Any) -> None:
+def refuse_what_is_not_linear(model: linopy.Model) -> None:
     """Leaving any of these out would give a plan that breaks the user's rule."""
-    unsupported = {
-        "a quadratic objective": model.is_quadratic,
-        "semi-continuous variables": (matrices.vtypes == "S").any(),
-        "SOS constraints": len(model.variables.sos) > 0,
-        "indicator constraints": matrices.indicator_A is not None,
-        "scaled variables": (matrices.var_scaling != 1).any(),
-        "a scaled objective": model.objective.scaling != 1,
+    if model.is_quadratic:
+        raise ValueError(f"the linopy model has a quadratic objective; {LINEAR_ONLY}")
+    unsupported: dict[str, tuple[Iterable[object], str]] = {
+        "semi-continuous variables": (model.variables.semi_continuous, "use a binary and two rules for each"),
+        "SOS constraints": (model.variables.sos, "`apply_sos_reformulation()` turns them into such rules"),
+        "indicator constraints": (model.indicator_constraints, "write each with a big M"),
     }
-    for what, is_there in unsupported.items():
-        if is_there:
-            raise ValueError(
-                f"the linopy model has {what}; pdpdsl solves linear rules over real and whole numbers"
-            )
+    for what, (found, remedy) in unsupported.items():
+        if names := list(map(str, found)):
+            raise ValueError(f"the linopy model has {what} ({listed(names)}); {LINEAR_ONLY}: {remedy}")

@@ -11,13 +11,13 @@ from pdpdsl.diagnostics.wording import excerpt_with_caret, printable
 @dataclass(frozen=True)
 class Span:
     file: str
-    line: int = 1
+    line: int = 1  # 0 in a model that was written in linopy
     column: int = 1
     length: int = 1
     excerpt: str = field(default="", compare=False, repr=False)  # the whole source line
 
     def __str__(self) -> str:
-        return f"{self.file}:{self.line}:{self.column}"
+        return f"{self.file}:{self.line}:{self.column}" if self.line else self.file
 
 
 @dataclass(frozen=True)

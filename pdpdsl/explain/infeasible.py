@@ -55,7 +55,7 @@ def _messages(compiled: Compiled, book: Rulebook, found: Findings, clash: Clash)
 
 def _located(clauses: list[Clause], here: Span) -> list[str]:
     def place(clause: Clause) -> str:
-        if clause.kind == ADDED:
+        if clause.kind == ADDED or not clause.span.line:
             return ""
         if clause.span.file == SET_FLAG:
             return f" (from {SET_FLAG})"
@@ -89,7 +89,7 @@ def _variables_in(compiled: Compiled, book: Rulebook, rows: Ints) -> list[Variab
 def _given(compiled: Compiled, book: Rulebook, clash: Clash) -> str:
     """What the variables' types add to the clash."""
     variables = _variables_in(compiled, book, clash.rows)
-    own = [one for one in variables if "." not in one.name]
+    own = [one for one in variables if not compiled.declarations.is_in_block(one.name)]
     if clash.needs_integers:
         if whole := [one.name for one in own if one.type != "real"]:
             return f", given that {listed(whole)} can take whole numbers only"

@@ -42,7 +42,7 @@ class Clause:
 
     @property
     def attribute(self) -> str:
-        return "" if self.kind == ADDED else self.name.partition(".")[2]
+        return "" if self.kind in (ADDED, "constraint", "var") else self.name.partition(".")[2]
 
     def cases(self, rows: Ints) -> Ints:
         """The rows of the frame for these of its rows."""
@@ -116,7 +116,7 @@ class _Draft:
         lower[self.edits.dropped], upper[self.edits.dropped] = -np.inf, np.inf
         self._append(matrix, lower, upper)
         for placed in assembly.placed:
-            if _is_written(placed.rule):
+            if not self.compiled.declarations.blocks or _is_written(placed.rule):
                 holds = np.isfinite(lower[placed.rows]) | np.isfinite(upper[placed.rows])
                 self._name_rule(placed.rule, placed.kept[holds], placed.rows[holds])
         for limit in self.stocks:
@@ -229,8 +229,9 @@ class _Draft:
 
     def _name_rule(self, rule: Rule, cases: Ints, rows: Ints) -> None:
         declared = self.compiled.declarations
-        block, _, attribute = rule.name.partition(".")
-        kind = declared.blocks[block].kind if attribute else "var" if rule.is_bound else "constraint"
+        kind = "var" if rule.is_bound else "constraint"
+        if declared.is_in_block(rule.name):
+            kind = declared.blocks[rule.name.partition(".")[0]].kind
         frame, numbers = rule.frame.take(cases), rule.right[cases]
         self._name(Clause(rule.name, kind, rule.span, rule.sense, frame, numbers, rows))
 

@@ -71,8 +71,8 @@ def _search(problem: Problem, aims: Sequence[Aim], clock: Clock) -> Iterator[tup
 
 
 def _remedy(compiled: Compiled, variable: Variable, direction: Floats) -> str:
-    block, _, member = variable.name.partition(".")
-    if not member:
+    block = variable.name.partition(".")[0]
+    if not compiled.declarations.is_in_block(variable.name):
         side = "an upper" if (direction[variable.columns] > 0).any() else "a lower"
         return f"give `{variable.name}` {side} bound"
     is_demand = compiled.declarations.blocks[block].kind == "demand"

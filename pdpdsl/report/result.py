@@ -5,7 +5,7 @@ from typing import Any
 from pdpdsl.report.figures import headline_figures, is_fuzzy
 from pdpdsl.report.network import activities_of, lanes_of
 from pdpdsl.report.page import render, table_data
-from pdpdsl.results.document import Document
+from pdpdsl.results.document import Document, is_declared
 from pdpdsl.results.summary import WITHOUT_PLAN
 from pdpdsl.results.tables import overview_tables, variable_tables
 from pdpdsl.results.text import amount
@@ -18,7 +18,9 @@ def result_page(document: Document) -> str:
     overview = {table.name: table for table in overview_tables(document)}
     variables = variable_tables(document)
     sites = {f"{block['name']}.open" for block in document["blocks"] if block["kind"] == "sites"}
-    decisions = [one.name for one in variables if one.rows and ("." not in one.name or one.name in sites)]
+    decisions = [
+        one.name for one in variables if one.rows and (is_declared(document, one.name) or one.name in sites)
+    ]
     data = {
         "outcome": document["outcome"],
         "sets": list(document["model"]["sets"].items()),
@@ -36,7 +38,7 @@ def result_page(document: Document) -> str:
         figures=list(headline_figures(document)),
         is_fuzzy=is_fuzzy(document),
         overview=overview,
-        single_values=[row for row in overview["totals"].rows if "." not in str(row[0])],
+        single_values=[row for row in overview["totals"].rows if is_declared(document, str(row[0]))],
         conversions=[(one, _span_of_values(one)) for one in document["conversions"]],
     )
 

@@ -37,6 +37,12 @@ def routes_opened(document: Document) -> int:
     return sum(len(document["variables"][name]) for name in document["model"]["routes"])
 
 
+def is_declared(document: Document, name: str) -> bool:
+    """False for a block's variables and for the totals. A name from linopy may have a dot too."""
+    owner, dot, _ = name.partition(".")
+    return not dot or owner not in ("total", *(block["name"] for block in document["blocks"]))
+
+
 def finite(number: float | None) -> float | None:
     """JSON has no infinity."""
     return float(number) + 0.0 if number is not None and math.isfinite(number) else None

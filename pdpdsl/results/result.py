@@ -13,6 +13,7 @@ import numpy as np
 from pdpdsl.arrays import Floats
 from pdpdsl.diagnostics import Diagnostic, listed, suggestion
 from pdpdsl.indices import Frame
+from pdpdsl.indices.coordinates import Coordinates
 from pdpdsl.results.display import table_html, text_html
 
 if TYPE_CHECKING:
@@ -87,6 +88,7 @@ class Result:
     _columns: Mapping[str, Column] = field(default_factory=dict)
     _sections: Mapping[str, Any] = field(default_factory=dict)  # the other keys of the JSON
     _tables: tuple[Path, ...] = ()  # that the spec reads
+    _coordinates: Mapping[str, Coordinates] = field(default_factory=dict)  # of a model written in linopy
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -103,6 +105,8 @@ class Result:
         import xarray as xr
 
         column = self._column(name)
+        if name in self._coordinates:
+            return self._coordinates[name].array(name, column.frame, column.values)
         indices = column.frame.indices
         cells = np.zeros([len(index.set) for index in indices])
         cells[column.frame.columns] = column.values if indices else column.values.sum()
@@ -113,7 +117,9 @@ class Result:
         import pandas as pd
 
         column = self._column(name)
-        return pd.DataFrame({**column.labels(), "value": column.values})
+        own = self._coordinates.get(name)
+        labels = column.labels() if own is None else own.columns(column.frame)
+        return pd.DataFrame({**labels, "value": column.values})
 
     def to_dict(self) -> dict[str, Any]:
         """What `pdpdsl solve --json` prints."""

@@ -6,7 +6,7 @@ from typing import Any
 
 from pdpdsl.diagnostics import counted
 from pdpdsl.diagnostics.wording import printable
-from pdpdsl.results.document import Document
+from pdpdsl.results.document import Document, is_declared
 from pdpdsl.results.text import WIDTH, aligned, amount
 
 MOST_ROWS = 14
@@ -119,7 +119,7 @@ def _variables(document: Document) -> Iterator[str]:
     rows = [
         (name, _entries(entries, with_values=True) or "0")
         for name, entries in document["variables"].items()
-        if "." not in name and name not in document["model"]["routes"]
+        if is_declared(document, name) and name not in document["model"]["routes"]
     ]
     if rows:
         yield from _first_rows([("variable", "not zero"), *rows], ())
@@ -148,7 +148,7 @@ def _bottlenecks(document: Document) -> Iterator[str]:
             one["name"] + (f"[{', '.join(one['labels'].values())}]" if one["labels"] else ""),
             f"{amount(one['used'])} of {amount(one['limit'])}",
             amount(one["worth"]),
-            f"{Path(one['file']).name}:{one['line']}",
+            f"{Path(one['file']).name}:{one['line']}" if one["line"] else "",
         )
         for one in list(best.values())[:BOTTLENECKS_SHOWN]
         if one["worth"]

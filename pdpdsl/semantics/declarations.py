@@ -32,6 +32,10 @@ class Declarations:
         declared = self.values.get(name)
         return None if declared is None else "var" if isinstance(declared, tree.Var) else declared.kind
 
+    def is_in_block(self, name: str) -> bool:
+        """Like `ship.flow`. A dot alone does not tell, since a name from linopy may have one."""
+        return "." in name and name.partition(".")[0] in self.blocks
+
     def unknown(
         self, what: str, name: str, span: Span, known: Iterable[str], otherwise: str | None = None
     ) -> SpecError:
