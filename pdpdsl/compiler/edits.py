@@ -8,7 +8,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from pdpdsl.arrays import Bools, Ints, marked
-from pdpdsl.compiler.pipeline import Compiled, gains_of
+from pdpdsl.compiler.pipeline import Compiled
+from pdpdsl.compiler.sizing import sized_switches
 from pdpdsl.diagnostics import Log
 from pdpdsl.matrix import big_m
 from pdpdsl.matrix.bounds import cleaned_bounds
@@ -95,12 +96,13 @@ def _rederived(compiled: Compiled, edits: Edits, aims: list[Aim]) -> Sparse:
     flows = compiled.flows.widened(width)
     is_network = kept[assembly.is_balance].all() and (added.lower[flows.items >= 0] >= 0).all()
     is_network &= not edits.integer[flows.items >= 0].any()
-    switches = big_m.derive(
+    switches = sized_switches(
         sparse,
         np.pad(assembly.switches[kept], (0, added.row_count), constant_values=-1),
         flows if is_network else None,
         np.pad(assembly.is_balance[kept], (0, added.row_count)),
-        gains_of(aims),
+        edits.integer,
+        aims,
     )
     log = Log()
     big_m.ask_for_limits(

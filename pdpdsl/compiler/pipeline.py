@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from pdpdsl.algebra.program import Objective, Program
-from pdpdsl.arrays import Bools
 from pdpdsl.compiler.inputs import table_files
 from pdpdsl.compiler.lints import warn_of_far_apart_numbers, warn_of_unused
 from pdpdsl.compiler.memory import release_scratch
 from pdpdsl.compiler.purposes import warn_of_idle_blocks
+from pdpdsl.compiler.sizing import sized_switches
 from pdpdsl.compiler.source import Changes, SpecSource, layers_of
 from pdpdsl.compiler.unread import warn_of_unread_columns
 from pdpdsl.diagnostics import Diagnostic, Log, Span, SpecError, fault
@@ -96,8 +96,8 @@ def _compiled(source: SpecSource, changes: Changes, log: Log) -> Compiled:
     log.stop_if_failed()
     switches = big_m.Switches.none()
     if flows:
-        switches = big_m.derive(
-            assembly.sparse, assembly.switches, flows, assembly.is_balance, gains_of(aims)
+        switches = sized_switches(
+            assembly.sparse, assembly.switches, flows, assembly.is_balance, assembly.integer, aims
         )
         big_m.ask_for_limits(big_m.unusable(switches), assembly, program, flows, aims, log)
     log.stop_if_failed()
@@ -106,10 +106,6 @@ def _compiled(source: SpecSource, changes: Changes, log: Log) -> Compiled:
     return Compiled(
         source, changes, declared, solver, program, assembly, flows, switches, aims, log.diagnostics
     )
-
-
-def gains_of(aims: list[Aim]) -> Bools:
-    return np.asarray(np.any([aim.gains for aim in aims], axis=0))
 
 
 def _lower(names: Environment, program: Program, whole_file: Span) -> Flows | None:
