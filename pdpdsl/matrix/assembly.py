@@ -16,9 +16,9 @@ from pdpdsl.uncertainty.values import Values
 
 ROUNDING = 1e-9
 CANCELLED = 1e-14  # of the terms' size: what is left of 0.1 x + 0.2 x - 0.3 x
-# HiGHS refuses a larger coefficient, and reads a far larger bound as none at all.
-LARGEST_NUMBER = 1e15
-SMALLEST_COEFFICIENT = 1e-9  # and it drops a smaller one
+LARGEST_NUMBER = 1e15  # of a requirement or a big M: a larger amount has no digits left for single units
+# A solve changes the units to suit any rate between these. Other solvers read 1e20 in an export as infinite.
+SMALLEST_RATE, LARGEST_RATE = 1e-20, 1e20
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,7 +152,7 @@ def _terms(rule: Rule, program: Program) -> tuple[Ints, Ints, Floats]:
     if not values.all():
         rows, columns, values = rows[values != 0], columns[values != 0], values[values != 0]
     sizes = np.abs(values)
-    if (term := first_true(~((sizes > SMALLEST_COEFFICIENT) & (sizes < LARGEST_NUMBER)))) is not None:
+    if (term := first_true(~((sizes > SMALLEST_RATE) & (sizes < LARGEST_RATE)))) is not None:
         variable, _ = program.variable_of(int(columns[term]))
         message = (
             f"in `{rule.name}`{rule.frame.describe(int(rows[term]))}, `{variable.name}` has the coefficient "
@@ -162,7 +162,7 @@ def _terms(rule: Rule, program: Program) -> tuple[Ints, Ints, Floats]:
             "number-range",
             message,
             rule.span,
-            "keep coefficients between 1e-9 and 1e15, by a change of units",
+            "keep coefficients between 1e-20 and 1e20, by a change of units",
         )
     return rows, columns, values
 

@@ -34,7 +34,7 @@ class Switches:
 def derive(sparse: Sparse, switches: Ints, flows: Flows | None, is_balance: Bools, gains: Bools) -> Switches:
     """`sparse` is without the binaries, as `Assembly` describes."""
     rows = np.flatnonzero(switches >= 0)
-    upper = _needed(sparse, flows, is_balance, gains)
+    upper = needed(sparse, flows, is_balance, gains)
     inside = (switches >= 0)[sparse.rows] & (sparse.values > 0)
     entries = Entries(sparse.rows[inside], sparse.columns[inside], sparse.values[inside])
     reach = entries.activity(upper, sparse.row_count)
@@ -43,7 +43,7 @@ def derive(sparse: Sparse, switches: Ints, flows: Flows | None, is_balance: Bool
     return Switches(rows, switches[rows], capacities, sizes)
 
 
-def _needed(sparse: Sparse, flows: Flows | None, is_balance: Bools, gains: Bools) -> Floats:
+def needed(sparse: Sparse, flows: Flows | None, is_balance: Bools, gains: Bools) -> Floats:
     """Upper bounds that some best plan keeps to, all at once."""
     sides = sparse.at_most()
     propagation = Propagation(sides, sparse.lower)

@@ -10,7 +10,7 @@ import numpy as np
 from pdpdsl.algebra.program import Objective, Program
 from pdpdsl.arrays import Bools, Floats, first_true, totals
 from pdpdsl.diagnostics import fault, number_text
-from pdpdsl.matrix.assembly import LARGEST_NUMBER
+from pdpdsl.matrix.assembly import LARGEST_RATE
 from pdpdsl.settings import Ideals, Method, Spreads
 from pdpdsl.uncertainty.limits import missing_setting
 from pdpdsl.uncertainty.values import Values
@@ -93,14 +93,14 @@ def _aim(
     linear = objective.linear
     cost = totals(linear.columns, reading(linear.coefficients), program.column_count)
     offset = float(reading(linear.constant)[0])
-    if (column := first_true(~(np.abs(cost) < LARGEST_NUMBER))) is not None:
+    if (column := first_true(~(np.abs(cost) < LARGEST_RATE))) is not None:
         variable, row = program.variable_of(column)
         message = (
             f"`{variable.name}`{variable.frame.describe(row)} counts {number_text(abs(cost[column]))} "
             f"in `{objective.name}`, which a solver cannot work with"
         )
         raise fault(
-            "number-range", message, variable.span, "keep costs below 1e15; to rule a choice out, bound it"
+            "number-range", message, variable.span, "keep costs below 1e20; to rule a choice out, bound it"
         )
     if not np.isfinite(offset):
         raise fault("wrong-value", f"`{objective.name}` has a part that is `inf`", objective.span)

@@ -8,6 +8,7 @@ from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.diagnostics import Diagnostic, listed
 from pdpdsl.matrix.objectives import expected_aim
 from pdpdsl.planning.budget import Budget
+from pdpdsl.planning.reach import reach_of
 from pdpdsl.results.gathering import outcome_of
 from pdpdsl.results.result import Outcome
 from pdpdsl.results.text import amount
@@ -37,6 +38,7 @@ def find_compromise(
         watcher,
         limits.get(Stance.CAUTIOUS),
         limits.get(Stance.OPTIMISTIC),
+        reach_of(compiled, edits, problem) if len(limits) == 1 else None,
     )
     return found, list(_warnings(compiled, found, rival))
 
@@ -71,7 +73,8 @@ def _warnings(compiled: Compiled, found: Compromise, rival: Outcome | None) -> I
         ours, theirs = (_triangle(one) for one in (outcome_of(compiled.program, plan), rival))
         sign = 1 if objective.maximize else -1
         if all(
-            sign * (better - own) > 1e-6 * max(1, abs(own)) for better, own in zip(theirs, ours, strict=True)
+            sign * (better - own) > 1e-6 * max(map(abs, ours))
+            for better, own in zip(theirs, ours, strict=True)
         ):
             shown = [" / ".join(map(amount, points)) for points in (theirs, ours)]
             message = f"the `expected` plan is better at all three points: {shown[0]}, against {shown[1]}"

@@ -7,8 +7,10 @@ from pdpdsl.compiler.edits import Edits, problem_of
 from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.explain.bottlenecks import bottlenecks
 from pdpdsl.explain.failure import explain_failure
+from pdpdsl.explain.sizes import clashing_sizes
 from pdpdsl.planning.budget import Budget
 from pdpdsl.planning.compromise import find_compromise
+from pdpdsl.planning.reach import reach_of
 from pdpdsl.results.gathering import Solved, gather
 from pdpdsl.results.result import Result
 from pdpdsl.search.drivers import solve_problem
@@ -34,12 +36,16 @@ def plan(
     aims = edits.aims(compiled)
     if len(aims) == 1:
         problem = problem_of(compiled, edits)
-        solved = Solved(solve_problem(problem, budget.settings(), watch), aims[0].name, aims[0].maximize)
+        reach = reach_of(compiled, edits, problem)
+        solution = solve_problem(problem, budget.settings(), watch, reach=reach)
+        solved = Solved(solution, aims[0].name, aims[0].maximize)
     else:
         found, warnings = find_compromise(compiled, edits, budget, watch)
         solved = Solved(found.solution, "satisfaction", True, found.goals, warnings)
     solution = replace(solved.solution, seconds=budget.spent)
     solved = replace(solved, solution=solution, trace=trace)
+    if solution.clashing is not None:
+        solved = replace(solved, notes=(*solved.notes, clashing_sizes(compiled, edits, solution.clashing)))
     if solution.plan is None:
         seconds = budget.afterwards(LONGEST_EXPLANATION)
         causes = explain_failure(compiled, edits, solution.status, seconds, compiled.recompiled)

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from pdpdsl.algebra.linear import Linear
 from pdpdsl.algebra.program import Program
-from pdpdsl.arrays import Floats
+from pdpdsl.arrays import Floats, totals
 from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.diagnostics import Diagnostic
 from pdpdsl.indices import Frame
@@ -17,7 +18,10 @@ from pdpdsl.results.document import finite
 from pdpdsl.results.result import Column, Goal, Objective, Outcome, Result, Run
 from pdpdsl.search.compromise import GoalOutcome
 from pdpdsl.settings import SolverSettings, Spreads
-from pdpdsl.solve.problem import DECIMALS, Progress, Solution
+from pdpdsl.solve.problem import Progress, Solution
+from pdpdsl.solve.rounding import SMALL, rounded
+
+_CANCELLED = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,11 +128,20 @@ def _columns(program: Program, plan: Floats) -> dict[str, Column]:
         if not variable.hidden
     }
     for name, expression in program.expressions.items():
-        columns[name] = _column(expression.frame, expression.linear.at(plan).expected(), False)
+        columns[name] = _column(expression.frame, _without_residue(expression.linear, plan), False)
     return columns
 
 
+def _without_residue(linear: Linear, plan: Floats) -> Floats:
+    """What is left where terms cancel is 0, and a small sum of small terms is not."""
+    values = linear.at(plan).expected()
+    if not ((values != 0) & (np.abs(values) < SMALL)).any():
+        return values
+    terms = np.abs(linear.coefficients.expected() * plan[linear.columns])
+    sizes = totals(linear.rows, terms, len(linear)) + np.abs(linear.constant.expected())
+    return np.where(np.abs(values) < np.minimum(_CANCELLED * sizes, SMALL), 0, values)
+
+
 def _column(frame: Frame, values: Floats, is_whole: bool) -> Column:
-    with np.errstate(over="ignore", invalid="ignore"):
-        values = np.where(np.abs(values) < 1e9, np.round(values, 0 if is_whole else DECIMALS), values)
+    values = np.round(values) if is_whole else rounded(values)
     return Column(frame.where(values != 0), values[values != 0], is_whole)

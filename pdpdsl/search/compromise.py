@@ -7,12 +7,12 @@ from functools import partial
 
 from pdpdsl.arrays import Floats
 from pdpdsl.search.drivers import Solve
-from pdpdsl.search.goals import Goal, MaxMin, Scale
+from pdpdsl.search.goals import GIVES, Goal, MaxMin, Scale
 from pdpdsl.search.supervisor import supervise
 from pdpdsl.search.threads import side_by_side
 from pdpdsl.settings import Ideals, SolverSettings
 from pdpdsl.solve.clock import Clock
-from pdpdsl.solve.problem import Problem, Progress, Solution, Status, Watcher
+from pdpdsl.solve.problem import Clashing, Problem, Progress, Solution, Status, Watcher
 from pdpdsl.solve.verify import is_plan, value_of
 
 __all__ = ["Compromise", "Goal", "GoalOutcome", "solve_compromise"]
@@ -21,6 +21,8 @@ __all__ = ["Compromise", "Goal", "GoalOutcome", "solve_compromise"]
 _IDEAL, _TIE_BREAK, _FIRST_PHASE, _SECOND_PHASE = 1.0, 0.4, 3.5, 0.8
 _RESERVE = 0.2  # kept back, so that the last solve too can wind up in time
 _SECOND_PHASE_SECONDS = 3.0
+_MOST_PASSES = 3  # over the ideals: each may narrow the spans that they are proved against
+_FINEST = 1e-6  # of a span
 
 
 @dataclass(frozen=True)
@@ -55,17 +57,23 @@ def solve_compromise(
     watcher: Watcher | None = None,
     cautious: Problem | None = None,
     optimistic: Problem | None = None,
+    reach: Floats | None = None,
 ) -> Compromise:
     """`cautious` and `optimistic` are the same columns under the other limits; only `split` reads them."""
     clock = Clock()
     limits = (cautious or problem, optimistic or problem) if ideals is Ideals.SPLIT else (problem, problem)
-    job = partial(_Procedure, problem, tuple(goals), ideals, limits, settings)
+    job = partial(_Procedure, problem, tuple(goals), ideals, limits, settings, reach)
     result, interrupted = supervise(job, problem, settings.seconds, watcher)
     return replace(result, solution=replace(result.solution, seconds=clock.elapsed, interrupted=interrupted))
 
 
 class _NoCompromise(Exception):
     """There is nothing to go on with."""
+
+
+def _stalled(solution: Solution) -> bool:
+    """Of a problem that is known to have a plan: rounding, rather than time, stood in the way of a proof."""
+    return solution.status is Status.INFEASIBLE or solution.clashing is not None
 
 
 class _Procedure:
@@ -76,10 +84,13 @@ class _Procedure:
         ideals: Ideals,
         limits: tuple[Problem, Problem],
         settings: SolverSettings,
+        reach: Floats | None,
         clock: Clock,
     ) -> None:
-        self._problem, self._goals, self._ideals, self._limits = problem, goals, ideals, limits
-        self._settings, self._clock = settings, clock
+        # A constant changes no membership, and would only cost digits.
+        self._constants = {replace(goal, offset=0.0): goal.offset for goal in goals}
+        self._problem, self._goals, self._ideals, self._limits = problem, [*self._constants], ideals, limits
+        self._settings, self._reach, self._clock = settings, reach, clock
         count = len(goals)
         per_goal = _IDEAL + (_TIE_BREAK * (count - 1) if ideals is Ideals.PAYOFF else _IDEAL)
         self._weight_left = count * per_goal + _FIRST_PHASE + _SECOND_PHASE
@@ -89,6 +100,10 @@ class _Procedure:
         self._found: list[Floats] = []  # under any limits
         self._plans: list[Floats] = []  # those that are plans of the problem itself
         self._extremes: dict[tuple[Goal, bool], tuple[float, bool]] = {}  # by (goal, largest): value, proved
+        self._solved: dict[tuple[object, ...], Solution] = {}  # by what was optimised, under which limits
+        self._spans: dict[Goal, float] = {}  # once the first pass has shown them
+        self._passes = 0
+        self._clashing: Clashing | None = None
         self._max_min: MaxMin | None = None
         self._first_phase: Solve | None = None
         self._answer: Floats | None = None
@@ -96,28 +111,37 @@ class _Procedure:
 
     def run(self) -> None:
         try:
+            self._find_ideals()
+            self._balance()
+        except _NoCompromise:
+            pass
+
+    def _find_ideals(self) -> None:
+        """A gap that is small beside a goal's value may be its whole span, which only the ideals can tell."""
+        while True:
             if self._ideals is Ideals.PAYOFF:
                 self._find_payoff_table()
             else:
                 self._find_ranges()
-            self._balance()
-        except _NoCompromise:
-            pass
+            spans = {scale.goal: scale.span for scale in self._scales(self._found)} if self._found else {}
+            if spans == self._spans or self._passes > _MOST_PASSES:
+                return
+            self._spans, self._passes = spans, self._passes + 1
 
     def _find_payoff_table(self) -> None:
         optima: dict[Goal, tuple[Floats, bool]] = {}
         for goal in self._goals:
             rest = sorted((other for other in self._goals if other is not goal), key=lambda other: other.name)
-            held, proved = self._problem, True
+            held: tuple[tuple[Goal, float], ...] = ()
+            proved = True
             for turn in (goal, *rest):
                 stage = f"best {goal.name}" if turn is goal else f"best {goal.name}, then {turn.name}"
-                solution = self._optimise(
-                    turn, held, turn.maximize, _IDEAL if turn is goal else _TIE_BREAK, stage
-                )
+                weight = _IDEAL if turn is goal else _TIE_BREAK
+                solution = self._ideal(turn, self._problem, turn.maximize, weight, stage, held)
                 if solution.plan is None:
                     raise _NoCompromise
-                proved &= solution.status is Status.OPTIMAL
-                held, optima[goal] = turn.held(held, turn.value(solution.plan)), (solution.plan, proved)
+                proved &= self._is_proved(turn, solution)
+                held, optima[goal] = (*held, (turn, turn.value(solution.plan))), (solution.plan, proved)
                 if turn is goal:
                     self._extremes[goal, goal.maximize] = (goal.value(solution.plan), proved)
         for goal in self._goals:
@@ -130,41 +154,86 @@ class _Procedure:
             limits = self._limits[largest]
             for goal in self._goals:
                 stage = f"{'best' if largest == goal.maximize else 'worst'} {goal.name}"
-                solution = self._optimise(goal, limits, largest, _IDEAL, stage)
+                solution = self._ideal(goal, limits, largest, _IDEAL, stage)
                 if solution.status is Status.INFEASIBLE:
                     self._failure = replace(self._failure, cautious_infeasible=not largest)
                     limits = self._problem
-                    self._weight_left += _IDEAL
-                    solution = self._optimise(goal, limits, largest, _IDEAL, stage)
+                    self._weight_left += 0 if self._passes else _IDEAL
+                    solution = self._ideal(goal, limits, largest, _IDEAL, stage)
                 if solution.value is not None:
-                    proved = solution.status is Status.OPTIMAL and limits is self._limits[largest]
+                    proved = self._is_proved(goal, solution) and limits is self._limits[largest]
                     self._extremes[goal, largest] = (solution.value, proved)
+
+    def _ideal(
+        self,
+        goal: Goal,
+        limits: Problem,
+        largest: bool,
+        weight: float,
+        stage: str,
+        held: tuple[tuple[Goal, float], ...] = (),
+    ) -> Solution:
+        """With other goals `held` at their values. It is solved again only if it was proved too loosely."""
+        key, gap = (goal, limits, largest, held), self._settings.gap
+        earlier = self._solved.get(key)
+        if earlier is not None:
+            is_loose = earlier.status is Status.OPTIMAL and not self._is_proved(goal, earlier)
+            if not is_loose or self._passes > _MOST_PASSES:
+                return earlier
+            gap = min(gap, gap * self._spans[goal] / abs(2 * earlier.value)) if earlier.value else 0.0
+        for give in GIVES:
+            self._weight_left += weight if self._passes or give != GIVES[0] else 0
+            problem = limits
+            for other, value in held:
+                problem = other.held(problem, value, give)
+            solution = self._solved[key] = self._optimise(goal, problem, largest, weight, stage, gap)
+            if not (held and _stalled(solution)):
+                break
+        return solution
+
+    def _is_proved(self, goal: Goal, solution: Solution) -> bool:
+        if solution.status is not Status.OPTIMAL or solution.value is None or solution.bound is None:
+            return False
+        if goal not in self._spans or solution.gap == 0:
+            return True
+        allowed = max(self._settings.gap, _FINEST) * self._spans[goal] or 1e-9 * abs(solution.value)
+        return abs(solution.value - solution.bound) <= allowed
 
     def _balance(self) -> None:
         if not self._plans:  # the other limits may have given none of the problem's own
             self._weight_left += _IDEAL
-            self._optimise(self._goals[0], self._problem, self._goals[0].maximize, _IDEAL, "a first plan")
+            goal = self._goals[0]
+            self._optimise(goal, self._problem, goal.maximize, _IDEAL, "a first plan", self._settings.gap)
         if not self._plans:
             raise _NoCompromise
-        self._max_min = max_min = MaxMin(self._problem, self._scales(self._plans))
-        starts = [max_min.extended(plan) for plan in self._plans]
-        self._first_phase = self._begin(max_min.first_phase, starts, _FIRST_PHASE, "satisfaction")
-        self._finish()
+        scales, gap = self._scales(self._plans), self._settings.gap
+        for give in GIVES:
+            self._max_min = max_min = MaxMin(self._problem, scales, give)
+            starts = [max_min.extended(plan) for plan in self._plans]
+            self._first_phase = self._begin(max_min.first_phase, starts, _FIRST_PHASE, "satisfaction", gap)
+            if not _stalled(self._finish()):
+                break
         plan = max(self._plans, key=max_min.satisfaction)
         # Proving that the sum is the largest can take far longer than all the rest, and changes little.
         most = math.inf if self._clock.endless else max(_SECOND_PHASE_SECONDS, self._clock.elapsed)
-        self._begin(max_min.second_phase(plan), [max_min.extended(plan)], _SECOND_PHASE, "second phase", most)
-        second = self._finish().plan
-        if second is not None and is_plan(self._problem, second[:-1]):
-            self._answer = second[:-1]
+        for give in GIVES:
+            problem = MaxMin(self._problem, scales, give).second_phase(plan)
+            self._begin(problem, [max_min.extended(plan)], _SECOND_PHASE, "second phase", gap, most)
+            second = self._finish()
+            if second.plan is not None and is_plan(self._problem, second.plan[:-1]):
+                self._answer = second.plan[:-1]
+            if not _stalled(second):
+                break
 
-    def _optimise(self, goal: Goal, limits: Problem, largest: bool, weight: float, stage: str) -> Solution:
-        self._begin(goal.optimised(limits, largest), self._found, weight, stage)
+    def _optimise(
+        self, goal: Goal, limits: Problem, largest: bool, weight: float, stage: str, gap: float
+    ) -> Solution:
+        self._begin(goal.optimised(limits, largest), self._found, weight, stage, gap)
         solution = self._finish()
         if solution.status is Status.NO_PLAN and not self._found and not self._clock.over:
             # Nothing can follow without a first plan, so it may have all the time that is left.
             self._weight_left += weight
-            return self._optimise(goal, limits, largest, min(3 * weight, self._weight_left), stage)
+            return self._optimise(goal, limits, largest, min(3 * weight, self._weight_left), stage, gap)
         infeasible = solution.status is Status.INFEASIBLE and limits is self._problem
         if infeasible or solution.status is Status.UNBOUNDED:
             self._failure = replace(self._failure, solution=solution)
@@ -172,7 +241,13 @@ class _Procedure:
         return solution
 
     def _begin(
-        self, problem: Problem, starts: Sequence[Floats], weight: float, stage: str, most: float = math.inf
+        self,
+        problem: Problem,
+        starts: Sequence[Floats],
+        weight: float,
+        stage: str,
+        gap: float,
+        most: float = math.inf,
     ) -> Solve:
         sign = -1 if problem.maximize else 1
         usable = sorted(
@@ -181,14 +256,16 @@ class _Procedure:
         )
         clock = self._clock.share(weight / (max(self._weight_left, weight) + _RESERVE)).within(most)
         self._weight_left = max(self._weight_left - weight, _SECOND_PHASE)
-        self._iterations += self._solve.record.iterations
-        self._solve, self._stage = Solve(problem, self._settings, clock, usable[:1]), stage
+        self._iterations += self._solve.result().iterations
+        settings = replace(self._settings, gap=gap)
+        self._solve, self._stage = Solve(problem, settings, clock, usable[:1], reach=self._reach), stage
         return self._solve
 
     def _finish(self) -> Solution:
-        side_by_side([self._solve.run], self._solve.record.clock)
-        self._solve.record.clock.stop()
+        side_by_side([self._solve.run], self._solve.clock)
+        self._solve.clock.stop()
         solution = self._solve.result()
+        self._clashing = self._clashing or solution.clashing
         if solution.plan is not None:
             plan = solution.plan[: len(self._problem.cost)]
             self._found.append(plan)
@@ -209,12 +286,13 @@ class _Procedure:
                     within = (plan for plan in rivals if is_plan(self._limits[largest], plan))
                     values = [known[0], *map(goal.value, within)]
                 ends[largest] = max(values) if largest else min(values)
-            scales.append(Scale(goal, ends[goal.maximize], ends[not goal.maximize]))
+            scales.append(Scale(goal, ends[goal.maximize], ends[not goal.maximize], goal.noise(plans)))
         return scales
 
     def progress(self) -> Progress:
         """While the ideals are being found there is no satisfaction to show, only each solve's gap."""
-        now, iterations = self._solve.progress(), self._iterations + self._solve.record.iterations
+        now = self._solve.progress()
+        iterations = self._iterations + now.iterations
         if self._max_min is None:
             return Progress(self._clock.elapsed, iterations, None, None, now.gap, self._stage)
         solution = self.result().solution
@@ -252,11 +330,12 @@ class _Procedure:
             bound,
             gap=0.0 if bound - value <= 1e-9 else (bound - value) / value if value else None,
             iterations=self._iterations + current.iterations,
+            clashing=None if proved else self._clashing,
         )
         return replace(self._failure, solution=solution, goals=outcomes)
 
     def _outcome(self, scale: Scale, plan: Floats) -> GoalOutcome:
-        goal = scale.goal
+        goal, constant = scale.goal, self._constants[scale.goal]
         best_proved, worst_proved = (
             self._extremes.get((goal, largest), (0.0, False))[1]
             for largest in (goal.maximize, not goal.maximize)
@@ -265,9 +344,9 @@ class _Procedure:
         return GoalOutcome(
             goal.name,
             goal.maximize,
-            goal.value(plan),
-            scale.best,
-            scale.worst,
+            goal.value(plan) + constant,
+            scale.best + constant,
+            scale.worst + constant,
             membership,
             best_proved,
             worst_proved,

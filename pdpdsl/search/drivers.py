@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from pdpdsl.arrays import Floats
-from pdpdsl.search.dispatch import run_driver, settings_in_force
+from pdpdsl.search.dispatch import settings_in_force
 from pdpdsl.search.record import Record
+from pdpdsl.search.stages import Stages, driver_name, ran_out, start_driver
 from pdpdsl.search.supervisor import supervise
 from pdpdsl.search.tuned import ALL_PARTS, Parts
-from pdpdsl.settings import Driver, SolverSettings
+from pdpdsl.settings import SolverSettings
 from pdpdsl.solve.clock import Clock
-from pdpdsl.solve.problem import Problem, Progress, Solution, Status, Watcher
+from pdpdsl.solve.magnitudes import is_ordinary
+from pdpdsl.solve.problem import Problem, Progress, Solution, Watcher
 
 
 def solve_problem(
@@ -22,16 +22,20 @@ def solve_problem(
     watcher: Watcher | None = None,
     starts: Sequence[Floats] = (),
     parts: Parts = ALL_PARTS,
+    reach: Floats | None = None,
 ) -> Solution:
-    """`starts` are plans to begin from; those that break a rule are mended or ignored."""
+    """`starts` are plans to begin from; those that break a rule are mended or ignored.
+
+    `reach` has upper bounds that some best plan keeps to. They help where amounts lie far apart.
+    """
     clock = Clock()
-    job = partial(Solve, problem, settings, starts=tuple(starts), parts=parts)
+    job = partial(Solve, problem, settings, starts=tuple(starts), parts=parts, reach=reach)
     solution, interrupted = supervise(job, problem, settings.seconds, watcher)
     return replace(solution, seconds=clock.elapsed, interrupted=interrupted)
 
 
 class Solve:
-    """One solve, as a job for the supervisor."""
+    """One solve, as a job for the supervisor. An ordinary problem goes to its driver as it stands."""
 
     def __init__(
         self,
@@ -40,44 +44,31 @@ class Solve:
         clock: Clock,
         starts: Sequence[Floats] = (),
         parts: Parts = ALL_PARTS,
+        reach: Floats | None = None,
     ) -> None:
-        settings = settings_in_force(problem, settings, clock)
-        self.record = Record(problem, settings.gap, clock)
-        self.record.driver = (Driver.EXACT if settings.driver is Driver.AUTO else settings.driver).value
-        self._settings, self._starts, self._parts = settings, starts, parts
+        self._settings = settings = settings_in_force(problem, settings, clock)
+        self.clock = clock.within()
+        self.record = Record(problem, settings.gap, self.clock)
+        self.record.driver = driver_name(settings)
+        self._problem, self._starts, self._parts, self._reach = problem, starts, parts, reach
+        self._stages: Stages | None = None
 
     def run(self) -> None:
-        record, problem = self.record, self.record.problem
-        if _contradicts_itself(problem):
-            record.declare(Status.INFEASIBLE)
-            return
-        if not len(problem.cost):
-            record.offer(np.zeros(0))
-        record.prove(_bound_from_columns(problem), "column bounds")
-        for start in self._starts:
-            record.offer(start)
-
-        if not record.settled:
-            run_driver(record, self._settings, self._parts)
+        record, as_it_stands = self.record, is_ordinary(self._problem)
+        if as_it_stands:
+            start_driver(record, self._settings, self._parts, self._starts)
+            if ran_out(record, self._settings, self.clock) or record.settled_without_constant:
+                return
+        stages = Stages(self._problem, self._settings, self.clock, self._parts, self._reach)
+        if as_it_stands:
+            stages.follow(record)
+        self._stages = stages
+        stages.run(self._starts)
 
     def progress(self) -> Progress:
-        now = self.record.solution()
-        return Progress(now.seconds, now.iterations, now.value, now.bound, now.gap, self.record.stage)
+        now = self.result()
+        stage = (self._stages or self.record).stage
+        return Progress(now.seconds, now.iterations, now.value, now.bound, now.gap, stage)
 
     def result(self) -> Solution:
-        return self.record.solution()
-
-
-def _contradicts_itself(problem: Problem) -> bool:
-    """Limits that cross or that no number meets, and rows without columns that are false."""
-    lower = np.concatenate([problem.lower, problem.row_lower])
-    upper = np.concatenate([problem.upper, problem.row_upper])
-    empty = np.diff(problem.matrix.indptr) == 0
-    false = empty & ((problem.row_lower > 1e-6) | (problem.row_upper < -1e-6))
-    return bool(false.any() or ((lower > upper + 1e-6) | (lower == np.inf) | (upper == -np.inf)).any())
-
-
-def _bound_from_columns(problem: Problem) -> float:
-    """Weak, but there before any LP is solved."""
-    cheapest = np.where(problem.cost > 0, problem.lower, np.where(problem.cost < 0, problem.upper, 0.0))
-    return float(np.sum(problem.cost * cheapest)) + problem.offset
+        return (self._stages or self.record).solution()

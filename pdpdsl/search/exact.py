@@ -10,8 +10,10 @@ from pdpdsl.search.record import Plan, Record
 from pdpdsl.solve.clock import Clock
 from pdpdsl.solve.conflict_ray import endless_direction
 from pdpdsl.solve.highs import Ending
+from pdpdsl.solve.links import with_forced
 from pdpdsl.solve.mip import MipHooks, MipOptions, MipOutcome, solve_mip
 from pdpdsl.solve.problem import Problem, Status
+from pdpdsl.solve.verify import ROUNDING, completed
 
 
 def run_exact(record: Record, problem: Problem, clock: Clock, options: MipOptions) -> None:
@@ -34,6 +36,22 @@ def run_exact(record: Record, problem: Problem, clock: Clock, options: MipOption
             record.prove(_bound_without_leaks(record, problem, clock, options, outcome), "leaks")
         elif claimed is Ending.INFEASIBLE and not record.settled:
             _branch_and_bound(record, problem, clock, options)
+
+
+def second_opinion(record: Record, clock: Clock, in_full: bool) -> None:
+    """Try to beat a plan that is said to be optimal, and so to discredit its bound.
+
+    Its amounts are solved for again. `in_full`, so is the whole problem, by another path through HiGHS.
+    """
+    problem, patience = record.problem, clock if clock.endless else clock.within(2 + record.clock.elapsed)
+    if not len(problem.cost):
+        return
+    if record.best is not None and (plan := completed(problem, record.best.values, patience)) is not None:
+        record.offer(plan)
+    if in_full and record.verdict is not Status.UNBOUNDED:
+        _branch_and_bound(record, problem, patience, MipOptions(gap=record.gap, presolve=False, strict=True))
+    if not record.settled:
+        run_exact(record, problem, clock, MipOptions(presolve=False))
 
 
 def _branch_and_bound(record: Record, problem: Problem, clock: Clock, options: MipOptions) -> MipOutcome:
@@ -64,7 +82,8 @@ def _bound_without_leaks(
     record: Record, problem: Problem, clock: Clock, options: MipOptions, root: MipOutcome
 ) -> float:
     """Branch by hand on the integers that HiGHS takes for whole although flow leaks through them."""
-    weight = abs(problem.matrix).max(axis=0).toarray().ravel() * problem.integer
+    sizes = abs(problem.matrix)
+    weight = sizes.max(axis=0).toarray().ravel() * problem.integer
     pending, bound = [(problem, root)], math.inf
     while pending:
         node, outcome = pending.pop()
@@ -73,13 +92,17 @@ def _bound_without_leaks(
             continue
         values = outcome.plan.clip(node.lower, node.upper)
         leaks = weight * np.abs(values - np.round(values))
+        if not leaks.any():  # a load may be so light that it passes a route that is quite closed
+            is_broken = node.matrix @ values > node.row_upper + ROUNDING * (sizes @ np.abs(values))
+            leaks = (is_broken @ sizes) * (node.integer & (values < node.upper))
         column = int(leaks.argmax())
         if leaks[column] == 0:
             bound = min(bound, outcome.bound)
             continue
         lower, upper = node.lower.copy(), node.upper.copy()
-        lower[column], upper[column] = math.ceil(values[column]), math.floor(values[column])
-        for child in (replace(node, upper=upper), replace(node, lower=lower)):
+        upper[column] = math.floor(values[column])
+        lower[column] = upper[column] + 1
+        for child in (with_forced(replace(node, upper=upper)), replace(node, lower=lower)):
             result = solve_mip(child, clock, options)
             if result.plan is not None:
                 record.offer(result.plan)

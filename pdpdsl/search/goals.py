@@ -9,8 +9,11 @@ from scipy.sparse import csr_array
 from pdpdsl.arrays import Floats
 from pdpdsl.solve.problem import Problem
 from pdpdsl.solve.reshape import with_rows
+from pdpdsl.solve.verify import ROUNDING, TOLERANCE
 
-_GIVE = 1e-11  # the share of a goal's size by which a row that holds it gives way to rounding
+# The shares of a goal's size by which a row that holds it gives way to rounding, in the order of trial.
+# A solver spends what it is given, and more than the last digits would show as tiny shipments.
+GIVES = (1e-15, 1e-11)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,11 +29,18 @@ class Goal:
     def optimised(self, problem: Problem, maximize: bool) -> Problem:
         return replace(problem, cost=self.cost, offset=self.offset, maximize=maximize)
 
-    def held(self, problem: Problem, value: float) -> Problem:
+    def noise(self, plans: Sequence[Floats]) -> float:
+        """How far apart a solver's tolerances alone could put the values of these plans."""
+        least, most = np.min(plans, axis=0), np.max(plans, axis=0)
+        sizes = np.maximum(-least, most)
+        errors = np.where(least < most, 1e-7 * np.minimum(sizes, 1) + 1e-11 * sizes, 1e-15 * sizes)
+        return float(np.abs(self.cost) @ errors)
+
+    def held(self, problem: Problem, value: float, give: float) -> Problem:
         """The problem in which this goal may be no worse than the value."""
         sign = -1.0 if self.maximize else 1.0
         row = csr_array(np.pad(sign * self.cost, (0, len(problem.cost) - len(self.cost)))[None, :])
-        limit = sign * (value - self.offset) + _GIVE * abs(value - self.offset)
+        limit = sign * (value - self.offset) + give * abs(value - self.offset)
         return with_rows(problem, row, np.array([-np.inf]), np.array([limit]))
 
 
@@ -41,11 +51,16 @@ class Scale:
     goal: Goal
     best: float
     worst: float
+    noise: float
+
+    @property
+    def span(self) -> float:
+        span = self.best - self.worst if self.goal.maximize else self.worst - self.best
+        return span if span > self.noise else 0.0
 
     @property
     def flat(self) -> bool:
-        span = self.best - self.worst if self.goal.maximize else self.worst - self.best
-        return span <= 1e-7 * max(abs(self.best), abs(self.worst)) + 1e-9
+        return not self.span
 
     def membership(self, plan: Floats) -> float:
         """Not cut off at 0 and 1, so that it still ranks the plans beyond them."""
@@ -53,7 +68,8 @@ class Scale:
         if not self.flat:
             return (value - self.worst) / (self.best - self.worst)
         shortfall = self.worst - value if self.goal.maximize else value - self.worst
-        return 1.0 if shortfall <= 2e-6 + 1e-7 * abs(self.worst) else -np.inf
+        size = float(np.abs(self.goal.cost) @ np.abs(plan))
+        return 1.0 if shortfall <= self.noise + 2 * (TOLERANCE * min(size, 1) + ROUNDING * size) else -np.inf
 
 
 class MaxMin:
@@ -62,8 +78,8 @@ class MaxMin:
     A column between 0 and 1 beside goals in the millions would drown in the solver's tolerances.
     """
 
-    def __init__(self, problem: Problem, scales: Sequence[Scale]) -> None:
-        self.scales = scales
+    def __init__(self, problem: Problem, scales: Sequence[Scale], give: float) -> None:
+        self.scales, self._give = scales, give
         sloping = [scale for scale in scales if not scale.flat]
         self.unit = max([1e3, *(abs(scale.best - scale.worst) for scale in sloping)])
         height, width = problem.matrix.shape
@@ -89,7 +105,7 @@ class MaxMin:
             maximize=True,
         )
         for scale in scales:
-            wider = scale.goal.held(wider, scale.worst) if scale.flat else wider
+            wider = scale.goal.held(wider, scale.worst, give) if scale.flat else wider
         self.first_phase = with_rows(wider, csr_array(slopes), limits, np.full(len(sloping), np.inf))
 
     def satisfaction(self, plan: Floats) -> float:
@@ -101,5 +117,6 @@ class MaxMin:
     def second_phase(self, plan: Floats) -> Problem:
         """Keep this plan's satisfaction, and raise the sum of the memberships."""
         lower = self.first_phase.lower.copy()
-        lower[-1] = self.unit * (self.satisfaction(plan) - _GIVE)
+        satisfaction = self.satisfaction(plan)
+        lower[-1] = self.unit * (satisfaction - self._give) if abs(satisfaction) > GIVES[-1] else 0
         return replace(self.first_phase, lower=lower, cost=self._sum, offset=self._sum_offset)

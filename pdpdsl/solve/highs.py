@@ -8,6 +8,7 @@ import numpy as np
 
 from pdpdsl.arrays import Floats
 from pdpdsl.solve.clock import Clock
+from pdpdsl.solve.magnitudes import extremes
 from pdpdsl.solve.problem import Problem
 
 _Status = highspy.HighsModelStatus
@@ -35,16 +36,20 @@ _ENDINGS = {
 
 def cost_scale(cost: Floats) -> float:
     """A power of two that brings the costs to where HiGHS's absolute tolerances mean something."""
-    largest = float(np.abs(cost).max(initial=0.0))
-    if largest == 0 or 1 <= largest <= 2**30:
+    smallest, largest = extremes(cost)
+    if largest == 0:
         return 1.0
-    return 2.0 ** ((10 if largest < 1 else 30) - math.ceil(math.log2(largest)))
+    top = math.ceil(math.log2(largest))
+    wanted = 10 - top if largest < 1 else 0
+    for_the_smallest = min(-4 - math.floor(math.log2(smallest)), 24 - top)
+    return 2.0 ** min(max(wanted, for_the_smallest), 30 - top)
 
 
 def load(problem: Problem, *, integers: bool, scale: float) -> highspy.Highs:
     """HiGHS holding the problem, with its objective multiplied by `scale`."""
     highs = highspy.Highs()  # type: ignore[no-untyped-call]
     configure(highs, output_flag=False, large_matrix_value=math.inf, small_matrix_value=1e-12)
+    configure(highs, infinite_bound=math.inf)  # or else 1e20 would be no limit
     matrix = problem.matrix
     sense = highspy.ObjSense.kMaximize if problem.maximize else highspy.ObjSense.kMinimize
     status = highs.passModel(

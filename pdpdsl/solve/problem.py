@@ -35,6 +35,15 @@ class Status(StrEnum):
     NO_PLAN = "no_plan"
 
 
+@dataclass(frozen=True)
+class Clashing:
+    """Numbers whose sizes are too far apart for a proof. Empty where none stands out."""
+
+    rows: tuple[int, ...] = ()
+    bounds: tuple[int, ...] = ()  # columns
+    costs: tuple[int, ...] = ()  # columns
+
+
 @dataclass(frozen=True, eq=False)
 class Solution:
     """The value and the bound are in the problem's own sense, with its offset."""
@@ -48,6 +57,7 @@ class Solution:
     gap: float | None = None  # |bound - value| / |value|; None where that is not a finite number
     iterations: int = 0
     interrupted: bool = False  # by Ctrl-C
+    clashing: Clashing | None = None  # why there is no proof, where that is not only for lack of time
 
 
 @dataclass(frozen=True)

@@ -5,22 +5,26 @@ import numpy as np
 from pdpdsl.arrays import Floats, marked
 from pdpdsl.solve.clock import Clock
 from pdpdsl.solve.highs import Ending
+from pdpdsl.solve.links import with_forced
 from pdpdsl.solve.lp import LiveLp
 from pdpdsl.solve.problem import Problem
 from pdpdsl.solve.reshape import free_part, with_fixed
 
-# A row may be missed by TOLERANCE, plus ROUNDING times the size of its terms. Bounds and integers are exact.
+# A row may be missed by TOLERANCE, or by that share of its terms if they are small, plus ROUNDING times
+# their size. Bounds and integers are exact, and so is a row that holds all its terms at nothing.
 TOLERANCE = 1e-6
 ROUNDING = 1e-10
 _CLEAN = 2e-8  # a miss that is not worth solving again for
 _NOISE = 1e-9
+_SPECK = 1e-7  # a smaller amount is the solver's own, unless some row needs it
+RESIDUE = 1e-10  # what rounding may leave of a right side that should be 0
 
 
 def value_of(problem: Problem, plan: Floats) -> float:
     return float(np.sum(problem.cost * plan) + problem.offset)
 
 
-def is_plan(problem: Problem, values: Floats, tolerance: float = TOLERANCE) -> bool:
+def is_plan(problem: Problem, values: Floats, tolerance: float = TOLERANCE, residue: float = RESIDUE) -> bool:
     if values.shape != problem.cost.shape or not np.isfinite(values).all():
         return False
     whole = values[problem.integer]
@@ -28,11 +32,14 @@ def is_plan(problem: Problem, values: Floats, tolerance: float = TOLERANCE) -> b
         return False
     activity = problem.matrix @ values
     miss = np.maximum(problem.row_lower - activity, activity - problem.row_upper)
-    doubtful = np.flatnonzero(miss > tolerance)
+    doubtful = np.flatnonzero(miss > 0)
     if not len(doubtful):
         return True
+    lower, upper = problem.row_lower[doubtful], problem.row_upper[doubtful]
+    is_gate = ((upper == 0) & (lower == -np.inf)) | ((lower == 0) & (upper == np.inf))
     sizes = abs(problem.matrix[doubtful]) @ np.abs(values)
-    return bool((miss[doubtful] <= tolerance + ROUNDING * sizes).all())
+    allowed = tolerance * np.minimum(sizes, 1) + ROUNDING * sizes + np.where(is_gate, 0, residue)
+    return bool((miss[doubtful] <= allowed).all())
 
 
 def checked_plan(problem: Problem, values: Floats, clock: Clock | None) -> Floats | None:
@@ -41,7 +48,7 @@ def checked_plan(problem: Problem, values: Floats, clock: Clock | None) -> Float
     A solver calls 0.000001 a closed route, and a big M lets real flow through it. So the integers are
     rounded, and where that breaks a row the other columns are solved for again, if there is a clock.
     """
-    plan = _snapped(problem, values)
+    plan = _swept(problem, _snapped(problem, values))
     if not is_plan(problem, plan, _CLEAN):
         if clock is None:
             return None
@@ -55,7 +62,7 @@ def checked_plan(problem: Problem, values: Floats, clock: Clock | None) -> Float
 
 def completed(problem: Problem, values: Floats, clock: Clock) -> Floats | None:
     """The best plan that has the integers of `values`, if there is one."""
-    part = free_part(with_fixed(problem, problem.integer, np.round(values[problem.integer])))
+    part = free_part(with_forced(with_fixed(problem, problem.integer, np.round(values[problem.integer]))))
     plan = part.fixed_values
     if len(part.columns):
         lp = LiveLp(part.problem)
@@ -63,7 +70,7 @@ def completed(problem: Problem, values: Floats, clock: Clock) -> Floats | None:
             return None
         plan = part.whole(lp.plan)
     # Clearing the noise is cosmetic, and beside a huge coefficient it can break a row.
-    tidy, raw = _snapped(problem, plan), np.clip(plan, problem.lower, problem.upper)
+    tidy, raw = _swept(problem, _snapped(problem, plan)), np.clip(plan, problem.lower, problem.upper)
     return next((candidate for candidate in (tidy, raw) if is_plan(problem, candidate)), None)
 
 
@@ -93,6 +100,14 @@ def without_idle_routes(problem: Problem, plan: Floats) -> Floats:
         np.minimum.at(first, sides[crowded], owners[crowded])
         closing[owners[crowded & (owners != first[sides])]] = False
         tidy[candidates[closing]] = 0
+
+
+def _swept(problem: Problem, plan: Floats) -> Floats:
+    specks = (plan != 0) & (np.abs(plan) < _SPECK)
+    if not specks.any():
+        return plan
+    swept: Floats = np.clip(np.where(specks, 0.0, plan), problem.lower, problem.upper)
+    return swept if is_plan(problem, swept) else plan
 
 
 def _snapped(problem: Problem, values: Floats) -> Floats:

@@ -34,8 +34,8 @@ def test_terms_of_one_variable_are_added(write):
         ("x - x >= 1", "never-holds"),
         ("0.1 * x + 0.2 * x - 0.3 * x >= 1", "never-holds"),
         ("x >= inf", "never-holds"),
-        ("1e-12 * x >= 1", "number-range"),
-        ("1e16 * x >= 1", "number-range"),
+        ("1e-22 * x >= 1", "number-range"),
+        ("1e21 * x >= 1", "number-range"),
         ("x >= 1e25", "number-range"),
     ],
 )

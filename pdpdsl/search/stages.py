@@ -1,0 +1,201 @@
+"""Solves a problem whose numbers do not suit a solver, in stages whose numbers do.
+
+A driver sees one stage at a time. Its plans are checked, and its bounds judged, in the problem's own numbers.
+"""
+
+import math
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pdpdsl.arrays import Floats
+from pdpdsl.search.dispatch import run_driver
+from pdpdsl.search.exact import second_opinion
+from pdpdsl.search.record import Plan, Record
+from pdpdsl.search.tuned import Parts
+from pdpdsl.settings import Driver, Preset, SolverSettings
+from pdpdsl.solve import costs
+from pdpdsl.solve.clock import Clock
+from pdpdsl.solve.magnitudes import extremes
+from pdpdsl.solve.problem import Clashing, Problem, Solution, Status
+from pdpdsl.solve.scaling import Scaled, Units, scaled
+from pdpdsl.solve.verify import RESIDUE, TOLERANCE, is_plan
+
+_MOST_STAGES = 8  # in one choice of units
+_LAST_MOMENT = 0.05  # seconds: a driver that ends so near its limit has not given up
+
+
+def start_driver(record: Record, settings: SolverSettings, parts: Parts, starts: Sequence[Floats]) -> None:
+    problem = record.problem
+    if _contradicts_itself(problem):
+        record.declare(Status.INFEASIBLE)
+        return
+    if not len(problem.cost):
+        record.offer(np.zeros(0))
+    # Weak, but there before any LP is solved.
+    record.prove(float(np.sum(problem.cost * costs.cheapest_ends(problem))) + problem.offset, "column bounds")
+    for start in starts:
+        record.offer(start)
+    if not record.settled:
+        run_driver(record, settings, parts)
+
+
+def ran_out(record: Record, settings: SolverSettings, clock: Clock) -> bool:
+    """Whether time or iterations ended the run, or leave nothing for another."""
+    searches = settings.driver is not Driver.EXACT and len(record.problem.routes) > 0
+    counts = settings.iterations is not None or settings.preset is Preset.PAPER
+    return clock.left < _LAST_MOMENT or (searches and counts and not record.settled)
+
+
+@dataclass(eq=False)
+class _Stage:
+    record: Record
+    view: Scaled
+    money: float  # what one unit of the stage's objective is worth
+    constant: float | None  # added to its bound, gives one for the whole; None if it proves nothing
+    seen: Plan | None = None
+
+
+class Stages:
+    def __init__(
+        self, problem: Problem, settings: SolverSettings, clock: Clock, parts: Parts, reach: Floats | None
+    ) -> None:
+        self._whole = Record(problem, settings.gap, clock)
+        self._whole.driver = driver_name(settings)
+        self._settings, self._clock, self._parts, self._reach = settings, clock, parts, reach
+        self._stages: list[_Stage] = []
+        self._clashing: Clashing | None = None
+        self._lock = threading.Lock()
+
+    def follow(self, record: Record) -> None:
+        """Go on from a run on the problem as it stands."""
+        ones = np.ones(len(record.problem.cost))
+        self._stages.append(_Stage(record, Scaled(record.problem, ones, ones, False, None), 1.0, 0.0))
+        self._collect()
+
+    def run(self, starts: Sequence[Floats]) -> None:
+        whole, before = self._whole, None
+        for choice in Units:
+            if choice is Units.OF_LIMITS and not (before and before.lost_limits):
+                continue
+            if choice is Units.NO_LARGER and before and (before.units <= 1).all():
+                continue
+            view = before = scaled(whole.problem, self._reach, choice)
+            self._clashing = self._clashing or view.clashing
+            stage = self._solve_in(view, starts)
+            if whole.settled or ran_out(stage, self._settings, self._clock):
+                return
+        self._clashing = self._clashing or Clashing()
+
+    def solution(self) -> Solution:
+        self._collect()
+        solution = self._whole.solution()
+        is_open = solution.status in (Status.FEASIBLE, Status.NO_PLAN)
+        return replace(solution, clashing=self._clashing if is_open else None)
+
+    @property
+    def stage(self) -> str:
+        return self._whole.stage
+
+    def _solve_in(self, view: Scaled, starts: Sequence[Floats]) -> Record:
+        """Gives the last stage that was to prove something."""
+        whole, gap = self._whole, self._settings.gap
+        cap = costs.first_cap(view.problem, self._clock.share(0.5))
+        for _ in range(_MOST_STAGES):
+            problem = costs.capped(view.problem, cap)
+            stage = self._run(view, replace(problem, offset=0.0), gap, starts, problem.offset)
+            record, best = stage.record, stage.record.best
+            if record.verdict is Status.INFEASIBLE:
+                whole.declare(Status.INFEASIBLE)
+            elif record.verdict is Status.UNBOUNDED and cap == math.inf and not view.lost_limits:
+                whole.declare(Status.UNBOUNDED)
+            if whole.settled or not record.settled or self._clock.over:
+                break
+            if cap < math.inf and (best is None or costs.dearest_paid(view.problem, best.values) > cap):
+                cap *= costs.DETERRENT  # too low to deter
+                cap = cap if cap < extremes(view.problem.cost)[1] else math.inf
+            elif best is not None and gap > 0 and abs(whole.cost) < abs(best.cost) * stage.money:
+                # The constant cancels a part of the cost, so the gap is relative to less.
+                gap = 0.9 * gap * abs(whole.cost) / (abs(best.cost) * stage.money) if gap == whole.gap else 0
+            else:
+                break
+        if best is not None and record.settled and not self._clock.over:
+            self._optimise_the_rest(view, problem, best.values)
+        if costs.is_wide(problem.cost) and record.settled and not whole.settled:
+            sizes = np.abs(problem.cost)
+            self._clashing = Clashing(costs=tuple(int(np.argmax(sizes == end)) for end in extremes(sizes)))
+        return record
+
+    def _optimise_the_rest(self, view: Scaled, problem: Problem, plan: Floats) -> None:
+        """A huge penalty that must be paid puts any freight within the gap, but freight is still money."""
+        rest = costs.narrowed_gulf(problem, plan)
+        if rest is None:
+            return
+        best = self._run(view, rest, self._settings.gap, [plan * view.units], None).record.best
+        whole = self._whole.best
+        if best is not None and whole is not None:
+            cost, values = self._whole.problem.cost, best.values * view.units
+            # The sum of all costs has too few digits to show the gain.
+            if cost @ (values - whole.values) <= 1e-13 * np.abs(cost * values).sum():
+                with self._lock:
+                    self._keep(view, best, is_better=True)
+
+    def _run(
+        self, view: Scaled, problem: Problem, gap: float, starts: Sequence[Floats], constant: float | None
+    ) -> _Stage:
+        money = costs.money_unit(problem.cost)
+        problem = replace(problem, cost=problem.cost / money, offset=problem.offset / money)
+        record = Record(problem, gap, self._clock)
+        record.driver = driver_name(self._settings)
+        if constant is not None:
+            constant -= money * costs.blur(problem.cost, view.amounts)
+            self._whole.least_difference = record.least_difference * min(
+                money, 16 * extremes(problem.cost)[0] * money
+            )
+        stage = _Stage(record, view, money, constant)
+        with self._lock:
+            self._stages.append(stage)
+        known = [] if self._whole.best is None else [self._whole.best.values]
+        start_driver(record, self._settings, self._parts, [plan / view.units for plan in (*known, *starts)])
+        if record.settled and constant is not None:
+            second_opinion(record, self._clock, in_full=view.clashing is not None)
+        record.clock.stop()
+        self._collect()
+        return stage
+
+    def _collect(self) -> None:
+        """Take over what the latest stage has found."""
+        with self._lock:
+            if not self._stages:
+                return
+            whole, stage = self._whole, self._stages[-1]
+            record, best = stage.record, stage.record.best
+            if best is not None and best is not stage.seen:
+                stage.seen = best
+                self._keep(stage.view, best)
+            if stage.constant is not None:
+                whole.revise(record.bound * stage.money + stage.constant, f"stage {len(self._stages)}")
+                whole.driver = record.driver
+            whole.stage = record.stage
+            whole.iterations = sum(one.record.iterations for one in self._stages)
+
+    def _keep(self, view: Scaled, plan: Plan, is_better: bool = False) -> None:
+        values = plan.values * view.units
+        if is_plan(self._whole.problem, values, TOLERANCE, RESIDUE * view.units.min(initial=1)):
+            self._whole.keep(values, is_better)
+
+
+def driver_name(settings: SolverSettings) -> str:
+    """`auto` starts as `exact`, and says so itself if the search takes over."""
+    return (Driver.EXACT if settings.driver is Driver.AUTO else settings.driver).value
+
+
+def _contradicts_itself(problem: Problem) -> bool:
+    """Limits that cross or that no number meets, and rows without columns that are false."""
+    lower = np.concatenate([problem.lower, problem.row_lower])
+    upper = np.concatenate([problem.upper, problem.row_upper])
+    empty = np.diff(problem.matrix.indptr) == 0
+    false = empty & ((problem.row_lower > 1e-6) | (problem.row_upper < -1e-6))
+    return bool(false.any() or ((lower > upper + 1e-6) | (lower == np.inf) | (upper == -np.inf)).any())
