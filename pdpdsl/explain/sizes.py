@@ -65,12 +65,10 @@ def _culprits(compiled: Compiled, edits: Edits, clashing: Clashing) -> Iterator[
 
 def _most_extreme(compiled: Compiled, edits: Edits) -> Clashing:
     sparse = compiled.sparse
-    sizes = np.abs(sparse.values)
-    rows = sparse.rows[[sizes.argmin(), sizes.argmax()]] if len(sizes) and not len(edits.dropped) else []
-    cost = np.max([np.abs(aim.cost) for aim in edits.aims(compiled)], axis=0)
-    costs = [int(np.argmax(cost == size)) for size in extremes(cost)] if cost.any() else []
-    least, most = extremes(sizes)
-    cheapest, dearest = extremes(cost)
-    return (
-        Clashing(costs=tuple(costs)) if dearest / cheapest > most / least else Clashing(tuple(map(int, rows)))
-    )
+    sizes, cost = np.abs(sparse.values), np.max([np.abs(aim.cost) for aim in edits.aims(compiled)], axis=0)
+    (least, most), (cheapest, dearest) = extremes(sizes), extremes(cost)
+    if dearest / cheapest > most / least:
+        return Clashing(costs=tuple(int(np.argmax(cost == size)) for size in (cheapest, dearest)))
+    if not most or len(edits.dropped):
+        return Clashing()
+    return Clashing(rows=tuple(int(sparse.rows[np.argmax(sizes == size)]) for size in (least, most)))

@@ -55,8 +55,8 @@ def scaled(problem: Problem, reach: Floats | None = None, choice: Units = Units.
     values = entries.data * units[columns] / row_units[rows]
     amounts = np.where(problem.integer, np.minimum(reach, 2**_TYPICAL), np.exp2(sizes.high) / units)
 
-    sides = problem.lower / units, problem.upper / units
-    sides += problem.row_lower / row_units, problem.row_upper / row_units
+    sides = [problem.lower / units, problem.upper / units]
+    sides += [problem.row_lower / row_units, problem.row_upper / row_units]
     far = _FAR if choice is Units.OF_REQUIREMENTS else np.inf
     lower, row_lower = (np.where(side < -far, -np.inf, side) for side in sides[::2])
     upper, row_upper = (np.where(side > far, np.inf, side) for side in sides[1::2])
