@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from pdpdsl.algebra.program import Objective, Program
+from pdpdsl.compiler.forced_sites import warn_of_forced_sites
 from pdpdsl.compiler.inputs import table_files
 from pdpdsl.compiler.lints import warn_of_far_apart_numbers, warn_of_unused
 from pdpdsl.compiler.memory import release_scratch
@@ -129,6 +130,7 @@ def _lower(names: Environment, program: Program, whole_file: Span) -> Flows | No
     warn_of_unread_columns(names)
     warn_of_idle_blocks(names, ledger)
     names.forget()
+    warn_of_forced_sites(declared, program, ledger, log)
     check_reach(ledger, program.column_count, log)
     needs_big_m = ledger.movements and any(rule.needs_big_m for rule in program.rules)
     return flows_of(ledger, program.column_count) if needs_big_m else None

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pdpdsl.compiler.edits import Edits, problem_of
 from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.explain.bottlenecks import bottlenecks
+from pdpdsl.explain.circles import needless_circles
 from pdpdsl.explain.failure import explain_failure
 from pdpdsl.explain.sizes import clashing_sizes
 from pdpdsl.planning.budget import Budget
@@ -53,6 +54,9 @@ def plan(
     else:
         seconds = budget.afterwards(1 if solution.interrupted else max(LONGEST_PRICING, solution.seconds))
         with suppress(KeyboardInterrupt):  # the plan must not be lost
+            circles = needless_circles(compiled, edits, solution.plan, seconds / 2)
+            solved = replace(solved, notes=(*solved.notes, *circles))
+            seconds = budget.afterwards(seconds)
             found_limits = bottlenecks(
                 compiled, edits, aims[0] if len(aims) == 1 else None, solution.plan, seconds
             )

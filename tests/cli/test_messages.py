@@ -36,6 +36,10 @@ FILES = {
     "other.pdp": "var y: real >= 1\nminimize cost: y\n",
     "narrow.pdp": "var x: real >= 1, <= 3\nminimize cost: fuzzy(1, 4, 5) * x\n"
     "uncertainty { objective = maxmin }\n",
+    "circle.pdp": "items goods = [tea]\nechelon site = [a, b]\n"
+    "supply buy: goods at site { limit[site] = [99, 0] }\n"
+    "lanes ship: goods from site as x to site as y { cost = 1; min_load[x] = [50, 0] }\n"
+    "demand orders: goods at site { quantity[site] = [0, 30] }\n",
     "untidy.pdp": "var   x\n",
     "list.json": "[]",
     "future.json": '{"format": 99}',
@@ -48,6 +52,7 @@ COMMANDS = [
     f"solve faults/two-rules-clash/model.pdp {QUICK}",
     f"solve faults/endless-profit/model.pdp {QUICK}",
     f"solve tight.pdp {QUICK}",
+    f"solve circle.pdp {QUICK}",
     f"solve narrow.pdp {QUICK}",
     "report list.json -o report.html",
     "report future.json -o report.html",
