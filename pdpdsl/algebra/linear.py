@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pdpdsl.arrays import Bools, Floats, Ints, entries_of, marked, narrowed
+from pdpdsl.arrays import Bools, Floats, Ints, entries_of, marked, narrowed, paired, ranked
 from pdpdsl.uncertainty.values import Values
 
 
@@ -80,6 +80,19 @@ class Linear:
     def placed(self, rows: Ints, size: int) -> Linear:
         """Each expression moved to a row of a new vector. Those that meet there are added."""
         return Linear(self.constant.placed(rows, size), rows[self.rows], self.columns, self.coefficients)
+
+    def merged(self) -> Linear:
+        """Uncertain coefficients of one variable in a row as one, since they may share an atom."""
+        coefficients, rows, columns = self.coefficients, self.rows, self.columns
+        if not coefficients.is_crisp:
+            firsts, groups = ranked(paired(rows, columns, int(columns.max()) + 1))
+            if len(firsts) < len(groups):
+                coefficients, rows, columns = (
+                    coefficients.added_up(groups, len(firsts)),
+                    rows[firsts],
+                    columns[firsts],
+                )
+        return Linear(self.constant.merged(), rows, columns, coefficients)
 
     def total(self) -> Linear:
         constant = self.constant.placed(np.zeros(len(self), np.int64), 1)

@@ -6,16 +6,20 @@ from pathlib import Path
 from pdpdsl.compiler.pipeline import compile_source
 from pdpdsl.compiler.source import Changes, SpecSource, read_source
 from pdpdsl.diagnostics import Diagnostic, Log, SpecError
+from pdpdsl.syntax import tree
 
 
 def check_spec(path: Path) -> tuple[Diagnostic, ...]:
     """The spec as it stands, and under each of its scenarios."""
     source, log = read_source(path), Log()
     log.extend(_found(source, Changes()))
-    for name in source.scenarios:
+    # Each is compiled without the others, or the time would grow with the square of their number.
+    common = tuple(one for one in source.statements if not isinstance(one, tree.Scenario))
+    for scenario in (one for one in source.statements if isinstance(one, tree.Scenario)):
+        name, alone = scenario.name.text, replace(source, statements=(*common, scenario))
         log.extend(
             replace(found, message=f"in scenario `{name}`, {found.message}")
-            for found in _found(source, Changes(name))
+            for found in _found(alone, Changes(name))
             if found.severity == "error"
         )
     return log.diagnostics

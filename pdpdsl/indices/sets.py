@@ -49,5 +49,10 @@ class Set:
         """The same members' positions in a set with the same root, or -1 where it lacks them."""
         if to is self:
             return positions
-        translation = np.array([*(to.positions.get(label, -1) for label in self.labels), -1])
-        return translation[positions]
+        if to not in self._translations:
+            self._translations[to] = np.array([*(to.positions.get(label, -1) for label in self.labels), -1])
+        return self._translations[to][positions]
+
+    @cached_property
+    def _translations(self) -> dict[Set, Ints]:
+        return {}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -18,12 +18,30 @@ from pdpdsl.semantics.blocks import Block
 from pdpdsl.semantics.origins import origin
 from pdpdsl.syntax.vocabulary import DEFAULTS
 from pdpdsl.uncertainty.limits import Side
+from pdpdsl.uncertainty.rounding import share_if_near, snapped, whole_if_near
 from pdpdsl.uncertainty.values import Values
 
 MONEY = ("cost", "setup_cost", "fixed_cost", "open_cost", "price", "penalty")
 COEFFICIENTS = ("time", "setup_time", "space", "load")
 MAY_BE_ENDLESS = ("limit", "capacity", "quantity", "final_backlog", "max_open")
 NEVER_UNCERTAIN = ("uses", "lead_time", "single_source")
+COUNTS = ("lead_time", "single_source", "min_open", "max_open")
+
+
+def _without_residue(name: str, values: Values) -> Values:
+    """A table's cell may bring a residue along from the spreadsheet that worked it out."""
+    numbers = values.constant
+    if name in COUNTS:
+        numbers = whole_if_near(numbers, scale=1)
+    elif name == "min_fill":
+        numbers = share_if_near(numbers)
+    elif name not in MONEY and (numbers < 0).any():
+        # What it was left of is not known, so the attribute's other entries give the scale.
+        scale = float(np.clip(numbers.max(where=np.isfinite(numbers), initial=0), 1, 1e6))
+        numbers = snapped(numbers, np.maximum(numbers, 0), scale)
+    else:
+        return values
+    return replace(values, constant=np.where(values.uncertain, values.constant, numbers))
 
 
 @dataclass
@@ -101,18 +119,24 @@ class Builder:
         names = tuple(index.name for index in param.indices)
         values = param.values(frame if frame.names == names else frame.only(names))
         if param.clauses:
-            self.check(name, values, frame, partial(self.origin, name, frame))
+            return self.checked(name, values, frame, partial(self.origin, name, frame))
         return values
 
-    def check(self, name: str, values: Values, frame: Frame, locate: partial[Span]) -> None:
+    def checked(self, name: str, values: Values, frame: Frame, locate: partial[Span]) -> Values:
         hint: str | None
+        values = _without_residue(name, values)
         numbers = values.ends(0.0)[0] if name in COEFFICIENTS else values.constant
         plain = True if name in COEFFICIENTS else ~values.uncertain
 
         def refuse(wrong: Bools, code: str, cause: str, hint: str | None = None) -> None:
             if (row := first_true(wrong)) is not None:
                 place = "" if wrong.all() and frame.size > 1 else frame.describe(row)
-                message = f"`{self.path(name)}`{place} {cause.format(number_text(numbers[row]))}"
+                shown = number_text(numbers[row])
+                if float(
+                    shown
+                ).is_integer():  # all the digits, lest "is 3" be the reason that it is not whole
+                    shown = shown if numbers[row].is_integer() else repr(float(numbers[row]))
+                message = f"`{self.path(name)}`{place} {cause.format(shown)}"
                 raise fault(code, message, locate(row), hint)
 
         if name in NEVER_UNCERTAIN:
@@ -133,6 +157,7 @@ class Builder:
             refuse((numbers > 1) & plain, "wrong-value", "is a share from 0 to 1, but is {}")
         if name == "single_source":
             refuse((numbers != 0) & (numbers != 1), "wrong-value", "is `true` or `false`, not {}")
+        return values
 
     # Variables and rules
 

@@ -12,11 +12,13 @@ from pdpdsl.algebra.program import Limit, Rule, Variable
 from pdpdsl.arrays import Bools, Floats, Ints, first_true, product, totals
 from pdpdsl.diagnostics import Span, SpecError, fault
 from pdpdsl.indices import Frame
+from pdpdsl.network.backlog import doubtful_backlog, limit_late_sales
 from pdpdsl.network.builder import Builder
 from pdpdsl.network.ledger import Need, Role
 from pdpdsl.network.revenue import Sales, add_revenue
 from pdpdsl.syntax.vocabulary import ATTRIBUTES, CHOICES, EXTENT_ATTRIBUTES
 from pdpdsl.uncertainty.limits import Side
+from pdpdsl.uncertainty.rounding import snapped
 from pdpdsl.uncertainty.values import Values
 
 FORBIDDEN, LOST, BACKORDER = map(CHOICES["shortage"].index, ("forbidden", "lost", "backorder"))
@@ -62,12 +64,16 @@ def lower_demand(build: Builder) -> None:
     backlog = unmet.at(before) if "period" in build.block.roles else Linear.zeros(frame.size)
     for limit, rows in limits:
         _meet(build, limit, sold.at(frame), unmet.at(frame), backlog, rows, firm[rows], endless[rows])
+    doubtful = doubtful_backlog(build, frame, written, quantity, waits & as_ceiling)
+    limit_late_sales(build, frame, unmet.at(frame), backlog, quantity, doubtful)
     if build.is_given("penalty"):
         charged = np.flatnonzero(unmet.columns_at(frame) >= 0)
         build.costs.append(unmet.times(orders.values("penalty").take(charged)).total())
 
     at_once = np.where(firm, quantity, _least_fill(build, orders, sold, quantity))
-    in_the_end = _final_backlog(build, frame, unmet, waits, np.where(endless, 0, quantity))
+    in_the_end = _final_backlog(
+        build, frame, unmet, waits, np.where(endless, 0, quantity), doubtful * price.nonzero
+    )
     movement = build.post(Role.SOLD, frame, sold.columns)
     is_lost = bool(((orders.shortage == LOST) & ~endless & (quantity > 0)).any())
     span, locate = build.span_of("quantity"), partial(_asked_at, build, frame)
@@ -182,16 +188,23 @@ def _least_fill(build: Builder, orders: Orders, sold: Variable, quantity: Floats
     return least
 
 
-def _final_backlog(build: Builder, frame: Frame, unmet: Variable, waits: Bools, quantity: Floats) -> Floats:
-    """Bound the last backlog, and give for each last row what must have been delivered by then."""
+def _final_backlog(
+    build: Builder, frame: Frame, unmet: Variable, waits: Bools, quantity: Floats, doubtful: Floats
+) -> Floats:
+    """Bound the last backlog, and give for each last row what must have been delivered by then.
+
+    Sales that may not come need not be made, so their `doubtful` part may stay on top.
+    """
     due = np.zeros(frame.size)
     is_last = waits & (build.periods(frame) == build.period_count - 1)
     if is_last.any():
         last = frame.where(is_last)
-        limit = build.limit("final_backlog", last, Side.CEILING)
+        written = build.values("final_backlog", last) + Values(doubtful[is_last])
+        limit = build.limit("final_backlog", last, Side.CEILING, written)
         build.program.keep_to(limit, unmet.at(last), is_bound=True)
         series, groups = build.timeless(frame)
-        due[is_last] = np.maximum(totals(groups, quantity, series.size)[groups[is_last]] - limit.numbers, 0)
+        asked = totals(groups, quantity, series.size)[groups[is_last]]
+        due[is_last] = np.maximum(snapped(asked, limit.numbers) - limit.numbers, 0)
     return due
 
 

@@ -1,6 +1,6 @@
 """All the blocks of a spec, their balances and their totals."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 from pdpdsl.algebra.linear import Linear
 from pdpdsl.algebra.program import Expression, Program
@@ -43,9 +43,10 @@ def lower_network(names: Environment, program: Program) -> Ledger:
     # A `sites` block governs what the other blocks move, so it comes last.
     for node in sorted(declared.blocks.values(), key=lambda node: node.kind == "sites"):
         with names.log.attempt():
+            given = {line.head.name.text for line in node.attributes}
             for line in node.attributes:
                 with names.log.attempt():
-                    _check_line(line, node)
+                    _check_line(line, node.kind, given)
             block = names.block(node.name.text, node.span)
             _read_attributes(block)
             build = Builder(block, program, ledger, mentioned, seeks_profit, names.log)
@@ -59,11 +60,11 @@ def lower_network(names: Environment, program: Program) -> Ledger:
     return ledger
 
 
-def _check_line(line: tree.Assignment, block: tree.Block) -> None:
+def _check_line(line: tree.Assignment, kind: str, given: Collection[str]) -> None:
     if line.head.member is not None:
         hint = "to change another block's attribute, use a scenario"
         raise fault("syntax", "inside a block, an attribute's name has no dot", line.head.span, hint)
-    check_attribute(line.head.name, block.kind, [other.head.name.text for other in block.attributes])
+    check_attribute(line.head.name, kind, given)
 
 
 def _read_attributes(block: Block) -> None:

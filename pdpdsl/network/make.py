@@ -31,7 +31,7 @@ def lower_make(build: Builder) -> None:
 
 def _use_inputs(build: Builder, recipe: Param, quantity: Variable) -> None:
     entries, amounts = _recipe(recipe, quantity.frame)
-    build.check("uses", amounts, entries, partial(_origin, recipe, entries))
+    amounts = build.checked("uses", amounts, entries, partial(_origin, recipe, entries))
     used = np.flatnonzero(amounts.constant)
     frame, batches, lines = quantity.frame.joined(entries.take(used), recipe.span)
     places = frame.only(index.name for index in recipe.indices[1:])

@@ -14,6 +14,7 @@ VARIABLES = {
     "paid": "units paid for",
     "owed": "units expected and not delivered",
     "covered": "whether all that is expected has been delivered",
+    "late": "whether the backlog may shrink",
 }
 
 RULES = {
@@ -32,7 +33,7 @@ RULES = {
     "quantity": "what is asked for is delivered or unmet",
     "min_fill": "the least share delivered",
     "final_backlog": "the most that still waits at the end",
-    "treat_as": "only the expected quantity is paid for",
+    "treat_as": "revenue is counted only on demand that is likely enough",
     "min_open": "the fewest open sites",
     "max_open": "the most open sites",
     "leaving": "nothing leaves a closed site",
@@ -41,7 +42,7 @@ RULES = {
     "revenue": "its revenue",
 }
 
-# What multiplies a variable in a rule or a total, where that is not simply 1.
+# What multiplies a variable in a rule or a total, where that is not simply 1. A `-` means on the right.
 COEFFICIENTS = {
     "total": {
         **dict.fromkeys(("quantity", "level", "flow"), "cost"),
@@ -57,7 +58,13 @@ COEFFICIENTS = {
     "weightless": {"flow": "has_no_load"},
     "single_source": {"open": "single_source"},
     "quantity": {"unmet": "waits"},
-    "treat_as": {"owed": "waits", "covered": "M"},
+    "treat_as": {
+        "owed": "waits",
+        "-covered": "most_sold",
+        "covered": "most_owed",
+        "-late": "most_waiting",
+        "late": "doubtful",
+    },
     "balance": {"quantity": "uses"},
 }
 
@@ -65,12 +72,22 @@ COEFFICIENTS = {
 RIGHT_SIDES = {
     ("min_fill", ">="): ("min_fill", "quantity"),
     ("treat_as", "=="): ("payable",),
-    ("treat_as", "<="): ("M",),
+    ("treat_as", "<="): ("most_owed",),
 }
+
+# A block may have several rules with a big M, and their numbers differ.
+BIG_MS = {"weightless": "M_weightless", "arriving": "M_arriving"}
 
 # The symbols that are not attributes.
 DERIVED = {
     "M": "a big M, derived from the data for each row",
+    "M_weightless": "a big M for the items without load, derived from the data for each row",
+    "M_arriving": "a big M for what arrives, derived from the data for each row",
+    "most_sold": "the crisp quantity, or for backorders that of all periods",
+    "most_owed": "`payable`, or for backorders that of all periods",
+    "most_waiting": "the crisp quantity of all periods",
+    "doubtful": "the crisp quantities so far, less what their total reaches with probability beta",
+    "excused": "`doubtful` in the last period where that has a price, and 0 elsewhere",
     "opening": "`initial` in the first period, and 0 later",
     "has_no_load": "1 where `load` may be 0, and 0 elsewhere",
     "waits": "1 where `shortage` is `backorder`, and 0 elsewhere",

@@ -76,6 +76,8 @@ class Lowered:
             left += [symbol(f"{store}.opening", own) for store in self._stocked(frame)]
         elif factors := _right_side(rule, rows, own) + self._switch(rule, rows, subscripts):
             right.insert(0, times(*factors))
+        if part == "final_backlog" and f"{block}.late" in self.program.variables:
+            right.append(symbol(f"{block}.excused", own))
         remark = extent_of(frame.only(binders))
         return Formula(compared(plus(left), rule.sense, plus(right)), tuple(binders.values()), remark=remark)
 
@@ -118,6 +120,7 @@ class Lowered:
         block, _, part = term.variable.name.partition(".")
         known = glossary.COEFFICIENTS.get(rule, {})
         name = glossary.looked_up(known, self.kinds[block], part, glossary.UNNAMED)
+        name = known.get(f"-{part}", name) if term.is_negative else name
         if name == "uses" and term.is_negative:
             return [symbol(f"{block}.uses", [subscripts[0], next(iter(outer.values())), *subscripts[1:]])]
         if term.is_plain and rule not in ("total", "revenue"):
@@ -139,7 +142,7 @@ def _right_side(rule: Rule, rows: Ints, subscripts: Sequence[tree.Node]) -> list
     if rule.limit:
         names = [part]
     elif np.isinf(right).all():
-        names = ["M"]
+        names = [glossary.BIG_MS.get(part, "M")]
     elif not right.any():
         names = []
     elif (part, rule.sense) in glossary.RIGHT_SIDES or (right != right[0]).any():

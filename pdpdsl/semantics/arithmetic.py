@@ -10,6 +10,7 @@ from pdpdsl.diagnostics import Span, fault
 from pdpdsl.semantics.memo import each
 from pdpdsl.semantics.scope import Scope
 from pdpdsl.syntax import tree
+from pdpdsl.uncertainty.rounding import cancelled, whole_if_near
 from pdpdsl.uncertainty.values import Values
 
 
@@ -24,6 +25,13 @@ def added(
         [as_linear(term if sign > 0 else -term) for sign, term in zip(signs, terms, strict=True)]
     )
     scope.refuse(np.isnan(total.constant.constant), span, "`inf - inf` is no number")
+    if len(terms) > 1 and total.constant.constant.any():
+        gross = sum(np.abs(as_linear(term).constant.constant) for term in terms)
+        constant = cancelled(total.constant.constant, np.asarray(gross))
+        total = replace(total, constant=replace(total.constant, constant=constant))
+    total = total.merged()
+    for values in (total.constant, total.coefficients):
+        scope.names.identities.refuse_unclear(values, span)
     return total if any(isinstance(term, Linear) for term in terms) else total.constant
 
 
@@ -37,7 +45,7 @@ def binary(node: tree.Binary, scope: Scope) -> Values | Linear:
     if node.operator == "^":
         base, exponent = each(lambda side: scope.crisp(side, "a part of a power"), (left, right))
         with np.errstate(all="ignore"):
-            power = base**exponent
+            power = base ** np.where(base < 0, whole_if_near(exponent), exponent)
         scope.refuse(np.isnan(power) | ((base == 0) & (exponent < 0)), node.span, "this power is no number")
         return Values(power)
     if variable_right:

@@ -179,9 +179,9 @@ class Block:
         is_set = any(one.layer <= 0 for one in given) and name not in words.ABSENT_IS_NONE
         default = None if is_set else words.DEFAULTS.get(name, 0.0)
         param = Param(f"{self.name}.{name}", self.span, indices, clauses, default)
-        bracketed = [one.line.head.span for one in given if one.line.head.binders]
+        bracketed = {one.line.head.span for one in given if one.line.head.binders}
         for clause in clauses:
-            if clause.span in bracketed and clause.brackets.covers_all:
+            if clause.brackets.covers_all and clause.span in bracketed:
                 self._warn_of_further_keys(param, clause)
         return param
 

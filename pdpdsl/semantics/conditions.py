@@ -16,6 +16,7 @@ from pdpdsl.semantics.scope import Scope
 from pdpdsl.semantics.table_doubts import warn_of_absent_labels
 from pdpdsl.semantics.table_values import TRUTH, cell_of, column_labels, table_of
 from pdpdsl.syntax import tree
+from pdpdsl.uncertainty.rounding import snapped
 
 COMPARISONS: dict[str, Callable[[Any, Any], Bools]] = {
     "==": operator.eq,
@@ -25,7 +26,6 @@ COMPARISONS: dict[str, Callable[[Any, Any], Bools]] = {
     ">": operator.gt,
     ">=": operator.ge,
 }
-ROUNDING = 1e-12  # so that 0.1 + 0.2 == 0.3
 
 
 def holds(node: tree.Node, scope: Scope) -> Bools:
@@ -60,7 +60,7 @@ def _compared(symbol: str, left: tree.Node, right: tree.Node, scope: Scope) -> B
         text, column = (left, right) if isinstance(left, tree.Text) else (right, left)
         return np.equal(_is_in(column, tree.Sequence(text.span, (text,)), scope), symbol == "==")
     first, second = (scope.crisp(node, "a condition") for node in (left, right))
-    return compare(first, np.where(np.isclose(first, second, rtol=ROUNDING, atol=0), first, second))
+    return compare(first, snapped(second, first))
 
 
 def _as_members(node: tree.Node, members: Set, scope: Scope) -> Members:

@@ -14,6 +14,7 @@ from pdpdsl.semantics.blocks import Block
 from pdpdsl.semantics.changes import Given, Layer, clauses_of, set_changed
 from pdpdsl.semantics.declarations import Declarations
 from pdpdsl.semantics.formulas import evaluate
+from pdpdsl.semantics.identities import Identities
 from pdpdsl.semantics.implied import implied_indices
 from pdpdsl.semantics.memo import Memo
 from pdpdsl.semantics.params import Param
@@ -43,6 +44,7 @@ class Environment:
         self.log = log
         self.memo = Memo(log)
         self.atoms = Atoms()
+        self.identities = Identities()
         self.files = TableFiles(declarations.statements, frames, log)
         new_members: dict[str, list[tree.Node]] = {}
         for line in (line for layer in layers for line in layer):
@@ -50,10 +52,12 @@ class Environment:
                 new_members.setdefault(name, []).append(line.value)
         self.sets = Sets(declarations, new_members, self.files, log)
         self.decisions: Decisions | None = None  # once the blocks have their variables
-        self._changes: list[Given] = []
+        self._changes: dict[str, list[Given]] = {}  # by the path that they change
         for number, layer in enumerate(layers, 1):
             before = copy(self)  # on the right of a change, a name has its value from before
-            self._changes = [*self._changes, *(Given(line, before, number) for line in layer)]
+            self._changes = {path: [*changes] for path, changes in self._changes.items()}
+            for line in layer:
+                self._changes.setdefault(line.head.path, []).append(Given(line, before, number))
 
     def evaluate(self, node: tree.Node, scope: Scope) -> Values | Linear:
         return evaluate(node, scope)
@@ -62,9 +66,30 @@ class Environment:
         """Free the tables and the params' entries now. They refer to each other, so Python would wait."""
         self.memo.clear()
         self.files.clear()
+        self.identities.clear()
 
     def changes_to(self, path: str) -> list[Given]:
-        return [change for change in self._changes if change.line.head.path == path]
+        return self._changes.get(path, [])
+
+    def last_change(self, node: tree.Node, scope: Scope) -> int:
+        """The latest layer that changes anything which a formula reads, or 0."""
+        latest, seen = 0, set[str]()
+        waiting = [(node, scope.block.name if scope.block else "")] if self._changes else []
+        while waiting:
+            formula, block = waiting.pop()
+            for path in _paths_read(formula, block) - seen:
+                seen.add(path)
+                changes = self.changes_to(path)
+                latest = max(latest, changes[-1].layer if changes else 0)
+                lines = [*self._declared_lines(path), *(change.line for change in changes)]
+                waiting += [(line, path.rpartition(".")[0]) for line in lines]
+        return latest
+
+    def _declared_lines(self, path: str) -> Sequence[tree.Node]:
+        name, _, member = path.partition(".")
+        if member and name in self.declarations.blocks:
+            return [line for line in self.declarations.blocks[name].attributes if line.head.path == member]
+        return [self.declarations.values[path]] if path in self.declarations.values else []
 
     def param(self, name: str, asked_at: Span) -> Param:
         return self.memo.get((self, "param", name), name, asked_at, lambda: self._param(name))
@@ -117,3 +142,16 @@ class Environment:
         indices = self.sets.indices(head.binders) or implied_indices(declared.value, scope)
         given = [Given(tree.Assignment(declared.span, head, declared.value), self, 0), *self.changes_to(name)]
         return Param(name, head.span, indices, clauses_of(given, indices, scope), None)
+
+
+def _paths_read(formula: tree.Node, block: str) -> set[str]:
+    """As a scenario names them. An attribute also depends on its block's combinations."""
+    paths = set()
+    for node in tree.walk(formula):
+        if isinstance(node, tree.Reference) and node.member is None:
+            paths.add(node.name)
+        elif isinstance(node, tree.Reference) and node.name == "data":
+            paths.add(f"{block}.data")
+        elif isinstance(node, tree.Reference):
+            paths.update((node.path, f"{node.name}.data", f"{node.name}.where"))
+    return paths

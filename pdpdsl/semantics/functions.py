@@ -7,20 +7,20 @@ from functools import partial
 import numpy as np
 
 from pdpdsl.algebra.linear import Linear
-from pdpdsl.arrays import Floats, marked
+from pdpdsl.arrays import Floats, first_true, marked
 from pdpdsl.diagnostics import SpecError, fault, listed, suggestion
 from pdpdsl.semantics.literals import UNCERTAIN_VALUES, uncertain_value
 from pdpdsl.semantics.members import members_of, set_named
 from pdpdsl.semantics.memo import each
 from pdpdsl.semantics.references import exists
 from pdpdsl.semantics.scope import Scope
-from pdpdsl.semantics.sums import summed, terms_of
+from pdpdsl.semantics.sums import has_skipped, summed, terms_of
 from pdpdsl.semantics.table_values import table_values
 from pdpdsl.settings import Spreads
 from pdpdsl.syntax import tree
+from pdpdsl.uncertainty.cases import at_means
+from pdpdsl.uncertainty.rounding import share_if_near, whole_if_near
 from pdpdsl.uncertainty.values import Values
-
-ROUNDING = 1e-12  # so that floor(0.3 / 0.1) is 3
 
 
 def called(call: tree.Call, scope: Scope) -> Values | Linear:
@@ -60,9 +60,19 @@ def _extreme(choose: np.ufunc, start: float, call: tree.Call, scope: Scope) -> V
         raise fault("not-linear", f"`{call.function}` of variables is not linear", call.span)
     if not terms.is_crisp:
         raise fault("no-crisp-form", f"{role} cannot be uncertain", generator.span)
-    scope.refuse(~marked(rows, scope.size), call.span, f"`{call.function}` has nothing to choose from")
-    found = np.full(scope.size, start)
-    choose.at(found, rows, terms.constant)
+    skipped = has_skipped(generator, scope, rows)
+    is_empty = ~marked(rows, scope.size) & ~skipped
+    scope.refuse(is_empty, call.span, f"`{call.function}` has nothing to choose from")
+    existing = np.full(scope.size, start)
+    choose.at(existing, rows, terms.constant)
+    found = np.where(skipped, choose(existing, 0.0), existing)
+    if (row := first_true(found != existing)) is not None:
+        message = (
+            f"this `{call.function}` is 0{scope.frame.describe(row)}, "
+            "since a `let` counts as 0 where it does not exist"
+        )
+        hint = "to leave those cases out, add `if exists(…)`"
+        scope.names.log.warn("missing-entry", message, generator.body.span, hint)
     return Values(found)
 
 
@@ -74,8 +84,8 @@ def _of_number(function: Callable[[Floats], Floats], call: tree.Call, scope: Sco
     return Values(found)
 
 
-def _whole_if_near(numbers: Floats) -> Floats:
-    return np.where(np.isclose(numbers, np.round(numbers), rtol=ROUNDING, atol=0), np.round(numbers), numbers)
+def _table(call: tree.Call, scope: Scope) -> Values:
+    return scope.names.identities.of_table(call, scope, table_values(call, scope))
 
 
 def _point(call: tree.Call, scope: Scope) -> Values | Linear:
@@ -89,7 +99,7 @@ def _point(call: tree.Call, scope: Scope) -> Values | Linear:
 
     def reading(values: Values) -> Floats:
         if is_end:
-            return values.ends(level, together)[call.function == "high"]
+            return at_means(values).ends(level, together)[call.function == "high"]
         return values.likely() if call.function == "likely" else values.expected()
 
     if isinstance(value, Values):
@@ -102,7 +112,7 @@ def _point(call: tree.Call, scope: Scope) -> Values | Linear:
 def _level(node: tree.Node, scope: Scope) -> float:
     """The cut that `low(e, level)` and `high(e, level)` take their ends from."""
     alone = Scope(scope.names, owner=scope.owner)
-    level = alone.crisp(node, "the level of a cut")
+    level = share_if_near(alone.crisp(node, "the level of a cut"))
     alone.refuse((level < 0) | (level > 1), node.span, "the level of a cut is from 0 to 1, not {}", level)
     return float(level[0])
 
@@ -130,14 +140,14 @@ def _member(call: tree.Call, scope: Scope) -> Values:
 
 FUNCTIONS: dict[str, Callable[[tree.Call, Scope], Values | Linear]] = {
     "sum": _sum,
-    "table": table_values,
+    "table": _table,
     **dict.fromkeys(UNCERTAIN_VALUES, uncertain_value),
     "min": partial(_extreme, np.minimum, np.inf),
     "max": partial(_extreme, np.maximum, -np.inf),
     "abs": partial(_of_number, np.abs),
     "sqrt": partial(_of_number, np.sqrt),
-    "floor": partial(_of_number, lambda numbers: np.floor(_whole_if_near(numbers))),
-    "ceil": partial(_of_number, lambda numbers: np.ceil(_whole_if_near(numbers))),
+    "floor": partial(_of_number, lambda numbers: np.floor(whole_if_near(numbers))),
+    "ceil": partial(_of_number, lambda numbers: np.ceil(whole_if_near(numbers))),
     **dict.fromkeys(("low", "likely", "high", "expected"), _point),
     **dict.fromkeys(("first", "last"), _member),
     "size": _size,

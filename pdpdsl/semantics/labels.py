@@ -4,6 +4,7 @@ import re
 
 from pdpdsl.diagnostics import fault
 from pdpdsl.indices import Set
+from pdpdsl.semantics.calendar import periods_between
 from pdpdsl.syntax import tree
 
 MOST_MEMBERS = 1_000_000
@@ -14,12 +15,12 @@ _NUMBERED = re.compile(r"(|.*[^0-9])([0-9]{1,18})")
 def labels_of(node: tree.Node, within: Set | None = None) -> list[str]:
     """What one item of a list names. Within a known set, `jan..mar` is a range too."""
     if isinstance(node, tree.Range):
-        first, last = node.first.text, node.last.text
+        first, last, ends = node.first.text, node.last.text, _ends(node)
         if within and first in within.positions and last in within.positions:
             run = within.labels[within.positions[first] : within.positions[last] + 1]
-            if run and not (_NUMBERED.fullmatch(first) and _NUMBERED.fullmatch(last)):
+            if run and not ends:
                 return list(run)
-        return _numbered(node)
+        return _numbered(node, *ends) if ends else _dated(node)
     label = tree.label_text(node)
     if label is None:
         hint = 'put a label with a dot, a dash or a space in quotation marks: "north-east"'
@@ -29,12 +30,26 @@ def labels_of(node: tree.Node, within: Set | None = None) -> list[str]:
     return [label]
 
 
-def _numbered(node: tree.Range) -> list[str]:
+def _ends(node: tree.Range) -> tuple[re.Match[str], re.Match[str]] | None:
+    """None unless the two differ only in a final number."""
     first, last = _NUMBERED.fullmatch(node.first.text), _NUMBERED.fullmatch(node.last.text)
-    shown = f"`{node.first.text}..{node.last.text}`"
-    if not first or not last or first[1] != last[1]:
-        hint = "its ends differ only in a final number, as in `1..12` or `s1..s40`"
+    return (first, last) if first and last and first[1] == last[1] else None
+
+
+def _dated(node: tree.Range) -> list[str]:
+    labels, shown = periods_between(node.first.text, node.last.text), f"`{node.first.text}..{node.last.text}`"
+    if labels is None:
+        hint = (
+            "its ends differ only in a final number, as in `1..12` or `s1..s40`, or are like `2026Q3..2027Q2`"
+        )
         raise fault("wrong-range", f"{shown} is not a range", node.span, hint)
+    if not labels:
+        raise fault("wrong-range", f"{shown} runs backwards", node.span)
+    return labels
+
+
+def _numbered(node: tree.Range, first: re.Match[str], last: re.Match[str]) -> list[str]:
+    shown = f"`{node.first.text}..{node.last.text}`"
     start, end, width = int(first[2]), int(last[2]), len(first[2])
     if start > end:
         raise fault("wrong-range", f"{shown} runs backwards", node.span)

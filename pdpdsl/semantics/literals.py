@@ -12,6 +12,7 @@ from pdpdsl.semantics.memo import each
 from pdpdsl.semantics.scope import Scope
 from pdpdsl.syntax import tree
 from pdpdsl.uncertainty.atoms import Normals, Possibles, Situations, Trapezoids, Uniforms
+from pdpdsl.uncertainty.rounding import rising_if_near, share_if_near
 from pdpdsl.uncertainty.values import Values
 
 PROBABILITY_ROUNDING = 1e-6
@@ -32,7 +33,7 @@ def uncertain_value(call: tree.Call, scope: Scope) -> Values:
     open_ended = tree.Reference | tree.Mapping | tree.Sequence | tree.Text
     if not scope.size and not any(isinstance(node, open_ended) for node in tree.walk(call)):
         make(call, replace(scope, frame=Frame()))  # a wrong number is wrong even where nothing uses it
-    return make(call, scope)
+    return scope.names.identities.of_literal(call, scope, make(call, scope))
 
 
 def _misused(call: tree.Call) -> SpecError:
@@ -48,7 +49,7 @@ def _finite(call: tree.Call, node: tree.Node, scope: Scope) -> Floats:
 def _rising(call: tree.Call, scope: Scope, counts: tuple[int, ...]) -> list[Floats]:
     if len(call.arguments) not in counts:
         raise _misused(call)
-    points = each(lambda node: _finite(call, node, scope), call.arguments)
+    points = rising_if_near(each(lambda node: _finite(call, node, scope), call.arguments))
     falling = np.any(np.diff(points, axis=0) < 0, axis=0)
     if (row := first_true(falling)) is not None:
         shown = ", ".join(number_text(point[row]) for point in points)
@@ -87,7 +88,7 @@ def _weighted(call: tree.Call) -> list[tree.Weighted]:
 def _possible(call: tree.Call, scope: Scope) -> Values:
     pairs = _weighted(call)
     values = np.array([_finite(call, pair.value, scope) for pair in pairs])
-    levels = np.array([_finite(call, pair.weight, scope) for pair in pairs])
+    levels = np.array([share_if_near(_finite(call, pair.weight, scope)) for pair in pairs])
     for pair, level in zip(pairs, levels, strict=True):
         scope.refuse(
             (level < 0) | (level > 1), pair.weight.span, "a possibility is from 0 to 1, not {}", level
@@ -101,7 +102,7 @@ def _random(call: tree.Call, scope: Scope) -> Values:
     pairs = _weighted(call)
     outcomes = each(lambda pair: scope.data(pair.value), pairs)
     chances = each(lambda pair: _probability(pair.weight, scope), pairs)
-    means = [chance.expected() for chance in chances]
+    means = [share_if_near(chance.expected()) for chance in chances]
     total = np.sum(means, axis=0)
     is_fuzzy = np.any([chance.uncertain for chance in chances], axis=0)
     wrong = np.where(is_fuzzy, total <= 0, np.abs(total - 1) > PROBABILITY_ROUNDING)
@@ -113,7 +114,7 @@ def _random(call: tree.Call, scope: Scope) -> Values:
 def _probability(node: tree.Node, scope: Scope) -> Values:
     chance = scope.data(node)
     scope.refuse(chance.random, node.span, "a probability may be fuzzy, but not random")
-    low, high = chance.ends(0.0)
+    low, high = map(share_if_near, chance.ends(0.0))
     worst = np.where(low < 0, low, high)
     scope.refuse((low < 0) | (high > 1), node.span, "a probability is from 0 to 1, not {}", worst)
     return chance

@@ -9,6 +9,7 @@ from pdpdsl.diagnostics import fault
 from pdpdsl.indices import Set
 from pdpdsl.semantics.scope import Scope
 from pdpdsl.syntax import tree
+from pdpdsl.uncertainty.rounding import whole_if_near
 
 FARTHEST_STEP = 1e9
 
@@ -48,6 +49,7 @@ def members_of(node: tree.Node, scope: Scope, labels_from: Set | None = None) ->
             if found is None:
                 return None
             distance = scope.crisp(tree.Sum(node.span, tuple(signs), tuple(steps)), "a step along a set")
+            distance = whole_if_near(distance, scale=1)
             scope.refuse(distance != np.round(distance), node.span, "a step of {} is not whole", distance)
             steps_taken = np.clip(distance, -FARTHEST_STEP, FARTHEST_STEP).astype(np.int64)
             return Members(found.set, found.positions + steps_taken)

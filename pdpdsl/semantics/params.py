@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
-from pdpdsl.arrays import Bools
+from pdpdsl.arrays import Bools, Ints, grouped
 from pdpdsl.diagnostics import Span, fault
 from pdpdsl.indices import Frame, Index
 from pdpdsl.semantics.brackets import Brackets
@@ -66,6 +67,7 @@ class Param:
         # By the indices given: the entries, their values, and which were read only where absent means 0.
         self._known: dict[tuple[Index, ...], tuple[Frame, Values, Bools]] = {}
         each(self._check, clauses)
+        self._by_labels = _by_labels(clauses, self.indices)
 
     def values(self, wanted: Frame, absent_is_zero: bool = False) -> Values:
         """The frame has the param's indices in their order. It may leave out those that it does not need."""
@@ -98,20 +100,49 @@ class Param:
         clause.covers(scope)
         scope.data(clause.value)
 
+    def _candidates(self, entries: Frame) -> list[tuple[Clause, Ints | None]]:
+        """The clauses that may cover an entry, in order, and the rows that their labels name, if they do."""
+        found: dict[int, Ints | None] = {}
+        for labels, numbers in self._by_labels:
+            if not (entries.size and labels.indices and set(labels.names) <= set(entries.names)):
+                found.update(dict.fromkeys(chain(*numbers)))
+                continue
+            for row, named in grouped(labels.find(entries.only(labels.names))):
+                found.update(dict.fromkeys(numbers[row] if row >= 0 else (), named))
+        return [(self.clauses[number], found[number]) for number in sorted(found)]
+
     def _worked_out(self, entries: Frame, absent_is_zero: bool) -> Values:
-        parts, rows = [], np.arange(entries.size)
-        for clause in self.clauses:
+        parts, is_open, left = [], np.ones(entries.size, dtype=bool), entries.size
+        for clause, named in self._candidates(entries):
+            rows = np.flatnonzero(is_open) if named is None else named[is_open[named]]
             scope = clause.scope_of(entries, self.indices, absent_is_zero).take(rows)
             covered = clause.covers(scope)
             values = scope.take(np.flatnonzero(covered)).data(clause.value)
             if len(values) == entries.size:
                 return values
             parts.append((rows[covered], values))
-            rows = rows[~covered]
-            if not len(rows):
+            is_open[rows[covered]], left = False, left - len(values)
+            if not left:
                 break
+        rows = np.flatnonzero(is_open)
         if len(rows) and self.default is None and not absent_is_zero:
             message = f"`{self.name}` has no entry{entries.describe(int(rows[0]))}"
             raise fault("missing-entry", message, self.span, "its brackets leave that one out")
         parts.append((rows, Values.repeated(self.default or 0, len(rows))))
         return Values.assembled(parts, entries.size)
+
+
+def _by_labels(clauses: Sequence[Clause], indices: Sequence[Index]) -> list[tuple[Frame, list[list[int]]]]:
+    """For each choice of indices: the labels that clauses give them, and the clauses of each row of those."""
+    shapes: dict[tuple[Index, ...], dict[tuple[int, ...], list[int]]] = {}
+    for number, clause in enumerate(clauses):
+        named = {
+            index: clause.brackets.labels[index.name]
+            for index in indices
+            if index.name in clause.brackets.labels
+        }
+        shapes.setdefault(tuple(named), {}).setdefault(tuple(named.values()), []).append(number)
+    return [
+        (Frame(named, tuple(map(np.array, zip(*rows, strict=True))), len(rows)), list(rows.values()))
+        for named, rows in shapes.items()
+    ]

@@ -24,7 +24,7 @@ CONSTANTS = {"inf": np.inf, "true": 1.0, "false": 0.0}
 def referred(node: tree.Reference, scope: Scope) -> Values | Linear:
     names = scope.names
     if node.member is not None and node.name == "data":
-        return table_values(node, scope)
+        return names.identities.of_table(node, scope, table_values(node, scope))
     is_declared = node.member is None and node.name in names.declarations.values
     if tree.bare_word(node) in scope.running and not (is_declared and node.name in names.sets):
         hint = f"`position({node.name})` gives its place in its set, and a param gives it any other number"
@@ -125,11 +125,30 @@ def _attribute(node: tree.Reference, scope: Scope) -> Values:
         shared = [name for name in wanted.names if name in block.names]
         where &= block.extent(node.span).only(shared).find(wanted.only(shared)) >= 0
     try:
-        return _read(param, wanted, where, scope)
+        values = _read(param, wanted, where, scope)
     except LacksIndex as lack:
         shape = f"{node.path}[{', '.join(index.name for index in param.indices)}]"
         message = f"`{node.path}` varies with `{lack.name}`, which is not given here"
         raise fault("wrong-indices", message, node.span, f"it is `{shape}`") from None
+    if (
+        values.is_crisp
+        or wanted.indices == param.indices
+        or name == "uses"
+        or scope.owner == f"{block.name}.where"
+    ):
+        return values
+    return _sole_entries(values, param, wanted, block.extent(node.span), scope)
+
+
+def _sole_entries(values: Values, param: Param, wanted: Frame, extent: Frame, scope: Scope) -> Values:
+    """Where the given indices leave one entry, it is meant, and so is its uncertain value."""
+    entries, _ = extent.only(index.name for index in param.indices).distinct()
+    shortened, groups = entries.only(wanted.names).distinct()
+    sole = np.flatnonzero(np.bincount(groups, minlength=shortened.size)[groups] == 1)
+    found = entries.take(sole).only(wanted.names).find(wanted)
+    rows, others = np.flatnonzero(found >= 0), np.flatnonzero(found < 0)
+    own = param.values(entries.take(sole[found[rows]]), scope.absent_is_zero)
+    return Values.assembled([(rows, own), (others, values.take(others))], len(values))
 
 
 def _fitting(node: tree.Reference, params: Sequence[Param], scope: Scope) -> tuple[Param, Frame]:

@@ -1,11 +1,12 @@
 """`sum(… for … if …)`, at a cost that follows the variables that exist."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from pdpdsl.algebra.linear import Linear
-from pdpdsl.arrays import Ints
+from pdpdsl.arrays import Bools, Ints
 from pdpdsl.indices import Frame, Index
 from pdpdsl.semantics.arithmetic import added
 from pdpdsl.semantics.combinations import combinations
@@ -35,7 +36,22 @@ def summed(node: tree.Generator, scope: Scope) -> Values | Linear:
         parts = each(lambda term: summed(replace(node, body=term), scope), body.terms)
         return added(body.signs, parts, scope, node.span)
     terms, rows = terms_of(node, scope)
-    return added((1,), (terms.placed(rows, scope.size),), scope, node.span)
+    if isinstance(terms, Values):
+        return added((1,), (terms.added_up(rows, scope.size),), scope, node.span)
+    total = replace(terms.placed(rows, scope.size), constant=terms.constant.added_up(rows, scope.size))
+    return added((1,), (total,), scope, node.span)
+
+
+def has_skipped(node: tree.Generator, scope: Scope, rows: Ints) -> Bools:
+    """The rows for which `terms_of` has left out terms, since their variable does not exist."""
+    indices = scope.names.sets.indices(node.binders, list(scope.running))
+    if _support(node.body, indices, scope) is None:
+        return np.zeros(scope.size, dtype=bool)
+    counts = np.bincount(rows, minlength=scope.size)
+    if not node.filters:
+        return np.asarray(counts < math.prod(float(len(index.set)) for index in indices))
+    _, owners = combinations(scope, indices, node.filters, node.span)
+    return np.asarray(counts < np.bincount(owners, minlength=scope.size))
 
 
 def _support(body: tree.Node, indices: list[Index], scope: Scope) -> Frame | None:

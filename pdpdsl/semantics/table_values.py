@@ -17,6 +17,7 @@ from pdpdsl.syntax import tree
 from pdpdsl.syntax.parser import parse
 from pdpdsl.syntax.source import Fragment
 from pdpdsl.uncertainty.atoms import Trapezoids
+from pdpdsl.uncertainty.rounding import rising_if_near
 from pdpdsl.uncertainty.values import Values
 
 TRUTH = ("false", "true")
@@ -191,20 +192,20 @@ def _missing(call: TableCall, entries: Entries, scope: Scope, span: Span) -> Spe
 def _cells(call: TableCall, columns: tuple[int, ...], rows: Ints, scope: Scope) -> Values:
     if len(columns) == 1:
         return _column(call, columns[0], rows, scope)
-    # A row's fuzzy number is made once, however many combinations share it.
+    # A row's points are read and kept once, however many combinations share it.
     used = marked(rows, call.table.size)
     distinct = np.flatnonzero(used)
     alone = replace(scope, frame=Frame(size=len(distinct)))
     points = each(lambda column: _column(call, column, distinct, alone), columns)
-    low, likely, high = (point.constant for point in points)
+    low, likely, high = rising_if_near([point.constant for point in points])
     wrong = ~((low <= likely) & (likely <= high) & np.isfinite(low) & np.isfinite(high))
     wrong |= np.any([point.uncertain for point in points], axis=0)
     if (place := first_true(wrong)) is not None:
         shown = ", ".join(number_text(point[place]) for point in (low, likely, high))
         message = f"{listed(map(call.name_of, columns))} must be plain numbers in rising order, not {shown}"
         raise fault("fuzzy-order", message, call.table.span(int(distinct[place]), columns[0]))
-    made = scope.names.atoms.add(Trapezoids((low, likely, likely, high)), len(distinct))
-    return made.take((np.cumsum(used) - 1)[rows])
+    places = (np.cumsum(used) - 1)[rows]
+    return scope.names.atoms.add(Trapezoids((low, likely, likely, high)), len(rows), places)
 
 
 def _column(call: TableCall, column: int, rows: Ints, scope: Scope) -> Values:

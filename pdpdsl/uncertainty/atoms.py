@@ -6,6 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from pdpdsl.arrays import Bools, Floats, Ints
+from pdpdsl.uncertainty.rounding import snapped
 from pdpdsl.uncertainty.values import Reading, Values
 
 
@@ -43,14 +44,14 @@ class Possibles:
             else:
                 point = values.mean(axis=0, where=possibilities == 1)
             return point, point
-        in_cut = possibilities >= reading
+        in_cut = (snapped(possibilities, reading) >= reading) & (possibilities > 0)
         return (
             values.min(axis=0, where=in_cut, initial=np.inf),
             values.max(axis=0, where=in_cut, initial=-np.inf),
         )
 
     def fuzzy(self, picks: Ints) -> Bools:
-        return np.asarray(np.ptp(self.values[:, picks], axis=0) > 0)
+        return np.less(*self.ends(picks, 0.0, False))
 
 
 def _credibility_mean(values: Floats, possibilities: Floats) -> Floats:
@@ -95,7 +96,7 @@ class Situations:
             outcome.take(picks).scaled(probability[picks])
             for outcome, probability in zip(self.outcomes, self.probabilities, strict=True)
         )
-        return sum(others, first)
+        return sum(others, first).merged()
 
     def ends(self, picks: Ints, reading: Reading, together: bool) -> tuple[Floats, Floats]:
         return self.averaged(picks).ends(reading, together)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pdpdsl.arrays import Floats, Ints, entries_of, marked, paired, totals
+from pdpdsl.arrays import Floats, Ints, entries_of, marked, totals
 from pdpdsl.settings import Mixtures
 from pdpdsl.uncertainty.atoms import Normals, Situations, Uniforms
 from pdpdsl.uncertainty.values import Values
@@ -44,7 +44,7 @@ def cases_of(values: Values, mixtures: Mixtures, alpha: float, high_end: bool) -
     """The cases, with every fuzzy part at one end of its cut."""
     owners, probability = np.arange(len(values)), np.ones(len(values))
     most = MOST_CASES + 16 * len(values)
-    values = _merged(values)
+    values = values.merged()
     while len(terms := _terms(values, Situations)):
         if mixtures == Mixtures.AVERAGED:
             values = _averaged(values, terms)
@@ -53,7 +53,7 @@ def cases_of(values: Values, mixtures: Mixtures, alpha: float, high_end: bool) -
             owners, probability = owners[origins], probability[origins] * shares
         if len(values) > most or len(values.rows) > 10 * most:
             raise TooManyCases
-        values = _merged(values)
+        values = values.merged()
     normal, uniform = _terms(values, Normals), _terms(values, Uniforms)
     sd = np.sqrt(totals(values.rows[normal], values.weights[normal] ** 2, len(values)))
     centre = values.ends(alpha)[high_end]
@@ -69,15 +69,11 @@ def _without(values: Values, terms: Ints) -> Values:
     return values.with_terms(~marked(terms, len(values.rows)))
 
 
-def _merged(values: Values) -> Values:
-    """One term for each random atom in a row: `d + d` is twice one variable, not the sum of two."""
-    terms = _terms(values, Situations, Normals, Uniforms)
-    keys = paired(values.rows[terms], values.atoms[terms], int(values.atoms.max(initial=0)) + 1)
-    _, firsts, groups = np.unique(keys, return_index=True, return_inverse=True)
-    weights = values.weights.copy()
-    weights[terms] = 0
-    weights[terms[firsts]] = totals(groups, values.weights[terms], len(firsts))
-    return Values(values.constant, values.rows, values.atoms, weights, values.source).with_terms(weights != 0)
+def at_means(values: Values) -> Values:
+    """Each `random` as the mean of its outcomes, so that a fuzzy number inside it meets itself outside."""
+    while len(values.rows) > 1 and len(terms := _terms(values, Situations)):
+        values = _averaged(values, terms).merged()
+    return values
 
 
 def _averaged(values: Values, terms: Ints) -> Values:

@@ -5,7 +5,7 @@ from enum import StrEnum
 from pdpdsl.arrays import Floats, Ints
 from pdpdsl.diagnostics import Span, SpecError, fault, number_text
 from pdpdsl.settings import Stance, UncertaintySettings
-from pdpdsl.uncertainty.cases import TooManyCases, cases_of
+from pdpdsl.uncertainty.cases import TooManyCases, at_means, cases_of
 from pdpdsl.uncertainty.quantiles import quantiles
 from pdpdsl.uncertainty.values import Values
 
@@ -62,7 +62,7 @@ def crisp_coefficients(
 ) -> Floats:
     """For variables that are not negative, in a row whose right side is a ceiling or a requirement."""
     high_end = not takes_high_end(side, settings)  # a larger coefficient acts like a smaller limit
-    return values.ends(_alpha(values, settings, name, span))[high_end]
+    return at_means(values).ends(_alpha(values, settings, name, span))[high_end]
 
 
 def rules_applied(values: Values, side: Side, settings: UncertaintySettings) -> tuple[list[str], Ints]:

@@ -7,8 +7,8 @@ import numpy as np
 
 from pdpdsl.arrays import Bools, Floats, grouped, totals
 from pdpdsl.uncertainty.cases import Cases, TooManyCases
+from pdpdsl.uncertainty.rounding import ROUNDING
 
-ROUNDING = 1e-12  # 0.5 + 0.35 must count as 0.85
 TAIL = 9.0  # standard deviations beyond which a float holds no probability
 HALVINGS = 80
 HARMONICS = 4000
@@ -41,7 +41,7 @@ def _bisected(cases: Cases, size: int, beta: float) -> Floats:
 
     def suffices(numbers: Floats) -> Bools:
         shares = cases.probability * below(numbers[cases.owners] - cases.centre)
-        return totals(cases.owners, shares, size) >= beta - ROUNDING
+        return totals(cases.owners, shares, size) >= beta - ROUNDING  # 0.5 + 0.35 is 0.85
 
     finite = np.isfinite(cases.centre)
     low, high = np.zeros(size), np.zeros(size)

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.special import ndtri
 
-from pdpdsl.arrays import Bools, Floats, Ints
+from pdpdsl.arrays import Bools, Floats, Ints, marked, paired, ranked
 from pdpdsl.uncertainty.atoms import Normals, Possibles, Situations, Trapezoids, Uniforms
 from pdpdsl.uncertainty.values import Batch, Reading, Values
 
@@ -18,6 +18,7 @@ NUMBERS_AT_ONCE = 2_000_000  # bounds the memory, whatever the size of the model
 
 Chances = Callable[[Ints], Floats]  # of the atoms with these numbers, in some samples
 Drawn = Callable[[Chances], Floats]
+Way = tuple[Ints, Floats, Floats]  # some `random`s, and the chances between which each takes one outcome
 
 
 class Sampler:
@@ -33,6 +34,12 @@ class Sampler:
 
     def prepare(self, values: Values, reading: Reading, high_end: bool = True) -> Drawn:
         """Fuzzy parts that are not drawn stay at one end of their `reading`."""
+        drawn = self._term_by_term(values, reading, high_end)
+        if self.draws_fuzzy or isinstance(reading, str) or not (offset := _offsetting(values, reading)):
+            return drawn
+        return lambda chances: drawn(chances) + (-1 if high_end else 1) * offset(chances)
+
+    def _term_by_term(self, values: Values, reading: Reading, high_end: bool) -> Drawn:
         is_fixed = np.ones(len(values.rows), dtype=bool)
         parts = []
         for batch, terms, picks in values.batches():
@@ -71,7 +78,7 @@ class Sampler:
 
         added = csr_array((np.ones(len(terms)), (values.rows, terms)), (len(values), len(terms)))
         first, *others = (
-            self.prepare(outcome.take(picks).scaled(values.weights), reading, high_end)
+            self._term_by_term(outcome.take(picks).scaled(values.weights), reading, high_end)
             for outcome in batch.outcomes
         )
         starts = np.cumsum([probability[picks] for probability in batch.probabilities[:-1]], axis=0)
@@ -83,6 +90,50 @@ class Sampler:
             return np.asarray(added @ found)
 
         return chosen
+
+
+def _offsetting(values: Values, level: float) -> Drawn | None:
+    """The spread that cancels where a sample has one fuzzy number with both signs, by way of a `random`."""
+    if not values.random.any() or not (parts := list(_fuzzy_terms(values))):
+        return None
+    rows, atoms, weights = map(np.concatenate, zip(*(part for part, _ in parts), strict=True))
+    firsts, groups = ranked(paired(rows, atoms, int(atoms.max()) + 1))
+    if not (marked(groups[weights > 0], len(firsts)) & marked(groups[weights < 0], len(firsts))).any():
+        return None
+    terms, each = np.arange(len(rows)), np.arange(len(firsts))
+    low, high = Values(np.zeros(len(each)), each, atoms[firsts], np.ones(len(each)), values.source).ends(
+        level
+    )
+    net = csr_array((weights, (groups, terms)))
+    spread = csr_array(((high - low) / 2, (rows[firsts], each)), (len(values), len(each)))
+
+    def offset(chances: Chances) -> Floats:
+        there = np.concatenate([_there(len(part[0]), ways, chances) for part, ways in parts])
+        return np.asarray(spread @ (abs(net) @ there - np.abs(net @ there)))
+
+    return offset
+
+
+def _fuzzy_terms(values: Values) -> Iterator[tuple[tuple[Ints, Ints, Floats], list[Way]]]:
+    """Rows, atoms and weights, with the outcomes inside which they stand."""
+    for batch, terms, picks in values.batches():
+        rows, atoms, weights = values.rows[terms], values.atoms[terms], values.weights[terms]
+        if not batch.is_random:
+            yield (rows, atoms, weights), []
+        elif isinstance(batch, Situations):
+            start = np.zeros(len(terms))
+            for outcome, probability in zip(batch.outcomes, batch.probabilities, strict=True):
+                end = start + probability[picks]
+                for (inner, fuzzy, scaled), ways in _fuzzy_terms(outcome.take(picks).scaled(weights)):
+                    yield (rows[inner], fuzzy, scaled), [*ways, (atoms[inner], start[inner], end[inner])]
+                start = end
+
+
+def _there(size: int, ways: list[Way], chances: Chances) -> Floats:
+    there = np.ones((size, chances(np.zeros(0, np.int64)).shape[1]))
+    for atoms, start, end in ways:
+        there *= (start[:, None] <= chances(atoms)) & (chances(atoms) < end[:, None])
+    return there
 
 
 def _lookup(chances: Floats, places: Ints) -> Chances:

@@ -7,12 +7,26 @@ numbers as written are still there when a plan is weighed or sampled.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import ClassVar, Literal, Protocol
 
 import numpy as np
 
-from pdpdsl.arrays import Bools, Floats, Ints, entries_of, grouped, marked, narrowed, picked, product, totals
+from pdpdsl.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    entries_of,
+    grouped,
+    marked,
+    narrowed,
+    paired,
+    picked,
+    product,
+    ranked,
+    totals,
+)
+from pdpdsl.uncertainty.rounding import cancelled
 
 # How a fuzzy number is read: as one point, or as the cut at a level from 0 to 1.
 Reading = float | Literal["expected", "likely"]
@@ -34,22 +48,29 @@ class Atoms:
     """All the atoms of one model, numbered in the order in which they were made."""
 
     def __init__(self) -> None:
-        self._batches: list[Batch] = []
-        self._starts = [0]
+        self._batches: list[tuple[Batch, Ints | None]] = []
+        self._starts = np.zeros(16, np.int64)  # of the batches, with room for more
+        self.count = 0
 
-    def add(self, batch: Batch, size: int) -> Values:
+    def add(self, batch: Batch, size: int, places: Ints | None = None) -> Values:
+        """With `places`, several atoms may have the numbers of one place in the batch."""
         rows = np.arange(size)
         zeros, ones = (Values.repeated(number, size).constant for number in (0, 1))
-        values = Values(zeros, rows, rows + self._starts[-1], ones, self)
+        values = Values(zeros, rows, rows + self.count, ones, self)
         if size:
-            self._batches.append(batch)
-            self._starts.append(self._starts[-1] + size)
+            if len(self._batches) == len(self._starts):
+                self._starts = np.tile(self._starts, 2)
+            self._starts[len(self._batches)] = self.count
+            self._batches.append((batch, None if places is None else narrowed(places)))
+            self.count += size
         return values
 
     def batches(self, atoms: Ints) -> Iterator[tuple[Batch, Ints, Ints]]:
         """Each batch that the atoms come from, where they stand in `atoms`, and where in the batch."""
-        for number, places in grouped(np.searchsorted(self._starts, atoms, side="right") - 1):
-            yield self._batches[number], places, atoms[places] - self._starts[number]
+        starts = self._starts[: len(self._batches)]
+        for number, terms in grouped(np.searchsorted(starts, atoms, side="right") - 1):
+            (batch, places), picks = self._batches[number], atoms[terms] - starts[number]
+            yield batch, terms, picks if places is None else places[picks]
 
 
 def _no_terms() -> Ints:
@@ -136,8 +157,26 @@ class Values:
             totals(rows, self.constant, size), rows[self.rows], self.atoms, self.weights, self.source
         )
 
+    def added_up(self, rows: Ints, size: int) -> Values:
+        """`placed`, where terms may cancel."""
+        placed = self.placed(rows, size)
+        gross = totals(rows, np.abs(self.constant), size)
+        return replace(placed, constant=cancelled(placed.constant, gross)).merged()
+
     def with_terms(self, kept: Ints | Bools) -> Values:
         return Values(self.constant, self.rows[kept], self.atoms[kept], self.weights[kept], self.source)
+
+    def merged(self) -> Values:
+        """One term for each atom in a row: `d - 0.2 * d` is a share of one variable, and `d - d` is crisp."""
+        if (self.rows[1:] > self.rows[:-1]).all():
+            return self
+        firsts, groups = ranked(paired(self.rows, self.atoms, int(self.atoms.max()) + 1))
+        if len(firsts) == len(groups):
+            return self
+        net, gross = (totals(groups, part, len(firsts)) for part in (self.weights, np.abs(self.weights)))
+        weights = cancelled(net, gross)
+        merged = Values(self.constant, self.rows[firsts], self.atoms[firsts], weights, self.source)
+        return merged.with_terms(weights != 0)
 
     def scaled(self, factors: Floats | float) -> Values:
         weights = product(self.weights, np.broadcast_to(factors, len(self))[self.rows])
@@ -168,8 +207,13 @@ class Values:
         low, high = self.weights * low, self.weights * high
         if not together:
             low, high = np.minimum(low, high), np.maximum(low, high)
-        size = len(self)
-        return self.constant + totals(self.rows, low, size), self.constant + totals(self.rows, high, size)
+        return self._with(low), self._with(high)
+
+    def _with(self, terms: Floats) -> Floats:
+        sums = self.constant + totals(self.rows, terms, len(self))
+        if not self.constant.any() and terms.min() >= 0:  # nothing can cancel
+            return sums
+        return cancelled(sums, np.abs(self.constant) + totals(self.rows, np.abs(terms), len(self)))
 
     def expected(self) -> Floats:
         return self.ends("expected")[0]

@@ -156,7 +156,7 @@ class Point:
             return self.program.expressions[name].linear.at(self.plan).expected()[0]
         if name in DERIVED:
             return DERIVED[name](*labels)
-        if name.endswith(".M"):
+        if name.partition(".")[2].startswith(("M", "most_")):
             return self.big_m
         return WRITTEN[name].get(labels[0], 0) if isinstance(WRITTEN[name], dict) else WRITTEN[name]
 
@@ -236,3 +236,14 @@ def test_every_rule_of_every_example_has_a_formula_in_known_words(everything, ex
             assert glossary.UNNAMED not in {getattr(node, "member", None) for node in nodes}, name
         (variables,) = (one for one in outline(compiled).sections if one.title == "Variables")
         assert not any(entry.note.startswith(";") for entry in variables.entries)
+
+
+def test_rules_with_different_big_numbers_have_different_symbols(everything):
+    symbols = [
+        node.path
+        for entry in entries_of(everything).values()
+        for formula in entry.formulas
+        for node in set(tree.walk(formula.node))
+        if isinstance(node, tree.Reference) and (node.member or "").startswith(("M", "most_"))
+    ]
+    assert len(symbols) == len(set(symbols)) > 4

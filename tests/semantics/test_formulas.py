@@ -1,3 +1,5 @@
+import random
+
 import pytest
 
 SETS = """
@@ -173,3 +175,52 @@ constraint twice: spare >= sales.quantity[s1] + sales.quantity[s1]
 minimize least: spare
 """
     assert solved(SHOPS + spec).objective.value == pytest.approx(2 * (30 + 1.959964 * 4))
+
+
+@pytest.mark.parametrize(
+    ("formula", "value", "warns"),
+    [
+        ("min(far[s] for s in shop)", 0, True),
+        ("max(-far[s] / 2 for s in shop if km[s] < 25)", 0, True),
+        ("max(far[s] for s in shop)", 30, False),
+        ("min(far[s] + 5 for s in shop)", 5, False),
+        ("min(far[s] for s in shop if exists(far[s]))", 20, False),
+    ],
+)
+def test_a_let_counts_as_zero_where_it_does_not_exist(solved, formula, value, warns):
+    result = solved(f"""
+        set shop = [a, b, c]
+        param km[shop] = [5, 20, 30]
+        let far[s in shop if km[s] > 10] = km[s]
+        var x: >= {formula}
+        minimize cost: x
+    """)
+    assert result.objective.value == value
+    assert any(found.code == "missing-entry" for found in result.diagnostics) == warns
+
+
+def test_each_entry_comes_from_the_last_line_that_covers_it(shown):
+    rng, rows, columns = random.Random(3), "abcd", "wxyz"
+    heads = [*rows, *columns, *(f"{r}, {c}" for r in rows for c in columns), 'r in row if r > "b"']
+    for _ in range(5):
+        lines = rng.sample(heads, 12)
+        covers = [{"c", "d"} if " if " in head else None for head in lines]
+        expected = [
+            [
+                max(
+                    (
+                        n
+                        for n, (head, some) in enumerate(zip(lines, covers, strict=True), 1)
+                        if (r in some if some else set(head.split(", ")) <= {r, c})
+                    ),
+                    default=0,
+                )
+                for c in columns
+            ]
+            for r in rows
+        ]
+        spec = (
+            "set row = [a, b, c, d]\nset col = [w, x, y, z]\nparam p[row, col] = 0\nlet shown[row, col] = p\n"
+        )
+        changes = "; ".join(f"p[{head}] = {n}" for n, head in enumerate(lines, 1))
+        assert shown(spec + f"scenario new {{ {changes} }}", scenario="new") == expected
