@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pdpdsl.arrays import Ints, marked
+from pdpdsl.arrays import Ints, marked, narrowed
 from pdpdsl.diagnostics import Span, fault, listed
 from pdpdsl.indices import Frame, Index
 from pdpdsl.semantics.scope import Scope
@@ -35,7 +35,7 @@ class Identities:
         self._shortened.clear()
 
     def of_literal(self, call: tree.Call, scope: Scope, made: Values) -> Values:
-        own = np.arange(scope.names.atoms.count - scope.size, scope.names.atoms.count, dtype=np.int32)
+        own = narrowed(np.arange(scope.size) + scope.names.atoms.count - scope.size)
         return self._same(id(call), call, scope, made, own)
 
     def of_table(self, node: tree.Node, scope: Scope, read: Values) -> Values:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, fields
-from functools import cache
 from pathlib import Path
 
 from pdpdsl.diagnostics import Span
@@ -242,6 +241,17 @@ class Broken(Node):
     name: str | None = None
 
 
+# The fields of each kind of node that may hold nodes, last first.
+_BRANCHES = {
+    kind: [
+        part.name
+        for part in reversed(fields(kind))
+        if part.type not in ("Span", "Path", "str", "bool", "int")
+    ]
+    for kind in Node.__subclasses__()
+}
+
+
 def walk(*nodes: Node) -> Iterator[Node]:
     """The nodes and everything under them, in reading order."""
     waiting: list[object] = [nodes]
@@ -249,17 +259,10 @@ def walk(*nodes: Node) -> Iterator[Node]:
         found = waiting.pop()
         if isinstance(found, Node):
             yield found
-            for name in _branches(type(found)):
+            for name in _BRANCHES[type(found)]:
                 waiting.append(getattr(found, name))
         elif isinstance(found, tuple):
             waiting += reversed(found)
-
-
-@cache
-def _branches(kind: type) -> tuple[str, ...]:
-    """The fields that may hold nodes, last first."""
-    leaves = ("Span", "Path", "str", "bool", "int")
-    return tuple(part.name for part in reversed(fields(kind)) if part.type not in leaves)
 
 
 def table_calls(*nodes: Node) -> list[Call]:

@@ -22,7 +22,7 @@ def overstated(values: Values, ceilings: Floats, starts: Bools, settings: Uncert
 
     A total begins anew at each of the `starts`.
     """
-    series = np.cumsum(starts) - 1
+    series = _series(starts)
     rows = np.flatnonzero(marked(series[_may_fall_short(values, settings)], len(values))[series])
     excess = np.zeros(len(values))
     if len(rows):
@@ -53,7 +53,11 @@ def _running(numbers: Floats, starts: Bools) -> Floats:
 
 
 def _firsts(starts: Bools) -> Ints:
-    return np.flatnonzero(starts)[np.cumsum(starts) - 1]
+    return np.flatnonzero(starts)[_series(starts)]
+
+
+def _series(starts: Bools) -> Ints:
+    return np.cumsum(starts, dtype=np.int64) - 1
 
 
 def _reached(values: Values, starts: Bools, enough: Floats, settings: UncertaintySettings) -> Floats:
@@ -66,10 +70,10 @@ def _reached(values: Values, starts: Bools, enough: Floats, settings: Uncertaint
     variance = totals(
         cases.owners, cases.probability * ((cases.centre - mean[cases.owners]) ** 2 + noise), size
     )
-    is_tied = _shares_a_variable(values, np.cumsum(starts) - 1)
+    is_tied = _shares_a_variable(values, _series(starts))
     sd = np.where(is_tied, _running(np.sqrt(variance), starts), np.sqrt(_running(variance, starts)))
     # Cantelli's inequality holds for every distribution.
-    reached = np.nan_to_num(_running(mean, starts) - sd * np.sqrt(beta / (1 - beta)), nan=0.0)
+    reached: Floats = np.nan_to_num(_running(mean, starts) - sd * np.sqrt(beta / (1 - beta)), nan=0.0)
 
     combinations = np.exp2(np.minimum(_running(np.log2(_branches(values, starts)), starts), 60))
     listed = np.flatnonzero((reached < enough) & (combinations < MOST_LISTED + 0.5))
@@ -120,5 +124,5 @@ def _shares_a_variable(values: Values, series: Ints) -> Bools:
 def _branches(values: Values, starts: Bools) -> Floats:
     """By how much each row multiplies the combinations of its series, at most."""
     rows, atoms, counts = _random_terms(values)
-    new = _first_terms(np.cumsum(starts)[rows], atoms, rows)
+    new = _first_terms(_series(starts)[rows], atoms, rows)
     return np.exp2(totals(rows[new], np.log2(counts[new]), len(values)))
