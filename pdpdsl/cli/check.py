@@ -29,5 +29,5 @@ def check(
     # Several specs may read one faulty file, whose faults are still reported once.
     found = list(dict.fromkeys([*log.diagnostics, *(each for spec in specs for each in pdpdsl.check(spec))]))
     print(report(found, output_format, len(specs)))
-    if any(strict or each.severity == "error" for each in found):
+    if any(each.severity == "error" or (strict and each.severity == "warning") for each in found):
         raise typer.Exit(Exit.SPEC_ERRORS)

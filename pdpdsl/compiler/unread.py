@@ -1,18 +1,22 @@
 """Warnings about a table's columns that nothing reads: numbers, and keys under another name."""
 
 from collections.abc import Collection, Iterable
+from itertools import islice
 
 import numpy as np
 
-from pdpdsl.diagnostics import Log, SpecError, suggestion
+from pdpdsl.diagnostics import Log, SpecError, counted, suggestion
 from pdpdsl.indices import Index, Set
 from pdpdsl.semantics.blocks import Block
 from pdpdsl.semantics.environment import Environment
 from pdpdsl.semantics.table_calls import TableCall
+from pdpdsl.semantics.table_labels import across_hint
 from pdpdsl.syntax import tree
 from pdpdsl.syntax.lexicon import WORD
 from pdpdsl.syntax.vocabulary import ATTRIBUTES
-from pdpdsl.tables import header_key
+from pdpdsl.tables import fits, header_key, spilt_number
+
+COLUMNS_SHOWN = 20
 
 
 def warn_of_unread_columns(names: Environment) -> None:
@@ -26,16 +30,19 @@ def warn_of_unread_columns(names: Environment) -> None:
             # A change from outside the spec may hide a column that the spec itself reads.
             wanted = spared | {one for one in ATTRIBUTES[node.kind] if names.changes_to(f"{name}.{one}")}
             if not data.across:
-                for column in _unread(data, data.read, wanted):
-                    _warn_of_column(block, data, column, names.log)
+                _warn_of_columns(block, data, _unread(data, data.read, wanted), names.log)
             elif not any(map(data.has_value, wanted)):
                 _warn_of_matrix(block, data, names.log)
     calls = names.files.calls
+    for call in {id(call.table): call for call in calls}.values():
+        if len(call.names) - 1 not in call.read and (warning := spilt_number(call.table)):
+            names.log.extend([warning])
     for call in calls:
         if call.repeats and not call.across:
             # That another call takes a column as a key is no excuse for this one.
             keys = {column for other in calls if other.table is call.table for column in other.keys}
-            for column in _unread(call, (call.read - keys) | call.keys, spared):
+            unread = _unread(call, (call.read - keys) | call.keys, spared)
+            for column in _likely_keys(call, unread, call.repeats):
                 for index, owner in call.repeats.items():
                     _warned_of_key(call, column, [index], owner, names.log)
 
@@ -45,16 +52,27 @@ def _unread(call: TableCall, read: set[int], spared: Collection[str]) -> list[in
     return [column for column, header in enumerate(call.table.headers) if header and column not in known]
 
 
-def _warn_of_column(block: Block, data: TableCall, column: int, log: Log) -> None:
-    if _warned_of_key(data, column, block.unlisted(), block.name, log):
-        return
-    header, span = data.table.headers[column], data.table.header_span(column)
-    if data.table.holds_numbers(column):
+def _warn_of_columns(block: Block, data: TableCall, columns: list[int], log: Log) -> None:
+    table, unlisted = data.table, block.unlisted() if columns else []
+    keys = {
+        c for c in _likely_keys(data, columns, unlisted) if _warned_of_key(data, c, unlisted, block.name, log)
+    }
+    columns = [column for column in columns if column not in keys]
+    named = data.find(data.column.text) if data.column else None
+    numeric = [column for column in columns if table.holds_numbers(column)]
+    matrix = across_hint(data, numeric, [(index.name, index.set) for index in unlisted])
+    for column in numeric[:COLUMNS_SHOWN]:
+        header = table.headers[column]
         message = f"nothing reads the numbers in column `{header}`, which `{block.name}` takes as data"
-        log.warn("unread-column", message, span, _cure(block, data, column))
-    elif data.column and data.find(data.column.text) == column:
-        message = f"nothing reads column `{header}`, which `{block.name}` takes as data"
-        log.warn("unread-column", message, span, _cure(block, data, column))
+        if column == numeric[:COLUMNS_SHOWN][-1] != numeric[-1]:
+            message += f", nor those in {counted(len(numeric) - COLUMNS_SHOWN, 'more column')}"
+        hint = (
+            f'{matrix}, and name the attribute with `column = "…"`' if matrix else _cure(block, data, column)
+        )
+        log.warn("unread-column", message, table.header_span(column), hint)
+    if named is not None and named in columns and named not in numeric:
+        message = f"nothing reads column `{table.headers[named]}`, which `{block.name}` takes as data"
+        log.warn("unread-column", message, table.header_span(named), _cure(block, data, named))
 
 
 def _cure(block: Block, data: TableCall, column: int) -> str:
@@ -93,6 +111,16 @@ def _warn_of_matrix(block: Block, data: TableCall, log: Log) -> None:
     log.warn("unread-column", message, data.span, hint)
 
 
+def _likely_keys(call: TableCall, columns: list[int], indices: Collection[Index]) -> list[int]:
+    """The first columns, and further ones that begin with a label: each is compared with whole sets."""
+    further = (
+        column
+        for column in (columns[COLUMNS_SHOWN:] if call.table.size else ())
+        if any(call.table.text(0, column) in index.set.positions for index in indices)
+    )
+    return [*columns[:COLUMNS_SHOWN], *islice(further, COLUMNS_SHOWN)]
+
+
 def _warned_of_key(call: TableCall, column: int, indices: Iterable[Index], owner: str, log: Log) -> bool:
     index = next((index for index in indices if _holds_labels(call, column, index.set)), None)
     if index is not None:
@@ -105,7 +133,7 @@ def _warned_of_key(call: TableCall, column: int, indices: Iterable[Index], owner
 
 
 def _holds_labels(call: TableCall, column: int, members: Set) -> bool:
-    """Numbers may be labels by chance, so all of them must be. Of words, half will do, in any case."""
+    """Numbers may be labels by chance, so all of them must be. Of words, half will do, in any spelling."""
     try:
         known = call.table.positions(column, members.labels) >= 0
         codes, texts = call.table.texts(column)
@@ -113,5 +141,5 @@ def _holds_labels(call: TableCall, column: int, members: Set) -> bool:
         return False
     if not len(known) or call.table.holds_numbers(column):
         return bool(len(known) and known.all())
-    folded = set(map(str.casefold, members.labels))
-    return bool(np.mean(known | np.array([text.casefold() in folded for text in texts])[codes]) >= 0.5)
+    fitting = fits(texts, members.labels, members.root.kind == "periods")
+    return bool(np.mean(known | np.array([bool(fit.places) for fit in fitting])[codes]) >= 0.5)

@@ -78,7 +78,10 @@ def check_order(members: Mapping[str, Callable[[], Span]], read_steps: Callable[
     )
     is_sure = contradicted is not None or all(reading.has_years for reading in readings)
     report = log.error if is_sure else log.warn
-    report("period-order", message, members[labels[place]](), _cure(_written([labels[p] for p in order])))
+    # `01/02/2027` has two readings, and a list in the wrong one would be taken as meant.
+    is_open = any(other.has_years and other.order != reading.order for other in readings)
+    cure = _cure("…" if is_open else _written([labels[p] for p in order]))
+    report("period-order", message, members[labels[place]](), cure)
 
 
 def _is_seen_to_wrap(reading: Chronology, steps: Steps) -> bool:

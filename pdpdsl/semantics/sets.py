@@ -1,9 +1,7 @@
 """The members of each set: from a list, a range, a table, or other sets."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
-from itertools import dropwhile
 
 from pdpdsl.diagnostics import Log, Span, SpecError, fault, listed, respelling
 from pdpdsl.indices import Index, Set
@@ -12,25 +10,9 @@ from pdpdsl.semantics.horizon import Steps, check_order, steps_in
 from pdpdsl.semantics.labels import MOST_LABELS_COMPARED, MOST_MEMBERS, labels_of
 from pdpdsl.semantics.memo import Memo, each
 from pdpdsl.semantics.table_calls import TableCall, TableFiles
+from pdpdsl.semantics.table_sets import InTable, Members, Reading
 from pdpdsl.syntax import tree
-from pdpdsl.tables import column_of_totals, header_key, is_called_total
-
-Members = dict[str, Callable[[], Span]]  # each label, and how to find where it was written
-
-
-@dataclass(frozen=True, slots=True)
-class _InTable:
-    """Finds a label's first cell, or its header."""
-
-    call: TableCall
-    column: int
-    code: int | None = None  # among the column's texts; None for a header
-
-    def __call__(self) -> Span:
-        table = self.call.table
-        if self.code is None:
-            return table.header_span(self.column)
-        return table.span(int((table.texts(self.column)[0] == self.code).argmax()), self.column)
+from pdpdsl.tables import header_key
 
 
 class Sets:
@@ -99,8 +81,10 @@ class Sets:
             raise fault("wrong-set", message, declared.name.span, "declare both with the same word")
         members: Members | None = None
         values = [declared.value, *self._changes.get(name, ())]
+        has_tables = bool(tree.table_calls(*values))
+        reading = Reading(name, parent, _written(values) if has_tables else (), self._log)
         for value in values:
-            members = self._members(value, name, parent, members)
+            members = self._members(value, reading, members)
         if not members and parent is None:
             raise fault("empty-set", f"`{name}` has no members", value.span)
         if len(members or ()) > MOST_MEMBERS:
@@ -108,8 +92,8 @@ class Sets:
         for label, locate in (members or {}).items():
             if parent is not None and label not in parent.positions:
                 raise parent.lacks(label, locate())
-        if members and parent is None:
-            self._warn_of_totals(name, members, values)
+        if members and parent is None and has_tables:
+            reading.warn_of_members(members, declared.kind == "periods")
         if members and declared.kind == "set":
             self._plain[name] = members
         if members and declared.kind == "periods":
@@ -118,11 +102,11 @@ class Sets:
 
     def _check_order(self, members: Members) -> None:
         """An order that the spec itself writes is meant."""
-        source = next((one for one in members.values() if isinstance(one, _InTable)), None)
+        source = next((one for one in members.values() if isinstance(one, InTable)), None)
         if source is not None and len(members) > 1:
             check_order(members, partial(self._steps, source, list(members)), self._log)
 
-    def _steps(self, source: _InTable, labels: Sequence[str]) -> Steps:
+    def _steps(self, source: InTable, labels: Sequence[str]) -> Steps:
         if source.code is None:
             return Steps.none()
         try:
@@ -132,21 +116,24 @@ class Sets:
         except SpecError:  # a fault in another column is for whatever reads it
             return Steps.none()
 
-    def _warn_of_totals(self, name: str, members: Members, values: Sequence[tree.Node]) -> None:
-        """A member from a table that is called a total. One that the spec itself writes is meant."""
-        if tree.table_calls(*values):
-            written = set(map(tree.label_text, tree.walk(*values)))
-            for label in set(filter(is_called_total, members)) - written:
-                message = f"`{label}` becomes a member of `{name}`, but looks like a total"
-                hint = f'delete it from the table; if it is a member, write `table(…) + ["{label}"]`'
-                self._log.warn("total-row", message, members[label](), hint)
+    def _is_key(self, call: TableCall, name: str, column: int) -> bool:
+        """Whether a column in a matrix of the set `name` holds labels. A member may be named like a set."""
+        header = header_key(call.name_of(column))
+        other = next((one for one in self if one != name and header_key(one) == header), None)
+        if other is None or not call.table.holds_numbers(column):
+            return other is not None
+        declared = self._declarations.sets[other]
+        if declared.parent and declared.parent.text == name:
+            return False
+        return bool((call.table.positions(column, self.build(other, call.span).labels) >= 0).any())
 
-    def _members(self, node: tree.Node, name: str, parent: Set | None, before: Members | None) -> Members:
+    def _members(self, node: tree.Node, reading: Reading, before: Members | None) -> Members:
+        name, parent = reading.name, reading.parent
         match node:
             case tree.Sum():
                 members: Members = {}
                 for sign, term in zip(node.signs, node.terms, strict=True):
-                    part = self._members(term, name, parent, before)
+                    part = self._members(term, reading, before)
                     if sign > 0:
                         members |= {k: v for k, v in part.items() if k not in members}
                     else:
@@ -157,8 +144,8 @@ class Sets:
             case tree.Call(function="table"):
                 call = self._files.open(node)
                 if call.across and call.across.text == name:
-                    return _in_headers(call, [other for other in self if other != name], self._log)
-                return _in_column(call, name, parent)
+                    return reading.in_headers(call, partial(self._is_key, call, name))
+                return reading.in_column(call)
             case tree.Sequence():
                 return _listed(node.items, parent)
             case tree.Range():
@@ -200,25 +187,7 @@ def _warn_of_absent(removed: tree.Sequence, members: Members, parent: Set | None
             log.warn("unknown-label", f"`{label}` is no member, so it is not removed", labels[label], hint)
 
 
-def _in_headers(call: TableCall, other_sets: Sequence[str], log: Log) -> Members:
-    """A matrix's headers, after its keys: the first column, and the next ones that are named after sets."""
-    table, keys = call.table, set(map(header_key, other_sets))
-    unignored = (column for column in range(1, len(table.headers)) if column not in call.ignored)
-    columns = list(dropwhile(lambda c: header_key(call.name_of(c)) in keys, unignored))
-    totals = {column: found for column in columns if (found := column_of_totals(table, column, columns))}
-    log.extend(totals.values())
-    return {table.headers[c]: _InTable(call, c) for c in columns if c not in totals}
-
-
-def _in_column(call: TableCall, name: str, parent: Set | None) -> Members:
-    table = call.table
-    column = call.label_column([name, parent.name] if parent else [name])
-    codes, labels = table.texts(column)
-    if "" in labels:
-        raise call.empty_cell(int((codes == labels.index("")).argmax()), column)
-    if parent:  # a spreadsheet may have turned the parent's `007` into 7
-        known = dict(zip(codes.tolist(), table.positions(column, parent.labels).tolist(), strict=True))
-        labels = [
-            label if known[code] < 0 else parent.labels[known[code]] for code, label in enumerate(labels)
-        ]
-    return {label: _InTable(call, column, code) for code, label in enumerate(labels)}
+def _written(values: Sequence[tree.Node]) -> set[str | None]:
+    """The labels in a declaration's lists. Those among a table's options are no members."""
+    options = set(map(id, tree.walk(*tree.table_calls(*values))))
+    return {tree.label_text(node) for node in tree.walk(*values) if id(node) not in options}

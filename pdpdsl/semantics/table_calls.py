@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import fields
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +40,7 @@ class TableFiles:
         self._sheets: dict[Path, str] = {}  # the sheet that a lone DataFrame has stood for
         self.calls: list[TableCall] = []
         nodes = list(tree.walk(*statements))
+        self._sets = {header_key(node.name.text) for node in nodes if isinstance(node, tree.SetDeclaration)}
         texts = {
             *map(tree.label_text, nodes),
             *(node.member for node in nodes if isinstance(node, tree.Reference)),
@@ -69,7 +71,9 @@ class TableFiles:
 
         table = self._memo.get((path, layout), str(path), call.span, read)
         self._log.extend(table.warnings)
-        self.calls.append(TableCall(call.span, table, options, self._read.setdefault(id(table), set())))
+        self.calls.append(
+            TableCall(call.span, table, options, self._read.setdefault(id(table), set()), self._sets)
+        )
         return self.calls[-1]
 
     def _from_frames(self, path: Path, sheet: str | None, named_at: Span) -> Table:
@@ -124,17 +128,28 @@ def _layout(options: Mapping[str, tree.Node]) -> Layout:
 
 
 class TableCall:
-    def __init__(self, span: Span, table: Table, options: Mapping[str, tree.Node], read: set[int]) -> None:
+    def __init__(
+        self,
+        span: Span,
+        table: Table,
+        options: Mapping[str, tree.Node],
+        read: set[int],
+        sets: Collection[str],
+    ) -> None:
+        self._sets = sets  # as headers are compared
         self.span = span
         self.table = table
         self.read = read  # by any call on this file
         self.keys: set[int] = set()
         self.repeats: dict[Index, str] = {}  # the indices that it has no column for, and in which value
+        # Once its keys are known: the cure, if it is a matrix that is read as a list.
+        self.matrix_hint: Callable[[], str | None] = lambda: None
         self.default = options.get("default")
         self.column = _word(options["column"]) if "column" in options else None
         self.across = _word(options["across"]) if "across" in options else None
         self.ignores_others = "others" in options and _others(options["others"])
         self._renamed = self._renames(options["columns"]) if "columns" in options else {}
+        self._by_new_name = {header_key(new): column for column, new in self._renamed.items()}
         self.ignored: set[int] = set()
         if (ignore := options.get("ignore")) is not None:
             names = ignore.items if isinstance(ignore, tree.Sequence) else (ignore,)
@@ -147,13 +162,27 @@ class TableCall:
     def name_of(self, column: int) -> str:
         return self._renamed.get(column, self.table.headers[column])
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         return [self.name_of(column) for column in range(len(self.table.headers))]
 
+    @cached_property
+    def side(self) -> int:
+        """The column down a matrix's side: the first that is neither ignored nor a margin of stars."""
+        table = self.table
+        for column, header in enumerate(table.headers):
+            if column not in self.ignored and (header or set("".join(table.raw_texts(column)[1])) != {"*"}):
+                is_values = column and table.holds_numbers(column) and column not in self.set_columns
+                return 0 if is_values else column
+        return 0
+
+    @property
+    def set_columns(self) -> list[int]:
+        """Those that are named after a set."""
+        return [column for column, name in enumerate(self.names) if header_key(name) in self._sets]
+
     def find(self, name: str) -> int | None:
-        renamed = (column for column, new in self._renamed.items() if header_key(new) == header_key(name))
-        column = next(renamed, None)
+        column = self._by_new_name.get(header_key(name))
         if column is None and (column := self.table.find(name)) in self._renamed:
             return None
         return None if column in self.ignored else column
@@ -195,8 +224,9 @@ class TableCall:
         column = next((found for name in wanted if (found := self.find(name)) is not None), None)
         if column is None and (self.column or not self.across):
             raise self.lacks(wanted[0], self.column.span if self.column else self.span)
-        self.read.add(column or 0)
-        return column or 0
+        column = self.side if column is None else column
+        self.read.add(column)
+        return column
 
     def lacks(self, name: str, span: Span) -> SpecError:
         there = f"its columns are {listed(self.names)}"
@@ -204,12 +234,18 @@ class TableCall:
         if 0 < len(parts) < 3:
             hint: str | None = f"a fuzzy column needs {listed(name + end for end in parts)} too"
         else:
-            hint = suggestion(name, self.names, f'rename one with `columns = {{"…": {name}}}`')
+            hint = self.matrix_hint()
+            hint = hint and f'{hint}, and say `column = "{name}"`'
+            hint = hint or suggestion(name, self.names, f'rename one with `columns = {{"…": {name}}}`')
         return fault("missing-column", f"{self.file} has no column `{name}`; {there}", span, hint)
 
-    def empty_cell(self, row: int, column: int, hint: str = "fill it in, or remove the row") -> SpecError:
+    def empty_cell(self, row: int, column: int, hint: str) -> SpecError:
         message = f"the cell in column `{self.table.headers[column]}` is empty"
         return fault("empty-cell", message, self.table.span(row, column), hint)
+
+    def empty_key(self, row: int, column: int) -> SpecError:
+        hint = "fill it in, also where it stands for the label above it; or remove the row"
+        return self.empty_cell(row, column, hint)
 
     def _named(self, node: tree.Node) -> tuple[int, ...]:
         name = _word(node).text
@@ -220,16 +256,18 @@ class TableCall:
         if not isinstance(node, tree.Mapping):
             raise fault("table-option", '`columns` renames headers, as in `{"Origin": plant}`', node.span)
         renamed: dict[int, str] = {}
+        taken: set[str] = set()
         for entry in node.entries:
             old, new = _word(entry.key).text, _word(entry.value).text
             if (column := self.table.find(old)) is None:
                 hint = suggestion(old, self.table.headers, f"its columns are {listed(self.table.headers)}")
                 raise fault("missing-column", f"{self.file} has no column `{old}`", entry.key.span, hint)
-            if column in renamed or header_key(new) in map(header_key, renamed.values()):
+            if column in renamed or header_key(new) in taken:
                 raise fault(
                     "table-option", "each column can have one name, and each name one column", entry.span
                 )
             renamed[column] = new
+            taken.add(header_key(new))
         return renamed
 
 

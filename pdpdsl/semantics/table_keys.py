@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from pdpdsl.arrays import Bools, Ints, first_true
+from pdpdsl.arrays import Bools, Ints
 from pdpdsl.diagnostics import Log, SpecError, fault, listed, suggestion
 from pdpdsl.indices import Frame, Index, Set
 from pdpdsl.semantics.scope import Scope
 from pdpdsl.semantics.table_calls import TableCall
-from pdpdsl.semantics.table_doubts import warn_of_ignored_rows
-from pdpdsl.tables import column_of_totals
+from pdpdsl.semantics.table_doubts import warn_of_ignored_columns, warn_of_ignored_rows
+from pdpdsl.semantics.table_labels import across_hint, cell_positions, header_positions, unknown_label
+from pdpdsl.semantics.table_rows import asides_among, dittos
+from pdpdsl.semantics.table_sets import warn_of_total_columns
+from pdpdsl.tables import columns_of_totals
 
 FAULTS_SHOWN = 5  # of one kind, in one column
-IGNORE_OTHERS = "add it to the set, or say `others = ignore` to leave out what the set lacks"
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +54,21 @@ def named_columns(call: TableCall, scope: Scope) -> dict[int, Index]:
         column = scope.names.sets.column_in(name, call) if name in scope.names.sets else call.find(name)
         if column is None or column == value or (column in found and call.name_of(column) != name):
             continue
+        if (
+            call.across
+            and column != call.side
+            and call.name_of(column) in _along_the_top(call, scope).positions
+        ):
+            continue  # a member may be named like a set
         members = scope.running[name].set if name in scope.running else scope.names.sets.get(name, call.span)
         found[column] = Index(name, members)
     return dict(sorted(found.items()))
+
+
+def _along_the_top(call: TableCall, scope: Scope) -> Set:
+    assert call.across is not None
+    name = call.across.text
+    return scope.running[name].set if name in scope.running else scope.names.sets.get(name, call.across.span)
 
 
 def brought_by(call: TableCall, scope: Scope) -> list[Index]:
@@ -65,8 +81,8 @@ def brought_by(call: TableCall, scope: Scope) -> list[Index]:
 def entries_of(call: TableCall, scope: Scope) -> Entries:
     named = named_columns(call, scope)
     across = _across(call, scope)
-    if across and 0 not in named:
-        named = {0: _down_the_side(call, scope, across, named), **named}
+    if across and call.side not in named:
+        named = {call.side: _down_the_side(call, scope, across, named), **named}
     wanted = [*([across] if across else []), *named.values()]
     meant = scope.align(wanted, call.span, call.file)[bool(across) :]
     keys = {column: Index(name, named[column].set) for column, name in zip(named, meant, strict=True) if name}
@@ -76,6 +92,7 @@ def entries_of(call: TableCall, scope: Scope) -> Entries:
     _refuse_misnamed_key(call, scope, named, [index.name for index in (*keys.values(), across) if index])
     call.read.update(named)
     call.keys.update(named)
+    call.matrix_hint = partial(_matrix_hint, call, tuple(named), scope.indices)
     return scope.names.memo.get(
         (call, across, *keys.items()),
         call.file,
@@ -103,13 +120,14 @@ def _down_the_side(call: TableCall, scope: Scope, across: Index, named: dict[int
     free = [index for index in scope.aliases.values() if index.name not in taken]
     if not free:
         free = [index for index in scope.indices if index.name not in taken]
-        fitting = [index for index in free if (call.table.positions(0, index.set.labels) >= 0).any()]
+        fitting = [index for index in free if (cell_positions(call, call.side, index.set, Log()) >= 0).any()]
         free = [index for index in fitting if index.set.root.kind == across.set.root.kind] or fitting
     if len(free) != 1:
         message = f"cannot tell which set the first column of {call.file} holds"
-        raise fault(
-            "ambiguous-index", message, call.span, "name the matrix's two sets in brackets on the left"
-        )
+        hint = "name the matrix's two sets in brackets on the left"
+        if named and not free:
+            hint = f'if it only describes the rows, say `ignore = ["{call.table.headers[call.side]}"]`'
+        raise fault("ambiguous-index", message, call.span, hint)
     return free[0]
 
 
@@ -142,88 +160,103 @@ def _entries(
     call: TableCall, keys: dict[int, Index], named: tuple[int, ...], across: Index | None, log: Log
 ) -> Entries:
     table = call.table
-    frame = Frame(
-        tuple(keys.values()),
-        tuple(table.positions(c, index.set.labels) for c, index in keys.items()),
-        table.size,
-    )
-    known = np.ones(table.size, dtype=bool)
+    sources = {c: found for c in named if (found := dittos(table, c, named, log)) is not None}
+    positions = {c: cell_positions(call, c, index.set, log) for c, index in keys.items()}
+    positions |= {c: positions[c][found] for c, found in sources.items() if c in keys}
+    frame = Frame(tuple(keys.values()), tuple(positions.values()), table.size)
+    sets = {column: index.set for column, index in keys.items()}
+    is_data = ~asides_among(table, positions, sets, None if call.ignores_others else log)
     faults = []
-    for (column, index), positions in zip(keys.items(), frame.columns, strict=True):
-        faults += _unknown_labels(call, column, index.set, positions < 0)
-        known &= positions >= 0
     if call.ignores_others:
-        warn_of_ignored_rows(call, keys, frame, log)
-    rows = np.flatnonzero(known)
+        warn_of_ignored_rows(call, keys, frame, is_data, sources, log)
+    else:
+        for column, found in positions.items():
+            is_own = table.filled[:, column] if column in sources else True
+            faults += _unknown_labels(call, column, sets[column], (found < 0) & is_data & is_own)
+    rows = np.flatnonzero(frame.inside & is_data)
     frame = frame.take(rows)
-    faults += _repeated_rows(call, frame, rows, [column for column in named if column not in keys], named)
+    others = {
+        column: sources.get(column, np.arange(table.size))[rows] for column in named if column not in keys
+    }
+    faults += _repeated_rows(call, frame, rows, others, named)
     if faults:
         raise SpecError(diagnostic for error in faults for diagnostic in error.diagnostics)
     if across is None:
         return Entries(*frame.distinct(), rows, None, named)
-    columns, positions = _headers(call, across.set, named, log)
+    columns, places = _headers(call, across.set, named, log)
     origins = np.repeat(np.arange(frame.size), len(columns))
-    cells = frame.take(origins).with_column(across, np.tile(positions, frame.size))
+    cells = frame.take(origins).with_column(across, np.tile(places, frame.size))
     return Entries(*cells.distinct(), rows[origins], np.tile(columns, frame.size), named)
 
 
+def _matrix_hint(call: TableCall, keys: Collection[int], indices: Sequence[Index]) -> str | None:
+    """The cure, if the headers that are no keys are the labels of an index."""
+    columns = [c for c in range(len(call.names)) if c not in keys and c not in call.ignored]
+    sets = [
+        (index.name, index.set)
+        for index in indices
+        if call.find(index.name) not in keys and len(index.set) > 1
+    ]
+    return across_hint(call, columns, sets)
+
+
 def _unknown_labels(call: TableCall, column: int, members: Set, unknown: Bools) -> list[SpecError]:
-    if call.ignores_others or not unknown.any():
+    if not unknown.any():
         return []
     codes, texts = call.table.texts(column)
     rows = np.flatnonzero(unknown)
     firsts = np.sort(rows[np.unique(codes[rows], return_index=True)[1]])[:FAULTS_SHOWN]
     return [
-        members.lacks(texts[codes[row]], call.table.span(row, column), IGNORE_OTHERS)
+        unknown_label(texts[codes[row]], members, call.table.span(row, column))
         if texts[codes[row]]
-        else call.empty_cell(row, column)
+        else call.empty_key(row, column)
         for row in firsts.tolist()
     ]
 
 
 def _repeated_rows(
-    call: TableCall, frame: Frame, rows: Ints, others: list[int], named: tuple[int, ...]
+    call: TableCall, frame: Frame, rows: Ints, others: Mapping[int, Ints], named: tuple[int, ...]
 ) -> list[SpecError]:
+    """`others` has the key columns that the frame lacks, each with the rows that hold their labels."""
     whole = frame
-    for column in others:
+    for column, sources in others.items():
         codes, texts = call.table.texts(column)
-        whole = whole.with_column(Index(f" {column}", Set("", "set", tuple(texts))), codes[rows])
+        whole = whole.with_column(Index(f" {column}", Set("", "set", tuple(texts))), codes[sources])
     firsts = whole.find(whole)
     column = named[0] if named else 0
     if not named and len(rows) > 1:
         message = f"{call.file} has several rows, and no column named after a set to tell them apart"
         hint = f'its columns are {listed(call.names)}; rename one with `columns = {{"{call.names[0]}": …}}`'
-        return [fault("missing-column", message, call.span, hint)]
+        return [fault("missing-column", message, call.span, call.matrix_hint() or hint)]
     faults = []
     for row in np.flatnonzero(firsts != np.arange(whole.size))[:FAULTS_SHOWN].tolist():
         line = call.table.span(int(rows[firsts[row]]), column).line
         message = f"the row{frame.describe(row)} is already given on line {line}"
-        hint = "keep one of the two; if another column tells them apart, name it after its set"
+        hint = "make one row of the two; if another column tells them apart, name it after its set"
         faults.append(fault("repeated-row", message, call.table.span(int(rows[row]), column), hint))
     return faults
 
 
 def _headers(call: TableCall, members: Set, keys: tuple[int, ...], log: Log) -> tuple[Ints, Ints]:
     """The columns of a matrix, and the member that each stands for."""
-    positions = call.table.header_positions(members.labels).copy()
-    for column, name in enumerate(call.names):
-        if name != call.table.headers[column]:
-            positions[column] = members.positions.get(name, -1)
-    holds_values = ~np.isin(np.arange(len(positions)), [*keys, *call.ignored])
-    among = np.flatnonzero(holds_values).tolist()
-    for column in among:
-        if positions[column] < 0 and (warning := column_of_totals(call.table, column, among)):
-            log.extend([] if call.ignores_others else [warning])
-            holds_values[column] = False
-    unknown = first_true(holds_values & (positions < 0))
-    if unknown is not None and not call.ignores_others:
-        raise members.lacks(call.name_of(unknown), call.table.header_span(unknown), IGNORE_OTHERS)
+    among = [column for column in range(len(call.names)) if column not in keys and column not in call.ignored]
+    among = [column for column in among if column >= call.side]
+    positions = np.full(len(call.names), -1)
+    positions[among] = header_positions(call, among, members, log)
+    unknown = [column for column in among if positions[column] < 0]
+    totals = columns_of_totals(call.table, among) if unknown else {}
+    # While a member has no column, a header that only may be a total may also be that member.
+    is_complete = len(among) - len(unknown) >= len(members)
+    left_out = {column for column in unknown if column in totals and (totals[column] or is_complete)}
+    unknown = [column for column in unknown if column not in left_out]
+    if call.ignores_others:
+        warn_of_ignored_columns(call, unknown, positions, members, log)
+    elif unknown:
+        raise unknown_label(call.name_of(unknown[0]), members, call.table.header_span(unknown[0]))
+    else:
+        warn_of_total_columns(call, sorted(left_out), log)
     call.read.update(np.flatnonzero(positions < 0).tolist())
-    columns = np.flatnonzero(holds_values & (positions >= 0))
-    if unknown is not None and not len(columns):
-        message = f"`others = ignore` leaves out every column of {call.file}"
-        hint = f"the members of `{members.name}` are {listed(members.labels)}"
-        log.warn("ignored-rows", message, call.table.header_span(unknown), hint)
+    columns = np.flatnonzero(positions >= 0)
     seen: set[int] = set()
     for column in columns.tolist():
         if positions[column] in seen:

@@ -13,6 +13,7 @@ from pdpdsl.semantics.scope import Scope
 from pdpdsl.semantics.table_calls import TableCall
 from pdpdsl.semantics.table_doubts import warn_of_decimal_comma, warn_of_other_attribute
 from pdpdsl.semantics.table_keys import FAULTS_SHOWN, Entries, entries_of
+from pdpdsl.semantics.table_labels import cell_positions
 from pdpdsl.syntax import tree
 from pdpdsl.syntax.parser import parse
 from pdpdsl.syntax.source import Fragment
@@ -91,8 +92,11 @@ def column_labels(node: tree.Node, members: Set, scope: Scope, must_know: bool) 
     found = entries.find(scope)
     if (found < 0).any():
         raise _missing(call, entries, scope.take(np.flatnonzero(found < 0)), node.span)
-    positions = call.table.positions(column, members.labels)
-    if must_know and (row := first_true((positions < 0) & ~_blank(call, column))) is not None:
+    if not members.name:  # a list in a condition names only some of the labels there are
+        return call.table.positions(column, members.labels)[entries.rows[found]]
+    positions = cell_positions(call, column, members, scope.names.log)
+    is_read = marked(entries.rows, call.table.size) & ~_blank(call, column)
+    if must_know and (row := first_true((positions < 0) & is_read)) is not None:
         raise members.lacks(call.table.text(row, column), call.table.span(row, column))
     return positions[entries.rows[found]]
 
@@ -151,9 +155,14 @@ def _own_columns(call: TableCall, entries: Entries, scope: Scope) -> tuple[int, 
     left = call.value_names(entries.key_columns)
     if len(left) != 1:
         there = f"its columns are {listed(call.names)}"
-        hint = suggestion(name, left, f'choose one with `column = "{left[0] if left else "…"}"`')
+        hint = call.matrix_hint()
+        hint = hint or suggestion(name, left, 'say which holds the value, with `column = "…"`')
         raise fault("missing-column", f"{call.file} has no column `{name}`; {there}", call.span, hint)
     warn_of_other_attribute(call, left[0], scope)
+    is_repeated = any(i.name not in entries.keys.names and len(i.set) > 1 for i in scope.indices)
+    if is_repeated and (hint := call.matrix_hint()):
+        message = f"the column `{left[0]}` of {call.file} gives `{scope.owner}` for all other labels too"
+        scope.names.log.warn("missing-column", message, call.span, f'{hint}; or say `column = "{left[0]}"`')
     return call.value_columns(left[0], call.span)
 
 

@@ -1,29 +1,44 @@
-"""CSV and XLSX tables, read as people save them.
+"""Tables, read as people save them.
 
-A reader (`delimited`, `workbook`, `frames`) makes a `Grid` of cells, `outline` finds the table in it, and a
-`Table` hands out its columns, with the help of `numbers` and `labels`.
+A reader for each format makes a `Grid` of cells, `outline` finds the table in it, and a `Table`
+hands out its columns, with the help of `numbers` and `labels`. `asides` finds the rows that are no data,
+and `spellings` the labels that are written in another way.
 """
 
+from pdpdsl.tables.asides import asides_of, left_out
 from pdpdsl.tables.chronology import Chronology, chronologies
-from pdpdsl.tables.frames import sheet_among, table_from_frame
+from pdpdsl.tables.dates import is_time
+from pdpdsl.tables.frames import table_from_frame
 from pdpdsl.tables.headers import header_key
 from pdpdsl.tables.layout import Layout
 from pdpdsl.tables.numbers import Numerals
+from pdpdsl.tables.pivots import label_rows
 from pdpdsl.tables.reader import read_table, table_from_bytes
+from pdpdsl.tables.sheets import sheet_among
+from pdpdsl.tables.spellings import fits, twins
+from pdpdsl.tables.spills import spilt_number
 from pdpdsl.tables.table import Table
-from pdpdsl.tables.totals import column_of_totals, is_called_total
+from pdpdsl.tables.total_words import is_called_total
+from pdpdsl.tables.totals import columns_of_totals
 
 __all__ = [
     "Chronology",
     "Layout",
     "Numerals",
     "Table",
+    "asides_of",
     "chronologies",
-    "column_of_totals",
+    "columns_of_totals",
+    "fits",
     "header_key",
     "is_called_total",
+    "is_time",
+    "label_rows",
+    "left_out",
     "read_table",
     "sheet_among",
+    "spilt_number",
     "table_from_bytes",
     "table_from_frame",
+    "twins",
 ]

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from pdpdsl.tables.labels import MONTH_NUMBERS, ORDERS, dates_of
+from pdpdsl.tables.dates import ORDERS, dates_of
+from pdpdsl.tables.months import MONTH_NUMBERS, in_english
 
 NUMBER = re.compile(r"-?[0-9]{1,15}(\.[0-9]{1,15})?")
 DIGITS = re.compile(r"([0-9]{1,15})")
@@ -49,7 +50,7 @@ class Chronology:
 
 def chronologies(labels: Sequence[str]) -> Iterator[Chronology]:
     """Every reading that fits all the labels, the likeliest first. `01/02/2027` has two."""
-    texts = [label.lower() for label in labels]
+    texts = in_english(labels)
     if all(text in MONTH_NUMBERS for text in texts):
         yield Chronology([(MONTH_NUMBERS[text],) for text in texts], cycle=12)
     elif all(map(NUMBER.fullmatch, texts)) and not all(map(str.isdigit, texts)):

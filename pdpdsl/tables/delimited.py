@@ -6,6 +6,7 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -18,6 +19,7 @@ from pdpdsl.tables import limits
 from pdpdsl.tables.grid import Grid, Numbering, tidied
 from pdpdsl.tables.headers import count_expected
 from pdpdsl.tables.layout import Layout
+from pdpdsl.tables.listings import is_framed, read_aligned, without_page_headings, without_rules
 
 if TYPE_CHECKING:
     from _csv import Reader
@@ -36,8 +38,14 @@ def read_delimited(raw: bytes, name: str, named_at: Span, layout: Layout, expect
     if declared := DECLARED_DELIMITER.match(text):
         delimiter = delimiter or declared[1]
         text = text[declared.end() - 1 :]  # the line stays, empty, so that the others keep their numbers
-    delimiter = delimiter or _find_delimiter(text, expected)
     limits.enforce(text.count("\n"), limits.TEXT_LINES, "lines", name, named_at)
+    warnings = code_page_warnings(guessed_at)
+    if delimiter in (None, "|") and is_framed(text):
+        text, delimiter = without_page_headings(text), "|"
+    elif delimiter is None and (aligned := read_aligned(text, name, named_at)):
+        return replace(aligned, warnings=warnings)
+    text = without_rules(text)
+    delimiter = delimiter or _find_delimiter(text, expected)
     limits.enforce(text.count(delimiter), limits.TEXT_CELLS, "cells", name, named_at)
 
     file = _DelimitedText(name, text, delimiter)
@@ -55,14 +63,13 @@ def read_delimited(raw: bytes, name: str, named_at: Span, layout: Layout, expect
     if '="' in text:  # exports write ="007" to keep a spreadsheet from dropping the zeros
         contents = [re.sub(r'^="(.*)"$', r"\1", content) for content in contents]
     stored = np.full(len(contents), np.nan)
-    warnings = (_code_page_warning(guessed_at),) if guessed_at else ()
     return Grid(name, cells, tidied(contents), stored, lines, locate, delimiter, written, warnings=warnings)
 
 
-def _code_page_warning(span: Span) -> Diagnostic:
+def code_page_warnings(span: Span | None) -> tuple[Diagnostic, ...]:
     message = "this file is not UTF-8, and is read as Western European text"
     hint = 'save it as UTF-8, or add `encoding = "windows-1252"` to `table(…)` if these letters are right'
-    return Diagnostic("guessed-encoding", message, span, hint, "warning")
+    return (Diagnostic("guessed-encoding", message, span, hint, "warning"),) if span else ()
 
 
 def _rows(text: str, delimiter: str, strict: bool) -> "Reader":
@@ -104,6 +111,7 @@ class _DelimitedText:
         self._delimiter = delimiter
         inside = f"[^{re.escape(delimiter)}\n]"
         quoted = r'[^"]*+(?:""[^"]*+)*+"'
+        self._rows_located: dict[int, list[Span]] = {}
         self._cell = re.compile(f' *((?:"{quoted})?{inside}*)')
         self._opening_quote = re.compile(rf'(?<!{inside}) *+(")({quoted}[^\S\n]*?(?!{inside}))?')
 
@@ -159,11 +167,23 @@ class _DelimitedText:
 
     def span(self, line: int, column: int) -> Span:
         """The place of a cell in the row that begins on `line`, or the row's end if it stops short."""
-        row_start = int(self._line_starts[line - 1])
-        cells = list(itertools.islice(self._cells_from(row_start), column + 1))
-        start, end = cells[-1].span(1) if len(cells) > column else (cells[-1].end(), cells[-1].end())
-        line += self._text.count("\n", row_start, start)
-        return span_at(self._name, self._text, start, len(self._text[start:end].rstrip()), line)
+        if line not in self._rows_located:
+            self._rows_located[line] = list(self._spans_of_row(line))
+        spans = self._rows_located[line]
+        return spans[min(column, len(spans) - 1)]
+
+    def _spans_of_row(self, line: int) -> Iterator[Span]:
+        """Of each cell and then of the end. They share the excerpt, which in a wide table is long."""
+        offset, first = int(self._line_starts[line - 1]), None
+        places = [cell.span(1) for cell in self._cells_from(offset)]
+        for start, end in [*places, (places[-1][1], places[-1][1])]:
+            below = self._text.count("\n", offset, start)
+            line, offset = line + below, start
+            line_start = int(self._line_starts[line - 1])
+            if first is None or below:
+                first = span_at(self._name, self._text, line_start, line=line)
+            length = max(len(self._text[start:end].rstrip()), 1)
+            yield Span(self._name, line, start - line_start + 1, length, first.excerpt)
 
     def _cells_from(self, offset: int) -> Iterator[re.Match[str]]:
         while cell := self._cell.match(self._text, offset):

@@ -1,6 +1,5 @@
 """Matching cells with labels, also where a spreadsheet has turned `007` into 7 or `2024-01` into a date."""
 
-import datetime
 import itertools
 import re
 from collections import Counter, defaultdict
@@ -10,25 +9,12 @@ from decimal import Decimal
 import numpy as np
 
 from pdpdsl.arrays import Ints
+from pdpdsl.tables.dates import Date, counted_date, dates_of, in_one_order
 from pdpdsl.tables.grid import tidied
-
-Date = tuple[int | None, int, int]  # `MAR1` has no year, and `2024-01` has the day 0
 
 NUMBER = re.compile(r"[-+]?[0-9]{1,30}([.,][0-9]{1,30})?([eE][-+]?[0-9]{1,3})?")
 # What software makes of a number: no zero in front, and none at the end but for `1.0`, `1.00` and `1.20E+03`.
 REWRITTEN_NUMBER = re.compile(r"-?(0|[1-9][0-9]*)([.,](00?|[0-9]*[1-9]))?|[1-9]([.,][0-9]+)?[eE][-+][0-9]+")
-DATE_PART = r"([0-9]{1,4}(?![0-9])|[a-z]{3,9})"
-DATE = re.compile(
-    rf"{DATE_PART}[-/. ]{{0,2}}{DATE_PART}(?:[-/., ]{{1,2}}{DATE_PART})?(?:[ t]0?0:00(?::00)?)?"
-)
-MONTHS = "january february march april may june july august september october november december"
-MONTH_NUMBERS = {
-    name[:length]: number for number, name in enumerate(MONTHS.split(), 1) for length in (3, 4, len(name))
-}
-# A date that has lost its format shows as a count of days.
-DAY_COUNT = re.compile(r"[3-6][0-9]{4}")
-DAY_ZERO = datetime.date(1899, 12, 30)
-ORDERS = ("ymd", "dmy", "mdy", "ym", "my", "dm", "md")
 
 
 def match_labels(texts: list[str], labels: Sequence[str]) -> Ints:
@@ -68,11 +54,7 @@ def _plain_meanings(text: str) -> list[Hashable]:
 
 def _column_dates(texts: list[str]) -> list[list[Date]]:
     """The dates that each cell may stand for, given what the other cells show."""
-    readings = list(map(_cell_dates, texts))
-    # One `25/01/2024` shows that the whole column has the day first.
-    shown = {order for each in readings if len(each) == 1 for order in each} & {"dmy", "mdy"}
-    ruled_out = {"dmy", "mdy"} - shown if shown else set()
-    dates = [[date for order, date in each.items() if order not in ruled_out] for each in readings]
+    dates = [list(each.values()) for each in in_one_order(list(map(_cell_dates, texts)))]
     # The first of a month stands for that month, unless the column has other days too.
     is_monthly = all(any(day <= 1 for _, _, day in each) for each in dates if each)
 
@@ -84,11 +66,8 @@ def _column_dates(texts: list[str]) -> list[list[Date]]:
 
 
 def _cell_dates(text: str) -> dict[str, Date]:
-    if DAY_COUNT.fullmatch(text):
-        date = DAY_ZERO + datetime.timedelta(int(text))
-        return {"ymd": (date.year, date.month, date.day)}
     # No spreadsheet writes a date as `1-2` or `1.5`.
-    return {} if re.fullmatch(r"[0-9]+[-/. ]+[0-9]+", text) else dates_of(text)
+    return {} if re.fullmatch(r"[0-9]+[-/. ]+[0-9]+", text) else counted_date(text) or dates_of(text)
 
 
 def _label_meanings(label: str) -> list[Hashable]:
@@ -96,28 +75,3 @@ def _label_meanings(label: str) -> list[Hashable]:
     if NUMBER.fullmatch(label):
         meanings.append(Decimal(label.replace(",", ".")))
     return meanings
-
-
-def dates_of(text: str) -> dict[str, Date]:
-    """Every date that the text can be, by the order of its parts."""
-    found = DATE.fullmatch(text.lower())
-    parts = [part for part in found.groups() if part] if found else []
-    readings = {
-        order: _date(dict(zip(order, parts, strict=True))) for order in ORDERS if len(order) == len(parts)
-    }
-    if parts and len(parts[0]) != 4:
-        readings.pop("ymd", None)
-        readings.pop("ym", None)
-    return {order: date for order, date in readings.items() if date}
-
-
-def _date(parts: dict[str, str]) -> Date | None:
-    year, month, day = parts.get("y"), parts["m"], parts.get("d", "0")
-    month_number = int(month) if month.isdigit() else MONTH_NUMBERS.get(month, 0)
-    if not (1 <= month_number <= 12 and day.isdigit() and int(day) <= 31):
-        return None
-    if year is None:
-        return None, month_number, int(day)
-    if not year.isdigit() or len(year) not in (2, 4):
-        return None
-    return int(year) + (2000 if len(year) == 2 else 0), month_number, int(day)

@@ -46,11 +46,11 @@ class Layout:
             r'[^\w"\r\n\0]', self.delimiter_character
         ):
             raise wrong("delimiter", 'one sign such as ";", or "tab"')
-        if self.encoding is not None and not _is_text_encoding(self.encoding):
+        if self.encoding is not None and not is_text_encoding(self.encoding):
             raise wrong("encoding", 'an encoding such as "utf-8" or "windows-1250"')
 
 
-def _is_text_encoding(name: str) -> bool:
+def is_text_encoding(name: str) -> bool:
     try:
         "a".encode(name)
     except (LookupError, ValueError):

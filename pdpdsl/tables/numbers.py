@@ -14,7 +14,12 @@ from pdpdsl.arrays import Bools, Floats
 from pdpdsl.tables.grid import Numbering
 
 MARKS = ".,"
-CURRENCIES = "$€£¥₹₺₩₽"
+CURRENCIES = "$€£¥₹₺₩₽¤"  # in a shape, the last stands for any code
+CURRENCY_CODE = re.compile(
+    "AED|ARS|AUD|BRL|CAD|CHF|CLP|CNY|CZK|DKK|EGP|EUR|GBP|HKD|HUF|IDR|ILS|INR|JPY|KRW|MXN|MYR|NGN|NOK|NZD|PHP"
+    "|PLN|RMB|RON|RUB|SAR|SEK|SGD|THB|TRY|TWD|UAH|USD|VND|ZAR|zł|Kč"
+)
+SIGNS_OF_CODES = {"EUR": "€", "GBP": "£", "USD": "$", "INR": "₹"}
 LONGEST = 60
 
 # In a shape every digit is 9, but a zero that leads is 0: `0,250` cannot be a number of thousands.
@@ -45,6 +50,10 @@ class Shape:
 def _judge(shape: str) -> Shape:
     if INFINITY.fullmatch(shape):
         return Shape(MARKS)
+    code = CURRENCY_CODE.search(shape)
+    # Without a space or decimals, `CAD100` is rather a part's number.
+    if code and any(sign in shape for sign in " .,"):
+        shape = CURRENCY_CODE.sub("¤", shape)
     found = DECORATED.fullmatch(shape) if len(shape) <= LONGEST else None
     if not found:
         return Shape()
@@ -57,7 +66,7 @@ def _judge(shape: str) -> Shape:
         marks="".join(mark for mark in MARKS if DIGITS[mark].fullmatch(found["digits"])),
         depends_on_mark=any(mark in shape for mark in MARKS),
         divisor=(-1 if found["after"].startswith("-") or "(" in signs else 1) * (100 if "%" in units else 1),
-        currency="".join(units).strip("%"),
+        currency=SIGNS_OF_CODES.get(code[0], code[0]) if code else "".join(units).strip("%"),
     )
 
 
@@ -100,6 +109,8 @@ class Numerals:
         readable = self._by_text([mark in shape.marks for shape in self._shapes])
         dropped = f"{MARKS.replace(mark, '')} '’()%{CURRENCIES}"
         plain = "\n".join(itertools.compress(self.texts, readable.tolist()))
+        if self.currencies:
+            plain = CURRENCY_CODE.sub("", plain)
         plain = plain.translate(str.maketrans(f"{mark}−–", ".--", dropped))
         values = np.full(len(self.texts), np.nan)
         values[readable] = np.fromiter(map(float, f"{plain}\n".replace("-\n", "\n").split()), np.float64)

@@ -8,11 +8,12 @@ import numpy as np
 from pdpdsl.arrays import Bools, Ints
 from pdpdsl.diagnostics import Span, SpecError, counted, fault
 from pdpdsl.tables.addresses import OPEN_END, Area, column_letters
+from pdpdsl.tables.asides import asides_of, hand_down, left_out
 from pdpdsl.tables.grid import Grid
 from pdpdsl.tables.headers import NUMBER_LIKE, find_header
 from pdpdsl.tables.layout import Layout
 from pdpdsl.tables.table import Table
-from pdpdsl.tables.totals import row_of_totals
+from pdpdsl.tables.total_words import is_plain_total
 
 FOOTNOTE = re.compile(r"[#*`].*|.*: .*|(\S+ ){3,}\S+")
 MARKDOWN_FENCE = "```"
@@ -43,11 +44,22 @@ def find_table(grid: Grid, named_at: Span, layout: Layout, expected: frozenset[s
     columns = _columns(grid, filled, header, rows)
     rows = rows[filled[np.ix_(rows, columns)].any(axis=1)]  # a note in the margin makes no row
     grid = _with_merged_cells_filled(grid, header)
-    table = Table(grid, header, rows, columns, layout.decimal)
-    if end_is_open and (warning := row_of_totals(table)):
-        grid = replace(grid, warnings=(*grid.warnings, warning))
-        return Table(grid, header, rows[:-1], columns, layout.decimal)
+    table = Table(grid, header, rows, columns, layout.decimal, end_is_open)
+    if _ends_in_plain_total(table):
+        grid = replace(grid, warnings=(*grid.warnings, left_out(table, table.size - 1, "total")))
+        shortened = Table(grid, header, rows[:-1], columns, layout.decimal)
+        hand_down(table, shortened)
+        return shortened
     return table
+
+
+def _ends_in_plain_total(table: Table) -> bool:
+    """A last row that is called `Total` and is one is no data, whatever the spec's sets hold."""
+    last = table.size - 1
+    if last < 2 or not is_plain_total(table.text(last, int(table.filled[last].argmax()))):
+        return False
+    aside = asides_of(table).get(last)
+    return aside is not None and aside.kind == "total"
 
 
 def _cropped(grid: Grid, area: Area) -> Grid:

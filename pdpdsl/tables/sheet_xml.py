@@ -8,15 +8,12 @@ import posixpath
 import re
 import zipfile
 from collections.abc import Iterator
-from dataclasses import dataclass
 from xml.etree import ElementTree
 
 from pdpdsl.tables.addresses import column_index
+from pdpdsl.tables.sheets import Place, Survey
 
-WORKBOOK_PART = "xl/workbook.xml"
-RELATIONS_PART = "xl/_rels/workbook.xml.rels"
-
-Place = tuple[int, int]  # row and column, from 0
+USUAL_WORKBOOK_PART = "xl/workbook.xml"
 
 PREFIX = r"(?:\w{1,20}:)?"
 CONTENT = re.compile(rf"<{PREFIX}(?:v|f|is)[\s>]")
@@ -27,22 +24,32 @@ NEEDS_WALK = re.compile(
 )
 
 
-@dataclass(frozen=True)
-class Survey:
-    height: int
-    width: int
-    errors: dict[Place, str]
-    uncomputed: dict[Place, str]  # the formulas
+def workbook_part(archive: zipfile.ZipFile) -> str | None:
+    """The part that lists the sheets, which may lie wherever the package says."""
+    names = archive.namelist()
+    if USUAL_WORKBOOK_PART in names:
+        return USUAL_WORKBOOK_PART
+    for relation in ElementTree.fromstring(archive.read("_rels/.rels")) if "_rels/.rels" in names else ():
+        target = _resolved("", relation.get("Target", ""))
+        is_main = relation.get("Type", "").endswith("/officeDocument")
+        if is_main and target.endswith(".xml") and not target.startswith(("word/", "ppt/")):
+            return target
+    return None
+
+
+def _resolved(folder: str, target: str) -> str:
+    return posixpath.normpath(posixpath.join("/", folder, target)).lstrip("/")
 
 
 class Package:
-    def __init__(self, archive: zipfile.ZipFile) -> None:
+    def __init__(self, archive: zipfile.ZipFile, workbook: str) -> None:
         self._archive = archive
-        book = ElementTree.fromstring(archive.read(WORKBOOK_PART))
-        relations = ElementTree.fromstring(archive.read(RELATIONS_PART))
+        folder, name = posixpath.split(workbook)
+        book = ElementTree.fromstring(archive.read(workbook))
+        relations = ElementTree.fromstring(archive.read(_resolved(folder, f"_rels/{name}.rels")))
         targets = {relation.get("Id"): relation.get("Target", "") for relation in relations}
         self._parts = {
-            sheet.get("name"): posixpath.normpath(posixpath.join("/xl", targets[value])).lstrip("/")
+            sheet.get("name"): _resolved(folder, targets[value])
             for sheet in book.iterfind(".//{*}sheet")
             for attribute, value in sheet.items()
             if attribute.endswith("}id")
@@ -69,7 +76,7 @@ class Package:
             letters.add(address[1])
             digits.add(address[2])
         height, width = max(map(int, digits), default=0), max(map(column_index, letters), default=-1) + 1
-        return Survey(height, width, {}, {})
+        return Survey(height, width)
 
     def _walk(self, title: str) -> Survey:
         """Visit every cell. Slow, and needed only for sheets with formulas, errors or no addresses."""

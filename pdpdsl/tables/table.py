@@ -2,13 +2,14 @@
 
 import itertools
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from pdpdsl.arrays import Floats, Ints
+from pdpdsl.arrays import Bools, Floats, Ints
 from pdpdsl.diagnostics import Span, SpecError, fault, listed
 from pdpdsl.tables.grid import Grid, Numbering
 from pdpdsl.tables.headers import header_key
@@ -17,10 +18,15 @@ from pdpdsl.tables.numbers import MARKS, Numerals
 
 SPREADSHEET_ERRORS = frozenset(
     {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", "#ERROR!"}
-    | {"#FIELD!", "#BLOCKED!", "#BUSY!", "#CONNECT!", "#UNKNOWN!", "#GETTING_DATA", "Err:502", "Err:522"}
+    | {"#FIELD!", "#BLOCKED!", "#BUSY!", "#CONNECT!", "#UNKNOWN!", "#GETTING_DATA"}
+    | {f"Err:{number}" for number in range(501, 541)}
     | {"#NV", "#WERT!", "#BEZUG!", "#ZAHL!", "#VALEUR!", "#NOM?", "#N/D", "#¡VALOR!", "#¡REF!", "#¡DIV/0!"}
 )
 LITERAL = re.compile(r"[a-z]+ ?\((?=.*[0-9])(?=.*(,| with )).*\)", re.IGNORECASE)
+MEASURE = re.compile(
+    r"[$€£]? ?[0-9][0-9.,]* ?(([$€£]|[A-Z]{3})? ?/ ?[a-z]+|(?<= )(g|t|l|m|h|d)"
+    r"|k[gm]|lbs?|m[23²³i]|pcs|days?|hours?|tons?|units?)"
+)
 MOST_PLACEHOLDERS = 3  # different texts such as `n/a` and `-`, in a column with few numbers
 MARK_NAMES = {".": "point", ",": "comma"}
 USUAL_MARKS: dict[str | None, str] = {",": ".", ";": ","}  # by delimiter
@@ -36,27 +42,56 @@ class _Column:
 class Table:
     """Rows and columns count from 0, and the header is not a row."""
 
-    def __init__(self, grid: Grid, header: int, rows: Ints, columns: Ints, decimal: str | None) -> None:
+    def __init__(
+        self,
+        grid: Grid,
+        header: int,
+        rows: Ints,
+        columns: Ints,
+        decimal: str | None,
+        end_is_open: bool = True,
+    ) -> None:
         self.name = grid.name
         self.headers = tuple(grid.texts_of(grid.cells[header, columns]))
         self.size = len(rows)
         self.warnings = grid.warnings
+        self.delimiter = grid.delimiter
+        self.end_is_open = end_is_open  # the spec does not say which row is the last
         self._grid = grid
+        self._merged = np.array(grid.merged, np.int64).reshape(-1, 4)
         self._header = header
         self._rows = rows
         self._places = columns
         self._decimal = decimal
         self._keys = [header_key(text) for text in self.headers]
+        self._by_key: defaultdict[str, list[int]] = defaultdict(list)
+        for col, key in enumerate(self._keys):
+            self._by_key[key].append(col)
         self._columns: dict[int, _Column] = {}
+        self._texts: dict[int, tuple[Ints, list[str]]] = {}
         self._numerals: dict[int, Numerals] = {}
         self._marks_shown: set[str] | None = None
         self._check_headers()
 
+    @cached_property
+    def filled(self) -> Bools:
+        """By row and column."""
+        return self._grid.has_text[self._grid.cells[np.ix_(self._rows, self._places)]]
+
+    @cached_property
+    def follows_gap(self) -> Bools:
+        """By row: whether the one above it in the file is empty."""
+        return np.asarray(~self._grid.has_text[self._grid.cells[self._rows - 1]].any(axis=1))
+
+    @cached_property
+    def has_short_rows(self) -> bool:
+        """Whether some rows of a text file leave off their last cells."""
+        written = self._grid.written
+        return written is not None and bool((written[self._rows] <= self._places[-1]).any())
+
     def find(self, header: str) -> int | None:
-        if header in self.headers:
-            return self.headers.index(header)
-        wanted = header_key(header)
-        alike = [col for col, key in enumerate(self._keys) if key == wanted]
+        alike = self._by_key.get(header_key(header), [])
+        alike = [col for col in alike if self.headers[col] == header] or alike
         if len(alike) > 1:
             message = f"{listed(self.headers[col] for col in alike)} could each be the column `{header}`"
             raise fault("repeated-header", message, self.header_span(alike[1]), "rename all but one of them")
@@ -73,9 +108,17 @@ class Table:
 
     def texts(self, col: int) -> tuple[Ints, list[str]]:
         """Each row's index into the column's distinct texts, and those in the order of first appearance."""
-        column = self._sound_column(col)
-        numbering: Numbering[str] = Numbering()
-        return numbering.add(column.texts)[column.codes], numbering.distinct
+        self._sound_column(col)
+        return self.raw_texts(col)
+
+    def raw_texts(self, col: int) -> tuple[Ints, list[str]]:
+        """The same, without refusing a cell that the spreadsheet could not compute."""
+        if col not in self._texts:
+            column = self._column(col)
+            numbering: Numbering[str] = Numbering()
+            self._texts[col] = numbering.add(column.texts), numbering.distinct
+        codes, distinct = self._texts[col]
+        return codes[self._column(col).codes], distinct
 
     def positions(self, col: int, labels: Sequence[str]) -> Ints:
         """Where each row's cell stands among the labels, or -1."""
@@ -102,13 +145,13 @@ class Table:
         return bool(is_number.any() and (is_number == self._grid.has_text[entries]).all())
 
     def holds_numbers(self, col: int) -> bool:
-        """Whether the column is one of numbers, even if some are literals, failed formulas or `n/a`."""
+        """Whether it is a column of numbers, even if some are literals, `5 kg`, failed formulas or `n/a`."""
         column = self._column(col)
         is_plain = self._numerals_of(col).is_number | ~np.isnan(self._grid.stored[column.entries])
         numbers, words = int(is_plain.sum()), 0
         for code in np.flatnonzero(~is_plain).tolist():
             text, is_formula = column.texts[code], int(column.entries[code]) in self._grid.uncomputed
-            if is_formula or text in SPREADSHEET_ERRORS or LITERAL.fullmatch(text):
+            if is_formula or text in SPREADSHEET_ERRORS or LITERAL.fullmatch(text) or MEASURE.fullmatch(text):
                 numbers += 1
             elif text:
                 words += 1
@@ -190,18 +233,15 @@ class Table:
         return fault(code, message, self._grid.locate(grid_row, int(self._places[col])), hint)
 
     def _refuse_merged_numbers(self, col: int, values: Floats) -> None:
-        place = self._places[col]
-        for area in self._grid.merged:
-            if area.left <= place <= area.right:
-                first, end = np.searchsorted(self._rows, [area.top, area.bottom + 1]).tolist()
-                is_shared = end - first > 1 or (end > first and place > area.left)
-                if is_shared and not np.isnan(values[first]):
-                    message = (
-                        "this number is merged over several cells, and may hold for each or for all together"
-                    )
-                    raise fault(
-                        "merged-number", message, self.span(first, col), "unmerge them, and fill in each"
-                    )
+        place, (_, lefts, _, rights) = self._places[col], self._merged.T
+        for top, left, bottom, _ in self._merged[(lefts <= place) & (place <= rights)].tolist():
+            first, end = np.searchsorted(self._rows, [top, bottom + 1]).tolist()
+            is_shared = end - first > 1 or (end > first and place > left)
+            if is_shared and not np.isnan(values[first]):
+                message = (
+                    "this number is merged over several cells, and may hold for each or for all together"
+                )
+                raise fault("merged-number", message, self.span(first, col), "unmerge them, and fill in each")
 
     def _decimal_mark(self, col: int) -> str:
         """The spec decides, else the column's own numbers, else the rest of the file."""

@@ -118,8 +118,9 @@ def test_the_unpacked_size_is_limited(read, refused, monkeypatch):
 def test_other_archives_are_refused_with_a_cure(read, refused):
     saved = io.BytesIO()
     with zipfile.ZipFile(saved, "w") as archive:
-        archive.writestr("content.xml", "")
-    with refused("table-format", 9, saying="OpenDocument"):
+        archive.writestr("a.csv", "")
+        archive.writestr("b.csv", "")
+    with refused("table-format", 9, saying="not an .xlsx or .ods workbook"):
         read(saved.getvalue())
     with refused("table-format", 9, saying="save it as .xlsx"):
         read(saved.getvalue()[:20])

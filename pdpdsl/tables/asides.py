@@ -1,0 +1,135 @@
+"""Rows that stand in a table without being its data: a row of units, totals, and footers.
+
+None is dropped here. Whether one is left out also depends on the spec, whose sets may have its label.
+"""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from pdpdsl.diagnostics import Diagnostic, listed
+from pdpdsl.tables.table import LITERAL, Table
+from pdpdsl.tables.totals import rows_of_totals
+
+REMARK = re.compile(
+    r"""[#*©]|[-=_]{2}|\(.*\)$|<.*>$|[^:]+(:\s|：)            # a mark in front, or `Source: ledger`
+      | .*[0-9]:[0-9]{2}|.*\ .*[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{2}  # the time or the day of printing
+      | \D+\ [0-9]+(\ \w+\ |\ ?/\ ?)[0-9]+$|[0-9]+(\ \D+){2}\.$         # `Page 1 of 2`, `3 rows selected.`
+    """,
+    re.VERBOSE,
+)
+LONGEST_REMARK = 200
+MOST_FOOTERS = 20
+ROWS_COMPARED = 200
+UNIT_WORD = re.compile(
+    r"|[\[(].*[\])]|units?|uom|einheit(en)?|unités?|unidad(es)?|unità|eenheid|-", re.IGNORECASE
+)
+PLACEHOLDER = re.compile(r"[-–?x]*|n/?a|n\.a\.|none|null|nan|tbd|yes|no|true|false|#.*", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Aside:
+    kind: Literal["total", "footer", "units"]
+    is_sure: bool  # even where no set says that its label is none of the members
+
+
+_FOUND: WeakKeyDictionary[Table, dict[int, Aside]] = WeakKeyDictionary()
+
+
+def asides_of(table: Table) -> dict[int, Aside]:
+    """By row. There are none in a range of cells whose end the spec gives."""
+    if table not in _FOUND:
+        found: dict[int, Aside] = {}
+        if table.size > 1 and _has_units(table):
+            found[0] = Aside("units", True)
+        if table.size > 1 and table.end_is_open:
+            found |= _footers(table, len(found))
+            rest = np.setdiff1d(np.arange(table.size), list(found))
+            found |= {row: Aside("total", is_sure) for row, is_sure in rows_of_totals(table, rest).items()}
+        _FOUND[table] = dict(sorted(found.items()))
+    return _FOUND[table]
+
+
+def hand_down(table: Table, shortened: Table) -> None:
+    """A grand total bears out the subtotals, also for the table from which it has been cut."""
+    _FOUND[shortened] = {row: aside for row, aside in asides_of(table).items() if row < shortened.size}
+
+
+def left_out(table: Table, row: int, kind: str, more: int = 0) -> Diagnostic:
+    """The warning for an aside that is not read, and for `more` of its kind."""
+    columns = np.flatnonzero(table.filled[row]).tolist()
+    texts = [table.text(row, column) for column in columns]
+    others = f" (and {more:,} more)" if more else ""
+    code, hint = "stray-row", "delete it from the table"
+    if kind == "units":
+        message = f"this row gives the units {listed(texts)}, and is left out"
+        hint = "numbers are read as they stand, and no unit is converted; delete the row"
+    elif kind == "footer":
+        message = f"`{texts[0][:60]}` is a footer, and is left out{others}"
+    else:
+        code, message = "total-row", f"this row adds up other rows, and is left out{others}"
+    return Diagnostic(code, message, table.span(row, columns[0]), hint, "warning")
+
+
+def _has_units(table: Table) -> bool:
+    """The first row has no label, and words where the rows below have numbers."""
+    if not UNIT_WORD.fullmatch(table.text(0, 0)):
+        return False
+    above_numbers = []
+    for column in range(len(table.headers)):
+        text = table.text(0, column)
+        if _is_value(text):
+            return False
+        if text and _is_value(table.text(1, column)):
+            above_numbers.append(text)
+    return not all(map(PLACEHOLDER.fullmatch, above_numbers))
+
+
+def _is_value(text: str) -> bool:
+    return bool(re.fullmatch(r"\W{0,3}[0-9][0-9 .,'’eE+-]*\W{0,3}|inf", text) or LITERAL.fullmatch(text))
+
+
+def _footers(table: Table, first: int) -> dict[int, Aside]:
+    """The last rows, if they are remarks by their wording or, less surely, by their shape and place."""
+    found: dict[int, Aside] = {}
+    start = max(table.size - MOST_FOOTERS, first + 1)
+    apart = np.flatnonzero(table.follows_gap[start:]) + start
+    # An empty row sets a footer off only if the data has none.
+    gap = int(apart[0]) if len(apart) and not table.follows_gap[first + 1 : start].any() else table.size
+    for row in range(table.size - 1, start - 1, -1):
+        texts = [table.text(row, column) for column in np.flatnonzero(table.filled[row]).tolist()]
+        if _has_values(table, row, first) or (len(texts) > 1 and row < gap and table.filled[row].all()):
+            break
+        label = " ".join(texts)
+        # What the labels above it look like is no sign of a remark.
+        above = [table.text(other, 0) for other in range(first, min(start, first + ROWS_COMPARED))]
+        is_short = table.filled[row].sum() < table.filled[first].sum()
+        is_worded = _is_remark(label if len(texts) == 1 or row >= gap else texts[0])
+        is_worded = (
+            is_worded
+            and not any(map(_is_remark, above))
+            and (is_short or row >= gap or len(table.headers) == 1)
+        )
+        is_long = len(texts) == 1 and label.count(" ") > 2 + max(text.count(" ") for text in above)
+        if not (is_worded or is_long or (row >= gap and is_short)):
+            break
+        found[row] = Aside("footer", is_worded and (is_short or row >= gap))
+    return found
+
+
+def _has_values(table: Table, row: int, first: int) -> bool:
+    """Whether the row has numbers where the first row has."""
+    columns = np.flatnonzero(table.filled[row]).tolist()
+    return any(
+        _is_value(text := table.text(row, column))
+        and not _is_remark(f"on {text}")
+        and _is_value(table.text(first, column))
+        for column in columns
+    )
+
+
+def _is_remark(text: str) -> bool:
+    return REMARK.match(text[:LONGEST_REMARK]) is not None
