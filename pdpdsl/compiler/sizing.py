@@ -1,10 +1,11 @@
 """Every big M of a model, by the cheapest argument that gives one."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from pdpdsl.arrays import Bools, Ints
+from pdpdsl.arrays import Bools, Floats, Ints
 from pdpdsl.matrix import big_m
 from pdpdsl.matrix.flows import Flows
 from pdpdsl.matrix.objectives import Aim
@@ -20,13 +21,12 @@ def sized_switches(
     aims: Sequence[Aim],
 ) -> big_m.Switches:
     gains = np.asarray(np.any([aim.gains for aim in aims], axis=0))
-
-    def derive(bounded: Sparse) -> big_m.Switches:
-        return big_m.derive(bounded, switches, flows, is_balance, gains)
-
-    found = derive(sparse)
+    found = big_m.derive(sparse, switches, flows, is_balance, gains)
     if not len(big_m.unusable(found)):
         return found
-    from pdpdsl.matrix.affordable import completed  # it needs scipy and HiGHS, which are slow to load
+    from pdpdsl.matrix.affordable import with_affordable  # it needs scipy and HiGHS, which are slow to load
 
-    return completed(sparse, found, integer, aims, derive)
+    def needed(upper: Floats) -> Floats:
+        return big_m.needed(replace(sparse, upper=upper), flows, is_balance, gains)
+
+    return with_affordable(sparse, found, integer, aims, needed)

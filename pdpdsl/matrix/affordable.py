@@ -13,15 +13,14 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array, eye_array
 
-from pdpdsl.arrays import Bools, Floats, Ints, marked, totals
+from pdpdsl.arrays import Bools, Floats, Ints, totals
 from pdpdsl.matrix.assembly import LARGEST_NUMBER
-from pdpdsl.matrix.big_m import SMALLEST_M, Switches, switched
-from pdpdsl.matrix.bounds import cleaned_bounds
+from pdpdsl.matrix.big_m import SMALLEST_M, Switches
 from pdpdsl.matrix.maxima import MARGIN, highest, maxima, parts_of
 from pdpdsl.matrix.objectives import Aim
 from pdpdsl.matrix.sparse import Sparse
-from pdpdsl.matrix.unlinked import TIE, NoPlan, Unlinked, best_plan, good_plan
-from pdpdsl.solve.problem import Problem
+from pdpdsl.matrix.unlinked import TIE, NoPlan, Unlinked, best_plan, good_plan, unlinked
+from pdpdsl.solve.costs import is_wide
 
 SLACK = 1e-6  # of the size of a plan's costs, for their rounding
 DEAREST = 1e6  # times the median cost. A higher one counts as this, which only loosens the bounds.
@@ -29,48 +28,31 @@ VAGUE = 1e5  # times the model's amounts: an M that is true, but worth the searc
 LARGE = 5_000  # entries
 DIGITS = 3
 
+# From upper bounds of the columns, to tighter ones, or to the most that each row without an M then carries.
+Tightening = Callable[[Floats], Floats]
 
-def completed(
-    sparse: Sparse,
-    switches: Switches,
-    integer: Bools,
-    aims: Sequence[Aim],
-    derive: Callable[[Sparse], Switches],
+
+def with_affordable(
+    sparse: Sparse, switches: Switches, integer: Bools, aims: Sequence[Aim], needed: Tightening
 ) -> Switches:
-    """With every M that these arguments prove. `derive` gives the Ms of the same rows under other bounds."""
+    """With every M that these arguments prove."""
     lacks = switches.sizes >= LARGEST_NUMBER
-    model = _unlinked(sparse, switches, lacks, integer)
+    model, units, row_units = unlinked(sparse, switches, lacks, integer, needed(sparse.upper))
+    aims = [replace(aim, cost=aim.cost * units) for aim in aims]
 
     def within(upper: Floats) -> Floats:
-        return derive(replace(sparse, upper=np.minimum(sparse.upper, upper))).sizes[lacks]
+        return np.asarray(model.left @ (needed(np.minimum(sparse.upper, upper * units)) / units))
 
     try:
         found = _for_one_aim(model, aims[0], within) if len(aims) == 1 else _for_goals(model, aims, within)
     except NoPlan:  # then no M can cut one off
         found = np.full(len(model.rows), model.largest_amount)
     sizes = switches.sizes.copy()
-    sizes[lacks] = np.minimum(_rounded_up(found), sizes[lacks])
+    sizes[lacks] = np.minimum(_rounded_up(np.maximum(found, SMALLEST_M) * row_units), sizes[lacks])
     return replace(switches, sizes=sizes)
 
 
-def _unlinked(sparse: Sparse, switches: Switches, lacks: Bools, integer: Bools) -> Unlinked:
-    known = switched(sparse, Switches(*(part[~lacks] for part in vars(switches).values())))
-    rows, count = switches.rows[lacks], len(integer)
-    known.row_upper[rows] = np.inf
-    integer = integer | marked(switches.columns, count)
-    problem = Problem(
-        csr_array((known.values, known.columns, known.row_starts), (known.row_count, count)),
-        known.row_lower,
-        known.row_upper,
-        *cleaned_bounds(known.lower, known.upper, integer),
-        integer,
-        np.zeros(0, np.int64),
-        np.zeros(count),
-    )
-    return Unlinked(problem, rows, switches.columns[lacks])
-
-
-def _for_one_aim(model: Unlinked, aim: Aim, within: Callable[[Floats], Floats]) -> Floats:
+def _for_one_aim(model: Unlinked, aim: Aim, within: Tightening) -> Floats:
     model, sizes = model.seeking(_cost(aim)), np.full(len(model.rows), np.inf)
     amount = model.largest_amount
     if (plan := good_plan(model)) is not None:
@@ -89,7 +71,7 @@ def _for_one_aim(model: Unlinked, aim: Aim, within: Callable[[Floats], Floats]) 
     return sizes
 
 
-def _for_goals(model: Unlinked, aims: Sequence[Aim], within: Callable[[Floats], Floats]) -> Floats:
+def _for_goals(model: Unlinked, aims: Sequence[Aim], within: Tightening) -> Floats:
     """In the payoff table and in the compromise, no goal is worse than its worst value in that table.
 
     Where the worst of all plans is sought, no plan is too dear, and only the rules bound the rows.
@@ -126,7 +108,7 @@ def _worst_beside(model: Unlinked, first: Aim, aims: Sequence[Aim]) -> Floats:
     return worst
 
 
-def _sizes(model: Unlinked, within: Callable[[Floats], Floats]) -> Floats:
+def _sizes(model: Unlinked, within: Tightening) -> Floats:
     sizes = maxima(model.problem, model.left)
     if np.isinf(sizes).any():
         upper = maxima(model.problem, csr_array(eye_array(len(model.problem.cost), format="csr")))
@@ -137,7 +119,7 @@ def _sizes(model: Unlinked, within: Callable[[Floats], Floats]) -> Floats:
 def _by_reduced_costs(model: Unlinked, plan: Floats, parts: Ints) -> Floats:
     """Upper bounds for the columns: each unit adds at least its reduced cost to the relaxation's optimum."""
     upper, cost = model.problem.upper.copy(), model.problem.cost
-    if model.relaxed is not None and cost.any():
+    if model.relaxed is not None and cost.any() and not is_wide(cost):
         point, reduced = model.relaxed
         spare = totals(parts, cost * (plan - point) + MARGIN * np.abs(cost * plan), 0).clip(min=0)
         dear = np.flatnonzero(reduced > MARGIN * np.median(np.abs(cost[cost != 0])))

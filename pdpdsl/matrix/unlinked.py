@@ -10,13 +10,19 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from pdpdsl.arrays import Bools, Floats, Ints, marked
+from pdpdsl.matrix.big_m import Switches, switched
+from pdpdsl.matrix.bounds import cleaned_bounds
+from pdpdsl.matrix.sparse import Sparse
 from pdpdsl.solve.clock import Clock
 from pdpdsl.solve.conflict_ray import endless_direction
+from pdpdsl.solve.costs import capped, dearest_paid
 from pdpdsl.solve.highs import Ending
 from pdpdsl.solve.lp import LiveLp
+from pdpdsl.solve.magnitudes import WIDEST_COSTS, extremes, has_ordinary_amounts
 from pdpdsl.solve.mip import MipOptions, solve_mip
 from pdpdsl.solve.problem import Problem
 from pdpdsl.solve.reshape import with_fixed, with_rows
+from pdpdsl.solve.scaling import scaled
 from pdpdsl.solve.verify import completed, value_of
 
 # Work is counted in nodes and entries, never in seconds, so that a spec always compiles to the same model.
@@ -27,6 +33,7 @@ GOOD, ANY = MipOptions(gap=0.05, nodes=10, light=True), MipOptions(nodes=200, pl
 THOROUGH = MipOptions(nodes=500, strict=True)
 TIE = 1e-8  # of the size of a plan's costs
 NOISE = 1e-9
+LIGHTEST = 1e-4  # of the heaviest load in its row. Counting a lighter one as this can only raise an M.
 
 
 class NoPlan(Exception):
@@ -95,6 +102,35 @@ class Unlinked:
         return self.decided(marked(self.binaries, count), is_open).problem
 
 
+def unlinked(
+    sparse: Sparse, switches: Switches, lacks: Bools, integer: Bools, reach: Floats
+) -> tuple[Unlinked, Floats, Floats]:
+    """In units that suit a solver, with the unit of each column and of each row that `lacks` its M."""
+    known = switched(sparse, Switches(*(part[~lacks] for part in vars(switches).values())))
+    rows, count = switches.rows[lacks], len(integer)
+    matrix = csr_array((known.values, known.columns, known.row_starts), (known.row_count, count))
+    others = np.flatnonzero(~marked(rows, known.row_count))
+    integer, units = integer | marked(switches.columns, count), np.ones(count)
+    problem = Problem(
+        matrix[others],
+        known.row_lower[others],
+        known.row_upper[others],
+        *cleaned_bounds(known.lower, known.upper, integer),
+        integer,
+        np.zeros(0, np.int64),
+        np.zeros(count),
+    )
+    if not has_ordinary_amounts(problem):
+        restated = scaled(problem, reach)
+        problem, units = restated.problem, restated.units
+    left = csr_array(matrix[rows] * units)
+    row_units = np.maximum.reduceat(left.data, left.indptr[:-1])
+    left.data = np.maximum(left.data / np.repeat(row_units, np.diff(left.indptr)), LIGHTEST)
+    places, unlimited = problem.matrix.shape[0] + np.arange(len(rows)), np.full(len(rows), np.inf)
+    problem = with_rows(problem, left, -unlimited, unlimited)
+    return Unlinked(problem, places, switches.columns[lacks]), units, row_units
+
+
 def good_plan(model: Unlinked) -> Floats | None:
     """A checked plan. The sizes that are tried here only narrow the search for it, and prove nothing."""
     if model.relaxed is None:
@@ -119,7 +155,8 @@ def best_plan(model: Unlinked, plan: Floats | None) -> Floats | None:
 
     None if the model is unbounded, or too hard for that. `plan` is one to beat.
     """
-    pending = [model]
+    cap = WIDEST_COSTS * extremes(model.problem.cost)[0]  # a higher cost would drown the others
+    pending = [replace(model, problem=capped(model.problem, cap))]
     with suppress(_Unsettled):
         for _ in range(min(BRANCHING_WORK // (1 + model.problem.matrix.nnz), MOST_BRANCHES)):
             plan, branches = _explored(pending.pop(), plan)
@@ -127,7 +164,7 @@ def best_plan(model: Unlinked, plan: Floats | None) -> Floats | None:
             if not pending:
                 if plan is None:
                     raise NoPlan
-                return plan
+                return plan if dearest_paid(model.problem, plan) <= cap else None
     return None
 
 
