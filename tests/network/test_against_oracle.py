@@ -15,6 +15,7 @@ from tests.network.oracle.model import optimum
 from tests.network.oracle.spelling import write_chain
 
 SEEDS = range(int(os.environ.get("PDPDSL_DRAWS", "72")))
+NEED_A_PLANS_COST = (101, 109, 113, 147, 164, 187, 198, 201, 275, 346, 520, 543)  # for their big Ms
 PROVES_INFEASIBLE = {"unreached-demand", "never-holds"}
 
 
@@ -36,34 +37,12 @@ def outcome(model):
     return result.status, result.objective.value
 
 
-def written_values(chain, names=None):
-    for block in chain.blocks:
-        for name, attribute in block.attributes.items():
-            if names is None or name in names:
-                yield from attribute.values.values()
-
-
-def may_reward_surplus(chain):
-    """Only then may the compiler find no big M."""
-    costs = [value for value in written_values(chain, ["cost"]) if isinstance(value, int)]
-    recipes = [pair for block in chain.blocks for pair in block.uses.get("part", ())]
-    sells_without_limit = inf in written_values(chain, ["quantity"]) and any(written_values(chain, ["price"]))
-    return (
-        min(costs, default=0) < 0
-        or sells_without_limit
-        or any(made >= used for made, used in recipes)
-        or any(block.sets.get("item") == "raw" and block.uses for block in chain.blocks)
-        or any(len(terms) > 1 or terms[0].variable == "total" for terms, _, _ in chain.constraints)
-        or any(term.factor < 0 for term in chain.extra_cost)
-    )
-
-
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", sorted({*SEEDS, *NEED_A_PLANS_COST}))
 def test_status_and_optimum_are_the_oracles(seed, tmp_path):
     chain, (status, value) = draw(seed), expected(seed)
     model = compiled(write_chain(chain, tmp_path)[0])
     if model == {"needs-limit"}:
-        assert may_reward_surplus(chain)
+        assert status == "unbounded"
     elif isinstance(model, set):
         assert model <= PROVES_INFEASIBLE
         assert status == "infeasible"
@@ -187,7 +166,7 @@ def test_a_draw_whose_optimum_depends_on_the_feature(feature, tmp_path):
             continue
         if optimum(changed) == pytest.approx(expected(seed), abs=1e-3):
             continue
-        if (model := compiled(write_chain(chain, tmp_path)[0])) != {"needs-limit"}:
-            assert outcome(model) == pytest.approx(expected(seed), abs=1e-4)
-            return
+        model = compiled(write_chain(chain, tmp_path)[0])
+        assert outcome(model) == pytest.approx(expected(seed), abs=1e-4)
+        return
     pytest.fail("no draw depends on it")
