@@ -50,7 +50,7 @@ def maxima(problem: Problem, sums: csr_array) -> Floats:
         if lp.solve(Clock()) is Ending.SOLVED:
             rises = np.maximum(sums[rows] @ lp.plan - floors[rows], 0)
             found[rows] = floors[rows] + totals(own, rises, 0)[own]
-    return found + MARGIN * np.abs(found)
+    return np.asarray(found + MARGIN * np.abs(found))
 
 
 def _ranks(groups: Ints) -> Ints:
