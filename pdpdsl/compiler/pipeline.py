@@ -17,6 +17,7 @@ from pdpdsl.compiler.sizing import sized_switches
 from pdpdsl.compiler.source import Changes, SpecSource, layers_of
 from pdpdsl.compiler.unread import warn_of_unread_columns
 from pdpdsl.diagnostics import Diagnostic, Log, Span, SpecError, fault
+from pdpdsl.diagnostics.wording import few_suggestions
 from pdpdsl.matrix import big_m
 from pdpdsl.matrix.assembly import Assembly, assemble
 from pdpdsl.matrix.flows import Flows, flows_of
@@ -73,7 +74,7 @@ def compile_source(source: SpecSource, changes: Changes) -> Compiled:
     log = Log()
     log.extend(source.found)
     try:
-        with log.attempt(), np.errstate(over="ignore", invalid="ignore"):
+        with log.attempt(), few_suggestions(), np.errstate(over="ignore", invalid="ignore"):
             return _compiled(source, changes, log)
     except RecursionError:
         message = "its formulas, and the names that they use, are nested too deeply"

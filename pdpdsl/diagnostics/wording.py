@@ -4,14 +4,31 @@ import difflib
 import itertools
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 EXCERPT_WIDTH = 120
 LONGEST_SEARCH = 5000  # candidates compared with a misspelt name
+MOST_SEARCHES = 50  # in one spec: many faults among many names would take quadratic time
+
+_searches: ContextVar[Iterator[int]] = ContextVar("searches")
+
+
+@contextmanager
+def few_suggestions() -> Iterator[None]:
+    """Only the first faults inside this get a suggestion."""
+    token = _searches.set(itertools.count())
+    try:
+        yield
+    finally:
+        _searches.reset(token)
 
 
 def suggestion(wrong: str, known: Iterable[str], otherwise: str | None = None) -> str | None:
     """A hint that offers the closest known name, if one is close."""
+    if next(_searches.get(itertools.count())) >= MOST_SEARCHES:
+        return otherwise
     by_folded = {name.casefold(): name for name in itertools.islice(known, LONGEST_SEARCH)}
     close = difflib.get_close_matches(wrong.casefold(), by_folded, n=1, cutoff=0.65)
     return f"did you mean `{by_folded[close[0]]}`?" if close else otherwise
@@ -42,9 +59,10 @@ def joined(parts: Sequence[str], conjunction: str = "and") -> str:
 
 
 def listed(names: Iterable[str], conjunction: str = "and", most: int = 12) -> str:
-    quoted = [f"`{name}`" for name in names]
-    if len(quoted) > most:
-        quoted[most - 1 :] = [f"{len(quoted) - most + 1} more"]
+    every = tuple(names)
+    quoted = [f"`{name}`" for name in every[:most]]
+    if len(every) > most:
+        quoted[-1] = f"{len(every) - most + 1} more"
     return joined(quoted, conjunction) if quoted else "none"
 
 
