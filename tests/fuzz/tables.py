@@ -1,7 +1,8 @@
 """Fuzz the table readers with atheris: `python -m tests.fuzz.tables CORPUS -max_total_time=600 -timeout=20`.
 
 The first byte of an input says how the rest is wrapped, so that changes reach past a checksum. The second
-chooses the spec that reads it. An empty CORPUS folder is first given one table in each format.
+chooses the spec that reads it, or that its columns are read without one.
+An empty CORPUS folder is first given one table in each format.
 """
 
 import gzip
@@ -9,6 +10,7 @@ import io
 import sys
 import tempfile
 import zipfile
+from contextlib import suppress
 from pathlib import Path
 
 import atheris
@@ -23,6 +25,8 @@ with atheris.instrument_imports(include=["pdpdsl.tables", "pdpdsl.semantics"]):
     import pdpdsl.tables.web_page
     import pdpdsl.tables.workbook
     import pdpdsl.tables.xml_workbook
+    from pdpdsl.diagnostics import Span, SpecError
+    from pdpdsl.tables import Layout, asides_of, table_from_bytes, twins
 
 SHEET = "xl/worksheets/sheet1.xml"
 GOODS = "items goods = [box]\nsupply buy: goods at shop\ndemand sales: goods at shop "
@@ -73,9 +77,22 @@ WRAPPERS = [
 
 def seeds():
     for text in TEXTS:
-        yield from (bytes([0, spec]) + text.encode() for spec in range(len(SPECS)))
-    yield from (b"\0\0" + raw for raw in (samples.xls(), samples.parquet(), samples.zipped(XLSX)))
-    yield from (b"\1\0" + TEXTS[0].encode(), b"\2\0" + XLSX[SHEET], b"\3\0" + ODS["content.xml"].encode())
+        yield from (bytes([0, spec]) + text.encode() for spec in range(len(SPECS) + 1))
+    yield from (b"\0\xff" + raw for raw in (samples.xls(), samples.parquet(), samples.zipped(XLSX)))
+    yield from (
+        b"\1\xff" + TEXTS[0].encode(),
+        b"\2\xff" + XLSX[SHEET],
+        b"\3\xff" + ODS["content.xml"].encode(),
+    )
+
+
+def read_columns(content):
+    table = table_from_bytes(content, Path("t"), Span("model.pdp"), Layout(), frozenset({"shop", "cost"}))
+    asides_of(table)
+    for column in range(len(table.headers)):
+        table.header_span(column)
+        list(twins(table.texts(column)[1], are_periods=True))
+        table.numbers(column)
 
 
 def main():
@@ -90,10 +107,15 @@ def main():
             (folder / f"{number}.pdp").write_text(spec, encoding="utf-8")
 
         def check(data):
-            if len(data) >= 2:
-                (folder / "t").write_bytes(WRAPPERS[data[0] % len(WRAPPERS)](data[2:]))
-                for found in pdpdsl.check(folder / f"{data[1] % len(SPECS)}.pdp"):
-                    str(found)
+            if len(data) < 2:
+                return
+            content = WRAPPERS[data[0] % len(WRAPPERS)](data[2:])
+            if data[1] >= len(SPECS):
+                with suppress(SpecError):
+                    read_columns(content)
+            else:
+                (folder / "t").write_bytes(content)
+                "".join(map(str, pdpdsl.check(folder / f"{data[1]}.pdp")))
 
         atheris.Setup(sys.argv, check)
         atheris.Fuzz()

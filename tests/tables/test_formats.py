@@ -141,6 +141,13 @@ def test_an_old_workbook_whose_sectors_form_a_ring_is_refused(read, refused):
         read(bytes(raw) + bytes(512))
 
 
+def test_a_damaged_parquet_page_is_refused_quietly(read, refused, capfd):
+    raw = parquet()
+    with refused("table-format", 9):
+        read(raw[:8] + b"\xff\xff\xff\x7f" * 8 + raw[40:])
+    assert capfd.readouterr().err == ""
+
+
 def test_the_types_of_parquet(read, contents):
     frame = pl.DataFrame(
         {
