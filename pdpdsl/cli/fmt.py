@@ -1,5 +1,6 @@
 """`pdpdsl fmt`"""
 
+import gc
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -27,6 +28,7 @@ def fmt(
     stdout: Annotated[bool, typer.Option("--stdout", help="Print the text; write no file.")] = False,
 ) -> None:
     """Lay specs out in the standard way, or convert them to the other spelling."""
+    gc.set_threshold(100_000)  # as in `check`: a syntax tree leaves little garbage
     from pdpdsl.syntax.discovery import spec_files
     from pdpdsl.syntax.printing.rewrite import plan_rewrite
 

@@ -46,13 +46,19 @@ class Set:
         return fault("unknown-label", f"`{label}` is not in `{self.name}`", span, hint)
 
     def convert(self, positions: Ints, to: Set) -> Ints:
-        """The same members' positions in a set with the same root, or -1 where it lacks them."""
+        """The same members' positions in another set, or -1 where it lacks them."""
         if to is self:
             return positions
-        if to not in self._translations:
-            self._translations[to] = np.array([*(to.positions.get(label, -1) for label in self.labels), -1])
-        return self._translations[to][positions]
+        if to.root is not self.root:
+            return np.array([*(to.positions.get(label, -1) for label in self.labels), -1])[positions]
+        in_root = self._in_root[positions]
+        if to.parent is None:
+            return in_root
+        translation = np.full(len(to.root) + 1, -1)
+        translation[to._in_root[:-1]] = np.arange(len(to))
+        return translation[in_root]
 
     @cached_property
-    def _translations(self) -> dict[Set, Ints]:
-        return {}
+    def _in_root(self) -> Ints:
+        """Each member's position in the root, and then -1, which no member has."""
+        return np.array([*map(self.root.positions.__getitem__, self.labels), -1])

@@ -73,6 +73,7 @@ class Need:
 @dataclass
 class Ledger:
     movements: list[Movement] = field(default_factory=list)
+    by_sites: dict[Set, list[Movement]] = field(default_factory=dict)
     needs: list[Need] = field(default_factory=list)
     # Once balanced: a node is one item at one site in one period.
     nodes: dict[Movement, Ints] = field(default_factory=dict)
@@ -84,6 +85,7 @@ class Ledger:
         self.movements.append(
             Movement(role, block, span, places.over_roots(), columns, np.broadcast_to(amounts, places.size))
         )
+        self.by_sites.setdefault(self.movements[-1].sites, []).append(self.movements[-1])
         return self.movements[-1]
 
     def balance(self, program: Program) -> None:

@@ -42,8 +42,8 @@ def _moved(build: Builder, frame: Frame, roles: Collection[Role]) -> Linear:
     """The units that move in these ways, for each site and period of the frame."""
     site = frame.indices[0].set
     parts = [Linear.zeros(frame.size)]
-    for movement in build.ledger.movements:
-        if movement.role in roles and movement.sites is site.root:
+    for movement in build.ledger.by_sites.get(site.root, ()):
+        if movement.role in roles:
             _, positions, *periods = movement.places.columns
             wanted = Frame(
                 frame.indices, (site.root.convert(positions, site), *periods), movement.places.size

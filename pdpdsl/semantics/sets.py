@@ -164,15 +164,16 @@ class Sets:
 
 
 def _listed(items: Sequence[tree.Node], parent: Set | None) -> Members:
-    spans: dict[str, Span] = {}
+    members: Members = {}
     for item in items:
+        locate = partial(getattr, item, "span")
         for label in labels_of(item, parent):
-            if label in spans:
-                raise repeated(f"`{label}`", item.span, spans[label])
-            spans[label] = item.span
-        if len(spans) > MOST_MEMBERS:
+            if label in members:
+                raise repeated(f"`{label}`", item.span, members[label]())
+            members[label] = locate
+        if len(members) > MOST_MEMBERS:
             break
-    return {label: partial(spans.__getitem__, label) for label in spans}
+    return members
 
 
 def _warn_of_absent(removed: tree.Sequence, members: Members, parent: Set | None, log: Log) -> None:
