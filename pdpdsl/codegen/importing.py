@@ -13,6 +13,7 @@ from pdpdsl.algebra.linear import Linear
 from pdpdsl.algebra.program import Expression, Objective, Program, Rule, Sense
 from pdpdsl.arrays import Bools, Floats, first_true
 from pdpdsl.codegen.axes import Axes
+from pdpdsl.codegen.huge_ms import smaller_ms, with_huge_ms_apart
 from pdpdsl.codegen.reading import refuse_what_is_not_linear
 from pdpdsl.compiler.lints import warn_of_far_apart_numbers
 from pdpdsl.compiler.pipeline import Compiled
@@ -21,7 +22,6 @@ from pdpdsl.diagnostics import Log, Span, number_text
 from pdpdsl.indices import Frame
 from pdpdsl.indices.coordinates import Coordinates
 from pdpdsl.matrix.assembly import CANCELLED, assemble
-from pdpdsl.matrix.big_m import Switches
 from pdpdsl.matrix.objectives import aims_of
 from pdpdsl.semantics.declarations import Declarations
 from pdpdsl.settings import SolverSettings, UncertaintySettings
@@ -53,7 +53,8 @@ def import_model(model: linopy.Model) -> Imported:
 
     assembly, aims = assemble(program, log), aims_of(program)
     log.stop_if_failed()
-    warn_of_far_apart_numbers(assembly, Switches.none(), log)
+    switches = smaller_ms(assembly, aims)
+    warn_of_far_apart_numbers(assembly, switches, log)
     compiled = Compiled(
         source=SpecSource(Path(NOWHERE.file), (), ()),
         changes=Changes(),
@@ -62,7 +63,7 @@ def import_model(model: linopy.Model) -> Imported:
         program=program,
         assembly=assembly,
         flows=None,
-        switches=Switches.none(),
+        switches=switches,
         aims=aims,
         warnings=log.diagnostics,
     )
@@ -112,7 +113,8 @@ def _add_constraint(program: Program, theirs: ConstraintBase, axes: Axes) -> Non
         if len(rows := np.flatnonzero(signs == sign)):
             own = frame.take(rows)
             left = _linear(matrix[rows].tocoo(), name, own, program)
-            program.rules.append(Rule(name, NOWHERE, own, left, sense, right[rows].astype(float)))
+            rule = Rule(name, NOWHERE, own, left, sense, right[rows].astype(float))
+            program.rules += with_huge_ms_apart(rule, program)
 
 
 def _linear(terms: coo_array, name: str, frame: Frame, program: Program) -> Linear:

@@ -157,6 +157,33 @@ def test_random_sites_against_trying_every_choice(seed):
     assert (result["share"].values.T * unit).sum() + result["open"].values @ fixed == pytest.approx(best)
 
 
+@pytest.mark.parametrize("seed", [0, 1, 3])
+def test_lot_sizing_with_a_huge_m_against_wagner_whitin(seed):
+    demand, week = np.random.default_rng(seed).integers(1, 90, 12), pd.RangeIndex(12, name="week")
+    best = [0]
+    for end in range(1, 13):
+        best.append(min(best[i] + 300 + 2 * np.arange(end - i) @ demand[i:end] for i in range(end)))
+    model = linopy.Model()
+    made, held = (model.add_variables(0, coords=[week], name=name) for name in ("made", "held"))
+    setup = model.add_variables(coords=[week], name="setup", binary=True)
+    model.add_constraints(made + held.shift(week=1) - held == xr.DataArray(demand, [week]))
+    ms = xr.DataArray([1e4] + [1e12] * 11, [week])
+    model.add_constraints(ms * setup - made >= 0 if seed else made <= ms * setup)
+    model.add_objective(300 * setup.sum() + 2 * held.sum())
+    result = pdpdsl.from_linopy(model).solve(workers=1)
+    assert (result.status, result.objective.value) == ("optimal", pytest.approx(best[-1]))
+
+
+def test_a_huge_m_that_is_a_real_capacity_holds():
+    model = linopy.Model()
+    sold, opened = model.add_variables(0, name="sold"), model.add_variables(name="open", binary=True)
+    model.add_constraints(sold <= 4e9 * opened, name="capacity")
+    model.add_objective(2 * sold - 1e9 * opened, sense="max")
+    assert pdpdsl.from_linopy(model).solve().objective.value == pytest.approx(7e9)
+    model.add_constraints(sold >= 5e9, name="contract")
+    assert pdpdsl.from_linopy(model).solve().status == "infeasible"
+
+
 def test_only_binaries_that_switch_something_are_found():
     model = depots()
     bonus = model.add_variables(coords=[SITES], name="bonus", binary=True)
