@@ -1,13 +1,14 @@
 """A random chain said in another way, with the same best plans."""
 
-from copy import deepcopy
-from dataclasses import astuple, dataclass, replace
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass, field, replace
 from math import log10
 from random import Random
 
-from tests.network.oracle.chain import Attribute, Block, Chain, member
+from tests.network.oracle.chain import Attribute, Block, Chain, Term, member
 from tests.network.oracle.draws import draw
-from tests.network.oracle.spelling import write_chain
+from tests.network.oracle.spelling import formula, write_chain
 
 # By which power of the money's unit and of the item's an attribute is multiplied.
 POWERS = {
@@ -24,19 +25,28 @@ NEVER_PAID = 1e7  # in the first units, far above what any unit of a draw can sa
 
 @dataclass
 class Restated:
-    original: Chain
     chain: Chain
-    money: float
-    constant: float
-    units: dict[tuple[str, str], float]
+    money: float = 1
+    constant: float = 0
+    units: dict[tuple[str, str], float] = field(default_factory=lambda: defaultdict(lambda: 1))
+    penalised: Sequence[Block] = ()
 
-    def write(self, folder):
+    def write(self, folder, second_goal=False):
+        """The second goal is to buy little, in the first units, and it too shuns what has a penalty."""
         path = write_chain(self.chain, folder)[0]
         lines = path.read_text().splitlines()
-        if self.constant:
+        if self.constant or second_goal:
             default = "maximize profit: total.profit" if self.maximizes else "minimize cost: total.cost"
             objective = lines.pop(-2) if self.chain.extra_cost else default
             lines.append(f"{objective} + ({self.constant})")
+        if second_goal:
+            bought = [
+                Term(self.money / self.units[member(block, "item", cell)], block, "quantity", cell)
+                for block in self.chain.blocks
+                for cell in self.chain.cells(block)
+                if block.kind == "supply" and block not in self.penalised
+            ]
+            lines.append(f"minimize tonnes: {formula(bought + [Term(1, b, 'total', {}) for b in self.penalised])}")
         path.write_text("\n".join(lines) + "\n")
         return path
 
@@ -63,8 +73,7 @@ def unweighed(chain):
 
 def restated(seed, with_penalty):
     """A penalty keeps the meaning only of a chain that has a plan without it."""
-    random, first = Random(f"restated {seed}"), original(seed)
-    chain = deepcopy(first)
+    random, chain = Random(f"restated {seed}"), original(seed)
 
     def unit():
         return 10.0 ** random.choice(
@@ -80,11 +89,10 @@ def restated(seed, with_penalty):
         for terms, sense, limit in chain.constraints
     ]
     chain.extra_cost = [per_new_unit(term, money, units, money) for term in chain.extra_cost]
-    if with_penalty and random.random() < 0.6:
-        add_penalty(chain, money, units, random)
+    penalised = add_penalty(chain, money, units, random) if with_penalty and random.random() < 0.6 else []
     reorder(chain, random)
     constant = random.choice([0, 1, -1]) * money * 10 ** random.uniform(0, 10)
-    return Restated(first, chain, money, constant, units)
+    return Restated(chain, money, constant, units, penalised)
 
 
 def times(value, factor):
@@ -138,7 +146,7 @@ def add_penalty(chain, money, units, random):
     """Firm demand may be lost, or else an item may be bought, at a price that is never worth it."""
     lowest = log10(NEVER_PAID * money / min(units.values()))
     if lowest > 14:
-        return
+        return []
     penalty = Attribute((), {(): 10 ** random.choice([14, random.uniform(lowest, 14)])})
     terms = [term for terms, _, _ in chain.constraints for term in terms] + chain.extra_cost
     demands = [block for block in chain.blocks if block.kind == "demand"]
@@ -152,6 +160,7 @@ def add_penalty(chain, money, units, random):
     if not firm:
         sets = {role: name for role, name in demands[0].sets.items() if role != "customer"}
         chain.blocks.append(Block("supply", "emergency", sets, {"cost": penalty}))
+    return firm or chain.blocks[-1:]
 
 
 def reorder(chain, random):
