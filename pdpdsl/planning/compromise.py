@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from pdpdsl.compiler.edits import Edits, problem_of
+from pdpdsl.compiler.edits import Edits
 from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.diagnostics import Diagnostic, listed
 from pdpdsl.matrix.objectives import expected_aim
 from pdpdsl.planning.budget import Budget
-from pdpdsl.planning.reach import reach_of
+from pdpdsl.planning.light_loads import problem_to_solve
 from pdpdsl.results.gathering import outcome_of
 from pdpdsl.results.result import Outcome
 from pdpdsl.results.text import amount
@@ -23,11 +23,11 @@ RIVAL_SHARE, RIVAL_GAP = 0.05, 0.002  # the `expected` plan is only for comparis
 def find_compromise(
     compiled: Compiled, edits: Edits, budget: Budget, watcher: Watcher
 ) -> tuple[Compromise, list[Diagnostic]]:
-    problem, settings = problem_of(compiled, edits), compiled.program.settings
+    problem, settings = problem_to_solve(compiled, edits), compiled.program.settings
     limits = {settings.stance: problem}
     if settings.ideals == Ideals.SPLIT:
         other = Stance.OPTIMISTIC if settings.stance == Stance.CAUTIOUS else Stance.CAUTIOUS
-        limits[other] = problem_of(compiled.recompiled(f"uncertainty.stance={other}"), edits, compiled)
+        limits[other] = problem_to_solve(compiled.recompiled(f"uncertainty.stance={other}"), edits, compiled)
     rival = _expected_plan(compiled, problem, budget) if len(compiled.program.objectives) == 1 else None
     goals = [Goal(aim.name, aim.cost, aim.offset, aim.maximize) for aim in edits.aims(compiled)]
     found = solve_compromise(
@@ -38,7 +38,6 @@ def find_compromise(
         watcher,
         limits.get(Stance.CAUTIOUS),
         limits.get(Stance.OPTIMISTIC),
-        reach_of(compiled, edits, problem) if len(limits) == 1 else None,
     )
     return found, list(_warnings(compiled, found, rival))
 

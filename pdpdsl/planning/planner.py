@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from pdpdsl.compiler.edits import Edits, problem_of
+from pdpdsl.compiler.edits import Edits
 from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.explain.bottlenecks import bottlenecks
 from pdpdsl.explain.circles import needless_circles
@@ -11,7 +11,7 @@ from pdpdsl.explain.failure import explain_failure
 from pdpdsl.explain.sizes import clashing_sizes
 from pdpdsl.planning.budget import Budget
 from pdpdsl.planning.compromise import find_compromise
-from pdpdsl.planning.reach import reach_of
+from pdpdsl.planning.light_loads import problem_to_solve
 from pdpdsl.results.gathering import Solved, gather
 from pdpdsl.results.result import Result
 from pdpdsl.search.drivers import solve_problem
@@ -36,10 +36,8 @@ def plan(
 
     aims = edits.aims(compiled)
     if len(aims) == 1:
-        problem = problem_of(compiled, edits)
-        reach = reach_of(compiled, edits, problem)
-        solution = solve_problem(problem, budget.settings(), watch, reach=reach)
-        solved = Solved(solution, aims[0].name, aims[0].maximize)
+        problem = problem_to_solve(compiled, edits)
+        solved = Solved(solve_problem(problem, budget.settings(), watch), aims[0].name, aims[0].maximize)
     else:
         found, warnings = find_compromise(compiled, edits, budget, watch)
         solved = Solved(found.solution, "satisfaction", True, found.goals, warnings)

@@ -57,12 +57,11 @@ def solve_compromise(
     watcher: Watcher | None = None,
     cautious: Problem | None = None,
     optimistic: Problem | None = None,
-    reach: Floats | None = None,
 ) -> Compromise:
     """`cautious` and `optimistic` are the same columns under the other limits; only `split` reads them."""
     clock = Clock()
     limits = (cautious or problem, optimistic or problem) if ideals is Ideals.SPLIT else (problem, problem)
-    job = partial(_Procedure, problem, tuple(goals), ideals, limits, settings, reach)
+    job = partial(_Procedure, problem, tuple(goals), ideals, limits, settings)
     result, interrupted = supervise(job, problem, settings.seconds, watcher)
     return replace(result, solution=replace(result.solution, seconds=clock.elapsed, interrupted=interrupted))
 
@@ -84,13 +83,12 @@ class _Procedure:
         ideals: Ideals,
         limits: tuple[Problem, Problem],
         settings: SolverSettings,
-        reach: Floats | None,
         clock: Clock,
     ) -> None:
         # A constant changes no membership, and would only cost digits.
         self._constants = {replace(goal, offset=0.0): goal.offset for goal in goals}
         self._problem, self._goals, self._ideals, self._limits = problem, [*self._constants], ideals, limits
-        self._settings, self._reach, self._clock = settings, reach, clock
+        self._settings, self._clock = settings, clock
         count = len(goals)
         per_goal = _IDEAL + (_TIE_BREAK * (count - 1) if ideals is Ideals.PAYOFF else _IDEAL)
         self._weight_left = count * per_goal + _FIRST_PHASE + _SECOND_PHASE
@@ -258,7 +256,7 @@ class _Procedure:
         self._weight_left = max(self._weight_left - weight, _SECOND_PHASE)
         self._iterations += self._solve.result().iterations
         settings = replace(self._settings, gap=gap)
-        self._solve, self._stage = Solve(problem, settings, clock, usable[:1], reach=self._reach), stage
+        self._solve, self._stage = Solve(problem, settings, clock, usable[:1]), stage
         return self._solve
 
     def _finish(self) -> Solution:

@@ -22,14 +22,10 @@ def solve_problem(
     watcher: Watcher | None = None,
     starts: Sequence[Floats] = (),
     parts: Parts = ALL_PARTS,
-    reach: Floats | None = None,
 ) -> Solution:
-    """`starts` are plans to begin from; those that break a rule are mended or ignored.
-
-    `reach` has upper bounds that some best plan keeps to. They help where amounts lie far apart.
-    """
+    """`starts` are plans to begin from; those that break a rule are mended or ignored."""
     clock = Clock()
-    job = partial(Solve, problem, settings, starts=tuple(starts), parts=parts, reach=reach)
+    job = partial(Solve, problem, settings, starts=tuple(starts), parts=parts)
     solution, interrupted = supervise(job, problem, settings.seconds, watcher)
     return replace(solution, seconds=clock.elapsed, interrupted=interrupted)
 
@@ -44,13 +40,12 @@ class Solve:
         clock: Clock,
         starts: Sequence[Floats] = (),
         parts: Parts = ALL_PARTS,
-        reach: Floats | None = None,
     ) -> None:
         self._settings = settings = settings_in_force(problem, settings, clock)
         self.clock = clock.within()
         self.record = Record(problem, settings.gap, self.clock)
         self.record.driver = driver_name(settings)
-        self._problem, self._starts, self._parts, self._reach = problem, starts, parts, reach
+        self._problem, self._starts, self._parts = problem, starts, parts
         self._stages: Stages | None = None
 
     def run(self) -> None:
@@ -59,7 +54,7 @@ class Solve:
             start_driver(record, self._settings, self._parts, self._starts)
             if ran_out(record, self._settings, self.clock) or record.settled_without_constant:
                 return
-        stages = Stages(self._problem, self._settings, self.clock, self._parts, self._reach)
+        stages = Stages(self._problem, self._settings, self.clock, self._parts)
         if as_it_stands:
             stages.follow(record)
         self._stages = stages

@@ -59,12 +59,10 @@ class _Stage:
 
 
 class Stages:
-    def __init__(
-        self, problem: Problem, settings: SolverSettings, clock: Clock, parts: Parts, reach: Floats | None
-    ) -> None:
+    def __init__(self, problem: Problem, settings: SolverSettings, clock: Clock, parts: Parts) -> None:
         self._whole = Record(problem, settings.gap, clock)
         self._whole.driver = driver_name(settings)
-        self._settings, self._clock, self._parts, self._reach = settings, clock, parts, reach
+        self._settings, self._clock, self._parts = settings, clock, parts
         self._stages: list[_Stage] = []
         self._clashing: Clashing | None = None
         self._lock = threading.Lock()
@@ -82,7 +80,7 @@ class Stages:
                 continue
             if choice is Units.NO_LARGER and before and (before.units <= 1).all():
                 continue
-            view = before = scaled(whole.problem, self._reach, choice)
+            view = before = scaled(whole.problem, choice=choice)
             self._clashing = self._clashing or view.clashing
             stage = self._solve_in(view, starts)
             if whole.settled or ran_out(stage, self._settings, self._clock):

@@ -2,7 +2,8 @@
 
 Columns that meet in an equation with the coefficients 1 and -1 are counted in one unit, as the purchases,
 stocks and shipments of one item are. They are a family. A family's size comes from what is required of it,
-or else from the recipes that tie it to another, or else from its limits. Sizes are logarithms to base 2.
+or else from the recipes that tie it to another, from its limits, from its costs, or at last from its big Ms.
+Sizes are logarithms to base 2.
 """
 
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import coo_array
 
-from pdpdsl.arrays import Bools, Floats, Ints
+from pdpdsl.arrays import Bools, Floats, Ints, marked
 from pdpdsl.solve.problem import Problem
 
 WIDEST_COSTS = 2.0**27  # the ratio of costs that one solve tells apart with digits to spare
@@ -88,10 +89,12 @@ def magnitudes(problem: Problem, reach: Floats, limits_bind: bool) -> Magnitudes
     count, of_column, of_row = _families(problem, rows, columns, is_equation[rows] & (rates == 0))
     family = of_column[columns]
 
-    # A row's level is its right side, or else the big M or the lot size that stands in for one.
+    # A row's level is its right side, or else the lot size that stands in for one. A big M may be anything.
     lumps = ranges(entries.row[~real], bits(entries.data[~real]), len(of_row))[1]
     sides = np.fmax(bits(problem.row_lower), bits(problem.row_upper))
-    levels = np.where(np.isnan(sides), lumps, sides)
+    is_link = marked(entries.row[~real & (entries.data < 0) & (problem.upper <= 1)[entries.col]], len(of_row))
+    is_link &= (problem.row_upper == 0) & ~is_equation
+    levels = np.where(np.isnan(sides) & ~is_link, lumps, sides)
     asks = (problem.row_lower > 0) | (problem.row_upper < 0)
     first, last = ranges(rows, family.astype(float), len(of_row))
     least_rate, most_rate = ranges(rows, rates, len(of_row))
@@ -106,13 +109,23 @@ def magnitudes(problem: Problem, reach: Floats, limits_bind: bool) -> Magnitudes
 
     tied = is_equation[rows] & (of_row[rows] != family)
     recipes = _Ties(of_row[rows[tied]], family[tied], rates[tied])
-    loose = ~is_equation[rows] & ~plain
+    loose = ~is_equation[rows] & ~plain & ~is_link[rows]
     others = _Ties(of_row[rows[loose]], family[loose], rates[loose])
     high = recipes.spread(high)
     tightest = np.fmin(_typical(owners, numbers, count), _typical(of_column, bits(reach), count))
     high = recipes.spread(np.where(np.isnan(high), tightest, high))
     high[of_row] = np.where(np.isnan(high[of_row]) & ~is_equation, levels, high[of_row])
-    high = np.nan_to_num(recipes.spread(others.spread(high)))
+    high = recipes.spread(others.spread(high))
+    prices = bits(problem.cost)
+    sums = prices + np.where(problem.integer, 0, high[of_column])
+    usual_sum = _typical(np.zeros(len(sums), np.int64), sums, 1)[0]
+    linked = is_link[rows]
+    for guess in (
+        usual_sum - _typical(of_column, np.where(problem.integer, np.nan, prices), count),
+        _typical(family[linked], (lumps[rows] - rates)[linked], count),
+    ):
+        high = recipes.spread(np.where(np.isnan(high), guess, high))
+    high = np.nan_to_num(high)
 
     # An item that is sold by the tonne may also go into another by the gram.
     owners, numbers = np.append(owners, recipes.rows), np.append(numbers, recipes.terms(high))

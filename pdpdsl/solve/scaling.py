@@ -67,7 +67,8 @@ def scaled(problem: Problem, reach: Floats | None = None, choice: Units = Units.
     presses = np.where(values > 0, row_lower[rows] == -np.inf, row_upper[rows] == np.inf)
     presses &= is_real & (lower[columns] == 0)  # a smaller coefficient there only loosens the row
     values = np.where(presses, values.clip(-_PROHIBITIVE, _PROHIBITIVE), values)
-    kept = ~(presses & (np.abs(values) < _NEGLIGIBLE))
+    has_room = np.where(values > 0, row_upper[rows], row_lower[rows]) != 0  # a closed route has none
+    kept = ~(presses & has_room & (np.abs(values) < _NEGLIGIBLE))
     restated = replace(
         problem,
         matrix=csr_array((values[kept], (rows[kept], columns[kept])), shape=entries.shape),

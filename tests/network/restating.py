@@ -46,7 +46,9 @@ class Restated:
                 for cell in self.chain.cells(block)
                 if block.kind == "supply" and block not in self.penalised
             ]
-            lines.append(f"minimize tonnes: {formula(bought + [Term(1, b, 'total', {}) for b in self.penalised])}")
+            lines.append(
+                f"minimize tonnes: {formula(bought + [Term(1, b, 'total', {}) for b in self.penalised])}"
+            )
         path.write_text("\n".join(lines) + "\n")
         return path
 
