@@ -15,6 +15,8 @@ from pdpdsl.matrix.objectives import Aim
 from pdpdsl.solve.clock import Clock
 from pdpdsl.solve.problem import DECIMALS, Problem
 from pdpdsl.solve.reshape import with_fixed
+from pdpdsl.solve.rounding import rounded
+from pdpdsl.solve.scaling import rescaling
 from pdpdsl.uncertainty.limits import Side
 
 MOST_LISTED = 1000  # for each rule, so that a million orders cannot crowd out the plants
@@ -29,7 +31,8 @@ def bottlenecks(
     plan = np.append(plan, book.initial)
     activity = book.problem.matrix @ plan
     room = np.minimum(book.problem.row_upper - activity, activity - book.problem.row_lower)
-    is_used = abs(book.problem.matrix) @ np.abs(plan) > 1e-9
+    units = rescaling(book.problem)
+    is_used = abs(book.problem.matrix) @ np.abs(plan) > 0
     is_limit, is_ceiling = np.zeros((2, len(activity)), dtype=bool)
     limit, used = np.zeros(len(activity)), activity.copy()
     for clause in book.clauses:
@@ -39,7 +42,7 @@ def bottlenecks(
             is_limit[rows] = _limits_sales(compiled, clause)
             sold = compiled.program.variables[f"{clause.block}.sold"].columns_at(clause.frame)
             used[rows] = np.minimum(plan[sold], clause.numbers)  # the rest is a late delivery
-            is_used[rows] = used[rows] > 1e-9
+            is_used[rows] = used[rows] > 0
         else:
             is_limit[rows] = clause.sense != "==" and clause.attribute not in _NOT_LIMITS
         if clause.attribute in ("min_load", "min_batch"):  # their rows are `left - limit * binary >= 0`
@@ -48,22 +51,25 @@ def bottlenecks(
     is_closed = book.switches >= 0
     is_closed[is_closed] = plan[book.switches[is_closed]] < 0.5
     is_limit &= ~is_closed
-    is_tight = room <= 1e-6 + 1e-9 * np.abs(limit)
+    is_tight = room <= 1e-6 * np.minimum(units.rows, 1) + 1e-9 * np.abs(limit)
 
     worth = np.full(len(activity), np.nan)
     if aim is not None and not clock.over:
         tight = np.flatnonzero(is_limit & is_tight)
         loosenings = _loosenings(compiled, book, tight, is_ceiling)
         fixed = _routes_fixed(book, aim, plan, is_closed)
-        if (found := worths(fixed, loosenings, book.owners[tight], clock)) is not None:
-            worth[:], worth[tight] = 0, found.round(DECIMALS)
+        steps = csr_array(loosenings * units.rows[tight] / units.rows[:, None])
+        if (
+            found := worths(units.of(fixed), plan / units.columns, steps, book.owners[tight], clock)
+        ) is not None:
+            worth[:], worth[tight] = 0, rounded(found / units.rows[tight])
 
     rows = np.flatnonzero(is_limit & (is_used | (worth > 0)))
     with np.errstate(divide="ignore", invalid="ignore"):
         share = np.where(limit > 0, used / limit, np.nan).round(DECIMALS)
         nearness = np.where(np.isnan(share), is_tight, np.where(is_ceiling, share, 1 / share))
     ranked = rows[np.lexsort((-nearness[rows], -np.nan_to_num(worth[rows])))]
-    numbers = {"used": used, "limit": limit, "share": share, "worth": worth}
+    numbers = {"used": rounded(used), "limit": rounded(limit), "share": share, "worth": worth}
     return [
         _entry(book.clauses[book.owners[row]], row)
         | {key: _number(values[row]) for key, values in numbers.items()}
@@ -109,4 +115,4 @@ def _entry(clause: Clause, row: int) -> dict[str, Any]:
 
 
 def _number(value: float) -> float | None:
-    return None if np.isnan(value) else round(float(value), DECIMALS) + 0.0
+    return None if np.isnan(value) else float(value) + 0.0

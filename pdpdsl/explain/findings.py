@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from pdpdsl.arrays import Bools, Floats, Ints
 from pdpdsl.compiler.edits import Edits
@@ -22,6 +23,7 @@ from pdpdsl.solve.conflict_cure import Cure, cure
 from pdpdsl.solve.conflict_nearby import nearby_clashes
 from pdpdsl.solve.problem import Problem
 from pdpdsl.solve.reshape import without_rows
+from pdpdsl.solve.scaling import Rescaling, rescaling
 
 MOST_CLASHES = 3
 LARGE = 200_000  # entries in the matrix
@@ -51,7 +53,32 @@ def findings_of(compiled: Compiled, edits: Edits, book: Rulebook, clock: Clock) 
         book.switches,
         big_ms,
     )
-    return last_answer(partial(_search, rules, can_change), book.problem, clock) or Findings()
+    units = rescaling(rules.problem)
+    found = (
+        last_answer(partial(_search, _in_units(rules, units), can_change), book.problem, clock) or Findings()
+    )
+
+    def in_own_units(one: Cure) -> Cure:
+        return replace(one, changes=one.changes * units.rows[one.rows])
+
+    cures = {owner: in_own_units(one) for owner, one in found.cures.items()}
+    return Findings(found.clashes, cures, found.joint_cure and in_own_units(found.joint_cure))
+
+
+def _in_units(rules: Rules, units: Rescaling) -> Rules:
+    return replace(
+        rules,
+        problem=units.of(rules.problem),
+        most_lowered=rules.most_lowered / units.rows,
+        followers=csr_array(rules.followers * units.rows / units.rows[:, None]),
+        big_ms=partial(_big_ms_in_units, rules, units),
+    )
+
+
+def _big_ms_in_units(rules: Rules, units: Rescaling, problem: Problem) -> Floats:
+    """Beyond `LARGEST_NUMBER` a solver is better off without the row."""
+    sizes = rules.big_ms(units.inverse.of(problem)) / units.rows[rules.switches >= 0]
+    return np.where(sizes < LARGEST_NUMBER, sizes, np.inf)
 
 
 def _search(rules: Rules, can_change: Bools, clock: Clock) -> Iterator[Findings]:

@@ -1,6 +1,7 @@
 """What the first unit more of each limit is worth."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy.sparse import csr_array
 from pdpdsl.arrays import Floats, Ints, grouped
 from pdpdsl.explain.steps import last_answer
 from pdpdsl.solve.clock import Clock
+from pdpdsl.solve.costs import cap_above, capped, is_wide, money_unit
 from pdpdsl.solve.highs import Ending
 from pdpdsl.solve.lp import LiveLp
 from pdpdsl.solve.problem import Problem
@@ -16,9 +18,10 @@ from pdpdsl.solve.reshape import free_part, minimizing, with_columns
 
 MOST_CHECKS = 25  # for each rule
 A_LITTLE = 1e-4  # well above the solver's tolerance
+_NOISE = 1e-9
 
 
-def worths(problem: Problem, loosenings: csr_array, rules: Ints, clock: Clock) -> Floats | None:
+def worths(problem: Problem, plan: Floats, loosenings: csr_array, rules: Ints, clock: Clock) -> Floats | None:
     """Each column of `loosenings` moves rows' limits by one unit of a case of its rule. None without time.
 
     Where two limits hold the same thing back, a dual credits one of them, though loosening it alone gains
@@ -27,8 +30,16 @@ def worths(problem: Problem, loosenings: csr_array, rules: Ints, clock: Clock) -
     count = loosenings.shape[1]
     if not count:
         return np.zeros(0)
-    part = free_part(with_columns(minimizing(problem), -loosenings, np.ones(count), np.zeros(count))).problem
-    return last_answer(partial(_duals, part, rules), part, clock)
+    problem = replace(minimizing(problem), offset=0.0)
+    cap = cap_above(problem, plan) if is_wide(problem.cost) else np.inf
+    part = free_part(with_columns(capped(problem, cap), -loosenings, np.ones(count), np.zeros(count))).problem
+    money = money_unit(part.cost)
+    part = replace(part, cost=part.cost / money, offset=0.0)
+    found = last_answer(partial(_duals, part, rules), part, clock)
+    if found is None:
+        return None
+    found = np.where(np.abs(found) <= _NOISE, 0, found * money)
+    return np.where(np.abs(found) > cap / 16, np.nan, found)  # the capped cost itself, and not the real one
 
 
 def first_of_each(ranked: Ints, groups: Ints, most: int) -> Ints:
@@ -47,7 +58,7 @@ def _duals(problem: Problem, rules: Ints, clock: Clock) -> Iterator[Floats]:
     found = -lp.duals[1][columns]
     yield found.copy()
     order = np.argsort(-found, kind="stable")
-    for place in first_of_each(order[np.abs(found[order]) > 1e-9], rules, MOST_CHECKS):
+    for place in first_of_each(order[np.abs(found[order]) > _NOISE], rules, MOST_CHECKS):
         column, step = columns[[place]], np.array([A_LITTLE])
         lp.set_bounds(column, step, step)
         ending = lp.solve(clock)

@@ -8,7 +8,7 @@ WIDTH = 100
 def amount(number: float | None) -> str:
     if number is None:
         return "unknown"
-    text = f"{number:,.2f}" if abs(number) >= 100 else f"{round(number, 8) + 0:.6g}"
+    text = f"{number:,.2f}" if abs(number) >= 100 else f"{round(number, 12) + 0:.6g}"
     return text.removesuffix(".00")
 
 

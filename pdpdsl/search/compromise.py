@@ -316,7 +316,9 @@ class _Procedure:
         bound, proved, driver = 1.0, False, current.driver
         if max_min is not None and self._first_phase is not None:
             first = self._first_phase.result()
-            bound = 1.0 if first.bound is None else min(1.0, max(value, first.bound / max_min.unit))
+            bound = (
+                1.0 if first.bound is None else min(1.0, max(value, round(first.bound / max_min.unit, 12)))
+            )
             proved, driver = first.status is Status.OPTIMAL, first.driver
         proved &= all(outcome.best_proved and outcome.worst_proved for outcome in outcomes)
         solution = Solution(
@@ -338,7 +340,7 @@ class _Procedure:
             self._extremes.get((goal, largest), (0.0, False))[1]
             for largest in (goal.maximize, not goal.maximize)
         )
-        membership = min(1.0, max(0.0, scale.membership(plan)))
+        membership = round(min(1.0, max(0.0, scale.membership(plan))), 12)
         return GoalOutcome(
             goal.name,
             goal.maximize,

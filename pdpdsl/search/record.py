@@ -117,6 +117,8 @@ class Record:
         best = self.best
         while bound != (latest := self.bound) or best is not self.best:  # a worker came in between
             bound, best = latest, self.best
+        if best is not None and best.cost == 0 and self.closes(bound):
+            bound = 0.0  # and not its rounding error
         shown = self._sign * bound + 0.0 if math.isfinite(bound) else None
         if best is None:
             return Solution(Status.NO_PLAN, self.driver, seconds, bound=shown, iterations=self.iterations)

@@ -49,6 +49,11 @@ def dearest_paid(problem: Problem, plan: Floats) -> float:
     return extremes(problem.cost[np.abs(plan - cheapest_ends(problem)) > _TOLERANCE])[1]
 
 
+def cap_above(problem: Problem, plan: Floats) -> float:
+    cheapest = extremes(problem.cost[problem.lower < problem.upper])[0]
+    return max(DETERRENT * dearest_paid(problem, plan), _LOWEST_CAP * cheapest)
+
+
 def first_cap(problem: Problem, clock: Clock) -> float:
     """Far above every cost that the relaxation pays. Each solve sees costs that the one before could not."""
     cap = math.inf
@@ -56,7 +61,7 @@ def first_cap(problem: Problem, clock: Clock) -> float:
         lp = LiveLp(replace(trial, offset=0.0))
         if lp.solve(clock) is not Ending.SOLVED:
             break
-        lower = max(DETERRENT * dearest_paid(problem, lp.plan), _LOWEST_CAP * extremes(trial.cost)[0])
+        lower = cap_above(problem, lp.plan)
         if 2 * lower >= extremes(trial.cost)[1] or lower >= cap:
             break
         cap = lower

@@ -12,6 +12,7 @@ from pdpdsl.solve.magnitudes import extremes
 from pdpdsl.solve.problem import Problem
 
 _Status = highspy.HighsModelStatus
+_NO_LIMIT = 1e20  # to HiGHS. That suits a ceiling, since plans are checked, but it refuses such a floor.
 
 
 class Ending(Enum):
@@ -49,7 +50,9 @@ def load(problem: Problem, *, integers: bool, scale: float) -> highspy.Highs:
     """HiGHS holding the problem, with its objective multiplied by `scale`."""
     highs = highspy.Highs()  # type: ignore[no-untyped-call]
     configure(highs, output_flag=False, large_matrix_value=math.inf, small_matrix_value=1e-12)
-    configure(highs, infinite_bound=math.inf)  # or else 1e20 would be no limit
+    floors = problem.lower, problem.row_lower
+    if any(side.max(initial=0) >= _NO_LIMIT for side in floors):
+        configure(highs, infinite_bound=math.inf)
     matrix = problem.matrix
     sense = highspy.ObjSense.kMaximize if problem.maximize else highspy.ObjSense.kMinimize
     status = highs.passModel(

@@ -11,9 +11,9 @@ from enum import Enum, auto
 import numpy as np
 from scipy.sparse import csr_array
 
-from pdpdsl.arrays import Floats, Ints, marked
+from pdpdsl.arrays import Floats, marked
 from pdpdsl.solve.links import with_forced, with_own_links
-from pdpdsl.solve.magnitudes import Magnitudes, bits, extremes, magnitudes, ranges
+from pdpdsl.solve.magnitudes import Magnitudes, bits, extremes, has_ordinary_amounts, magnitudes, ranges
 from pdpdsl.solve.problem import Clashing, Problem
 
 _TYPICAL = 10  # bits of a typical amount in its new unit
@@ -39,46 +39,81 @@ class Scaled:
     clashing: Clashing | None  # what is still too far apart
 
 
+@dataclass(frozen=True, eq=False)
+class Rescaling:
+    """The new unit of each column and of each row, in the old ones."""
+
+    columns: Floats
+    rows: Floats
+
+    @property
+    def inverse(self) -> "Rescaling":
+        return Rescaling(1 / self.columns, 1 / self.rows)
+
+    def of(self, problem: Problem) -> Problem:
+        """Exactly the same problem."""
+        if (self.columns == 1).all() and (self.rows == 1).all():
+            return problem
+        matrix = problem.matrix
+        values = matrix.data * self.columns[matrix.indices] / np.repeat(self.rows, np.diff(matrix.indptr))
+        return replace(
+            problem,
+            matrix=csr_array((values, matrix.indices, matrix.indptr), shape=matrix.shape),
+            row_lower=problem.row_lower / self.rows,
+            row_upper=problem.row_upper / self.rows,
+            lower=problem.lower / self.columns,
+            upper=problem.upper / self.columns,
+            cost=problem.cost * self.columns,
+        )
+
+
+def rescaling(problem: Problem) -> Rescaling:
+    """For work that must see every row and limit as it is. Ordinary amounts keep their units."""
+    if has_ordinary_amounts(problem):
+        return Rescaling(np.ones(len(problem.cost)), np.ones(len(problem.row_lower)))
+    return _rescaling(problem, _column_bits(problem, magnitudes(problem, problem.upper, False)))
+
+
 def scaled(problem: Problem, reach: Floats | None = None, choice: Units = Units.OF_REQUIREMENTS) -> Scaled:
-    """`reach` has upper bounds that some best plan keeps to, for the first columns."""
-    height, width = problem.matrix.shape
-    known = np.zeros(0) if reach is None else reach
-    reach = np.minimum(problem.upper, np.pad(known, (0, width - len(known)), constant_values=np.inf))
+    """`reach` has upper bounds that some best plan keeps to."""
+    height = len(problem.row_lower)
+    reach = problem.upper if reach is None else np.minimum(problem.upper, reach)
     problem = with_own_links(with_forced(problem), reach)
     sizes = magnitudes(problem, reach, choice is Units.OF_LIMITS)
     column_bits = _column_bits(problem, sizes)
-    if choice is Units.NO_LARGER:
-        column_bits = np.minimum(column_bits, 0)
-    entries = problem.matrix.tocoo()
-    rows, columns = entries.row, entries.col
-    units, row_units = np.exp2(column_bits), np.exp2(_row_bits(problem, rows, columns, column_bits))
-    values = entries.data * units[columns] / row_units[rows]
-    amounts = np.where(problem.integer, np.minimum(reach, 2**_TYPICAL), np.exp2(sizes.high) / units)
-
-    sides = [problem.lower / units, problem.upper / units]
-    sides += [problem.row_lower / row_units, problem.row_upper / row_units]
-    far = _FAR if choice is Units.OF_REQUIREMENTS else np.inf
-    lower, row_lower = (np.where(side < -far, -np.inf, side) for side in sides[::2])
-    upper, row_upper = (np.where(side > far, np.inf, side) for side in sides[1::2])
-    limits = lower, upper, row_lower, row_upper
-    lost_limits = not all(map(np.array_equal, sides, limits))
-
-    is_real = ~problem.integer[columns]
-    presses = np.where(values > 0, row_lower[rows] == -np.inf, row_upper[rows] == np.inf)
-    presses &= is_real & (lower[columns] == 0)  # a smaller coefficient there only loosens the row
-    values = np.where(presses, values.clip(-_PROHIBITIVE, _PROHIBITIVE), values)
-    has_room = np.where(values > 0, row_upper[rows], row_lower[rows]) != 0  # a closed route has none
-    kept = ~(presses & has_room & (np.abs(values) < _NEGLIGIBLE))
-    restated = replace(
-        problem,
-        matrix=csr_array((values[kept], (rows[kept], columns[kept])), shape=entries.shape),
-        row_lower=row_lower,
-        row_upper=row_upper,
-        lower=lower,
-        upper=upper,
-        cost=problem.cost * units,
+    units = _rescaling(problem, np.minimum(column_bits, 0) if choice is Units.NO_LARGER else column_bits)
+    exact = units.of(problem)
+    near = _without_far_limits(exact) if choice is Units.OF_REQUIREMENTS else exact
+    restated = _without_far_rates(near)
+    amounts = np.where(problem.integer, np.minimum(reach, 2**_TYPICAL), np.exp2(sizes.high) / units.columns)
+    return Scaled(
+        restated, units.columns, amounts.clip(min=1), near is not exact, _clashing(restated, height)
     )
-    return Scaled(restated, units, np.maximum(amounts, 1), lost_limits, _clashing(restated, height))
+
+
+def _without_far_limits(problem: Problem) -> Problem:
+    limits = -problem.lower, problem.upper, -problem.row_lower, problem.row_upper
+    if not any(((side > _FAR) & (side < np.inf)).any() for side in limits):
+        return problem
+    lower, upper, row_lower, row_upper = (np.where(side > _FAR, np.inf, side) for side in limits)
+    return replace(problem, lower=-lower, upper=upper, row_lower=-row_lower, row_upper=row_upper)
+
+
+def _without_far_rates(problem: Problem) -> Problem:
+    """Only where a smaller coefficient loosens its row."""
+    entries = problem.matrix.tocoo()
+    rows, columns, values = entries.row, entries.col, entries.data
+    lower, upper = problem.row_lower[rows], problem.row_upper[rows]
+    presses = np.where(values > 0, lower == -np.inf, upper == np.inf)
+    presses &= ~problem.integer[columns] & (problem.lower[columns] == 0)
+    has_room = np.where(values > 0, upper, lower) != 0  # a closed route has none
+    kept = ~(presses & has_room & (np.abs(values) < _NEGLIGIBLE))
+    values = np.where(presses, values.clip(-_PROHIBITIVE, _PROHIBITIVE), values)
+    return replace(problem, matrix=csr_array((values[kept], (rows[kept], columns[kept])), entries.shape))
+
+
+def _rescaling(problem: Problem, column_bits: Floats) -> Rescaling:
+    return Rescaling(np.exp2(column_bits), np.exp2(_row_bits(problem, column_bits)))
 
 
 def _column_bits(problem: Problem, sizes: Magnitudes) -> Floats:
@@ -93,7 +128,8 @@ def _column_bits(problem: Problem, sizes: Magnitudes) -> Floats:
     return np.where(stays, 0, usual + 6 * np.round((wanted - usual) / 6))
 
 
-def _row_bits(problem: Problem, rows: Ints, columns: Ints, column_bits: Floats) -> Floats:
+def _row_bits(problem: Problem, column_bits: Floats) -> Floats:
+    rows, columns = problem.matrix.tocoo().coords
     count, is_real = len(problem.row_lower), ~problem.integer[columns]
     rates = bits(problem.matrix.data)
     terms = rates + column_bits[columns]
