@@ -60,13 +60,12 @@ def _from_here(file: str) -> Path:
 
 
 def _annotation(found: Diagnostic) -> str:
+    level = "notice" if found.severity == "note" else found.severity
     """A workflow command. Whatever could end one of its parts is escaped, so users' text stays text."""
     file = printable(_from_here(found.file).as_posix())
     file = file.replace("%", "%25").replace(":", "%3A").replace(",", "%2C")
     message = _sentences(found).replace("%", "%25").replace("\n", "%0A")
-    return (
-        f"::{found.severity} file={file},line={found.line},col={found.column},title={found.code}::{message}"
-    )
+    return f"::{level} file={file},line={found.line},col={found.column},title={found.code}::{message}"
 
 
 def _sarif(found: Sequence[Diagnostic]) -> dict[str, Any]:

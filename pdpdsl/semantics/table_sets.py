@@ -11,11 +11,13 @@ from pdpdsl.indices import Set
 from pdpdsl.semantics.table_calls import TableCall
 from pdpdsl.semantics.table_labels import cell_positions
 from pdpdsl.semantics.table_rows import dittos, warn_of_left_out
-from pdpdsl.tables import asides_of, columns_of_totals, is_called_total, twins
+from pdpdsl.tables import asides_of, called_totals, columns_of_totals, twins
 
 Members = dict[str, Callable[[], Span]]  # each label, and how to find where it was written
 
 WARNINGS_SHOWN = 5  # of one kind, for one set
+DELETE_IT = "delete it from the table"
+NO_LABEL = ("(blank)", "(empty)", "(Leer)", "(vide)", "(en blanco)", "(vuoto)", "(leeg)")
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,12 +77,10 @@ class Reading:
                     is_data[row] = False
                 else:
                     doubtful[row] = aside.kind
-        warn_of_left_out(table, np.flatnonzero(~is_data).tolist(), self.log)
         uses = np.bincount(codes[is_data], minlength=len(labels))
-        for row, kind in islice(
-            ((r, kind) for r, kind in doubtful.items() if uses[codes[r]] == 1), WARNINGS_SHOWN
-        ):
-            self._doubt(kind, labels[codes[row]], table.span(row, column), "delete it from the table")
+        warn_of_left_out(table, np.flatnonzero(~is_data & (uses[codes] == 0)).tolist(), self.log)
+        for row in [row for row in doubtful if uses[codes[row]] == 1][:WARNINGS_SHOWN]:
+            self._doubt(doubtful[row], labels[codes[row]], table.span(row, column), DELETE_IT)
         blank = np.flatnonzero(is_data & ~table.filled[:, column])
         if len(blank):
             if (sources := dittos(table, column, call.set_columns, self.log)) is None:
@@ -92,10 +92,10 @@ class Reading:
 
     def warn_of_members(self, members: Members, are_periods: bool) -> None:
         labels = list(members)
-        for label in islice(
-            (one for one in filter(is_called_total, labels) if one not in self.written), WARNINGS_SHOWN
-        ):
-            self._doubt("total", label, members[label](), "delete it from the table")
+        for label in [one for one in called_totals(labels) if one not in self.written][:WARNINGS_SHOWN]:
+            self._doubt("total", label, members[label](), DELETE_IT)
+        for label in (one for one in NO_LABEL if one in members and one not in self.written):
+            self._doubt("pivot table's row for empty labels", label, members[label](), DELETE_IT)
         pairs = ((labels[first], labels[second]) for first, second in twins(labels, are_periods))
         unmeant = (
             pair for pair in pairs if pair[1] not in self.written and isinstance(members[pair[1]], InTable)

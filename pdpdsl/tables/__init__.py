@@ -18,7 +18,7 @@ from pdpdsl.tables.sheets import sheet_among
 from pdpdsl.tables.spellings import fits, twins
 from pdpdsl.tables.spills import spilt_number
 from pdpdsl.tables.table import Table
-from pdpdsl.tables.total_words import is_called_total
+from pdpdsl.tables.total_words import called_totals, is_called_total
 from pdpdsl.tables.totals import columns_of_totals
 
 __all__ = [
@@ -27,6 +27,7 @@ __all__ = [
     "Numerals",
     "Table",
     "asides_of",
+    "called_totals",
     "chronologies",
     "columns_of_totals",
     "fits",

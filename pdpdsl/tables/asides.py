@@ -15,15 +15,17 @@ from pdpdsl.tables.table import LITERAL, Table
 from pdpdsl.tables.totals import rows_of_totals
 
 REMARK = re.compile(
-    r"""[#*©]|[-=_]{2}|\(.*\)$|<.*>$|[^:]+(:\s|：)            # a mark in front, or `Source: ledger`
+    r"""[#*©]|[-=_]{2}|\(.*\)$|<.*>$|[^:]+(:\s|:$|：)            # a mark in front, or `Source: ledger`
       | .*[0-9]:[0-9]{2}|.*\ .*[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{2}  # the time or the day of printing
       | \D+\ [0-9]+(\ \w+\ |\ ?/\ ?)[0-9]+$|[0-9]+(\ \D+){2}\.$         # `Page 1 of 2`, `3 rows selected.`
     """,
     re.VERBOSE,
 )
+VALUE = re.compile(r"([A-Z]{3} )?\W{0,3}[0-9][0-9 .,'’eE+-]*\W{0,3}((?<= )[A-Z]{3})?|inf")
 LONGEST_REMARK = 200
 MOST_FOOTERS = 20
 ROWS_COMPARED = 200
+CELLS_COMPARED = 20
 UNIT_WORD = re.compile(
     r"|[\[(].*[\])]|units?|uom|einheit(en)?|unités?|unidad(es)?|unità|eenheid|-", re.IGNORECASE
 )
@@ -89,7 +91,7 @@ def _has_units(table: Table) -> bool:
 
 
 def _is_value(text: str) -> bool:
-    return bool(re.fullmatch(r"\W{0,3}[0-9][0-9 .,'’eE+-]*\W{0,3}|inf", text) or LITERAL.fullmatch(text))
+    return bool(VALUE.fullmatch(text) or LITERAL.fullmatch(text))
 
 
 def _footers(table: Table, first: int) -> dict[int, Aside]:
@@ -100,36 +102,37 @@ def _footers(table: Table, first: int) -> dict[int, Aside]:
     # An empty row sets a footer off only if the data has none.
     gap = int(apart[0]) if len(apart) and not table.follows_gap[first + 1 : start].any() else table.size
     for row in range(table.size - 1, start - 1, -1):
-        texts = [table.text(row, column) for column in np.flatnonzero(table.filled[row]).tolist()]
-        if _has_values(table, row, first) or (len(texts) > 1 and row < gap and table.filled[row].all()):
-            break
-        label = " ".join(texts)
-        # What the labels above it look like is no sign of a remark.
-        above = [table.text(other, 0) for other in range(first, min(start, first + ROWS_COMPARED))]
+        cells, is_apart = _cells(table, row), row >= gap
+        # What the data above it looks like is no sign of a remark.
+        earlier = range(first, min(row, gap, first + ROWS_COMPARED))
+        data = [other for other in earlier if other < start or table.filled[other].sum() > 1]
         is_short = table.filled[row].sum() < table.filled[first].sum()
-        is_worded = _is_remark(label if len(texts) == 1 or row >= gap else texts[0])
-        is_worded = (
-            is_worded
-            and not any(map(_is_remark, above))
-            and (is_short or row >= gap or len(table.headers) == 1)
-        )
-        is_long = len(texts) == 1 and label.count(" ") > 2 + max(text.count(" ") for text in above)
-        if not (is_worded or is_long or (row >= gap and is_short)):
+        if _has_values(table, row, data) or (len(cells) > 1 and not (is_short or is_apart)):
             break
-        found[row] = Aside("footer", is_worded and (is_short or row >= gap))
+        above = [_cells(table, other) for other in data]
+        is_worded = _is_remark(cells[:1]) and not any(_is_remark(other[:1]) for other in above)
+        is_worded |= is_short and is_apart and _is_remark(cells) and not any(map(_is_remark, above))
+        is_long = len(cells) == 1 and cells[0].count(" ") > 2 + max(other[0].count(" ") for other in above)
+        if not (is_worded or is_long or (is_apart and is_short)):
+            break
+        found[row] = Aside("footer", is_worded and bool(is_short or is_apart))
     return found
 
 
-def _has_values(table: Table, row: int, first: int) -> bool:
-    """Whether the row has numbers where the first row has."""
-    columns = np.flatnonzero(table.filled[row]).tolist()
+def _cells(table: Table, row: int) -> list[str]:
+    """The first few that are not empty."""
+    return [table.text(row, column) for column in np.flatnonzero(table.filled[row])[:CELLS_COMPARED].tolist()]
+
+
+def _has_values(table: Table, row: int, data: list[int]) -> bool:
+    """Whether the row has numbers where the data has."""
     return any(
         _is_value(text := table.text(row, column))
-        and not _is_remark(f"on {text}")
-        and _is_value(table.text(first, column))
-        for column in columns
+        and not _is_remark(["on", text])  # a date
+        and any(_is_value(table.text(other, column)) for other in data)
+        for column in np.flatnonzero(table.filled[row])[:CELLS_COMPARED].tolist()
     )
 
 
-def _is_remark(text: str) -> bool:
-    return REMARK.match(text[:LONGEST_REMARK]) is not None
+def _is_remark(cells: list[str]) -> bool:
+    return REMARK.match(" ".join(cells)[:LONGEST_REMARK]) is not None

@@ -47,11 +47,12 @@ def read_aligned(text: str, name: str, named_at: Span) -> Grid | None:
     limits.enforce(len(lines) * len(starts), limits.SHEET_CELLS, "cells", name, named_at)
     numbering = Numbering("")
     cells = np.zeros((len(lines), len(starts)), np.int64)
+    end = next((row for row in range(header + 2, len(lines)) if not lines[row].strip()), len(lines))
     for row, line in enumerate(lines):
         cuts = [start for start in starts[1:] if start < len(line) and " " not in line[start - 1 : start + 1]]
         if not cuts:
             cells[row] = numbering.add(line[a:b] for a, b in zip(starts, [*starts[1:], None], strict=True))
-        elif row < header or "  " not in line.strip():  # a title or a footer
+        elif row < header or (row > end and "  " not in line.strip()):  # a title or a footer
             cells[row, :1] = numbering.add([line])
         else:
             message = "this row does not keep to the columns that the dashes mark"

@@ -16,8 +16,7 @@ def in_english(texts: Sequence[str]) -> list[str]:
     lowered = [text.lower() for text in texts]
     words = set(WORD.findall("\n".join(lowered)))
     foreign = words - MONTH_NUMBERS.keys()
-    # One word in many labels is a prefix, as in `week 1`.
-    if not foreign or len(words) > MOST_WORDS or (len(words) == 1 and len(texts) > 2):
+    if not foreign or len(words) > MOST_WORDS or (len(texts) > 2 and _share_a_prefix(lowered, words)):
         return [WORD.sub(r"\1", text) for text in lowered]
     best = {word: MONTH_NUMBERS[word] for word in words - foreign}
     for language in LANGUAGES.split():
@@ -28,6 +27,11 @@ def in_english(texts: Sequence[str]) -> list[str]:
             return lowered  # `lip` is July in Polish, and June in Croatian
     names = {word: ENGLISH[number - 1] for word, number in best.items()}
     return [WORD.sub(lambda word: names.get(word[1], word[1]), text) for text in lowered]
+
+
+def _share_a_prefix(texts: Sequence[str], words: set[str]) -> bool:
+    """As `week 1` to `week 52` do."""
+    return len(words) == 1 and all(text.startswith(min(words)) for text in texts)
 
 
 @cache

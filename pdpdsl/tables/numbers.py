@@ -25,6 +25,9 @@ LONGEST = 60
 # In a shape every digit is 9, but a zero that leads is 0: `0,250` cannot be a number of thousands.
 LEADING_ZERO = re.compile(r"0(?<![0-9.,]0)(?<![0-9][ '’]0)(?=[0-9]{0,2}[.,][0-9]{3})")
 TO_SHAPE = str.maketrans("012345678\t−–’", "9999999990--'")
+FROM_FULL_WIDTH = str.maketrans(
+    "０１２３４５６７８９．，－＋％￥", "0123456789.,-+%¥"
+)  # East Asian keyboards
 DECORATED = re.compile(
     rf"(?P<before>[-+(]?[{CURRENCIES}]? ?[-+(]?)(?P<digits>[09.,' ]*?[09][.,]?(?:[eE][-+]?9+)?)"
     rf"(?P<after>[-)]? ?[%{CURRENCIES}]?\)?)"
@@ -75,9 +78,13 @@ class Numerals:
 
     def __init__(self, texts: list[str]) -> None:
         self.texts = texts
+        joined = "\n".join(texts)
+        if not joined.isascii():
+            joined = joined.translate(FROM_FULL_WIDTH)
+            self.texts = joined.split("\n")
         numbering: Numbering[str] = Numbering()
         # A tidied text holds no line end and no tab, so both are free to serve as marks.
-        shapes = LEADING_ZERO.sub("\t", "\n".join(texts)).translate(TO_SHAPE).split("\n") if texts else []
+        shapes = LEADING_ZERO.sub("\t", joined).translate(TO_SHAPE).split("\n") if texts else []
         self._shape_of = numbering.add(shapes)
         self._shapes = list(map(_judge, numbering.distinct))
 

@@ -15,7 +15,7 @@ SPELT_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "å": "aa", "ø":
 SEPARATORS = re.compile(
     r"(?<=[^\W\d_])[-_.,' ]++(?=[^\W_])|(?<=\d)[-_.,' ]++(?=[^\W\d_])|(?<=[^\W\d_])\.$", re.M
 )
-PADDING = re.compile(r"^([^\d\n.,]*+)0+(?=\d+[^\d\n]*+$)", re.MULTILINE)
+PADDING = re.compile(r"^([^\d\n.,]*+)0{1,30}(?=\d{1,30}+[^\d\n]*+$)", re.MULTILINE)
 DATES_SAMPLED = 20
 
 

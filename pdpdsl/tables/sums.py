@@ -21,6 +21,7 @@ MEASURES_TRIED = 8
 class Lines:
     values: Floats  # [line, measure]; NaN where there is no number
     is_called: Bools  # a total
+    is_summary: Bools  # and called nothing else, so it may also be an average or a count
     is_plain: Bools  # by its label it is one of a series, and so no total
     is_odd: Bools  # it stands apart, or leaves empty what the others fill in
     is_uniform: bool = False  # every measure is of one kind, so a total adds up in each
@@ -57,12 +58,14 @@ def _called(lines: Lines, is_part: Bools) -> Bools:
         # Below everything else, a pivot table may also show an average or a count.
         count = counts[called]
         is_summary = (np.abs(running[called] / count - own) < ROUNDING * np.abs(own)) | (own == count)
-        is_summary &= (count == counts[-1]) & ~is_part[called] & _varies(values)
+        is_summary &= (count == counts[-1]) & lines.is_summary[called] & ~is_part[called] & _varies(values)
         here = np.maximum(here, is_summary * count)
         parts = np.maximum(parts, here)
         misses += (here == 0) & (np.nan_to_num(own) != 0)
-    if lines.is_uniform:  # but for a row of units or the like
-        parts[10 * misses > lines.values.shape[1]] = 0
+    measures = lines.values.shape[1]
+    if lines.is_uniform:  # but for a row of averages or the like
+        parts[10 * misses > measures] = 0
+    parts[(3 * misses > 2 * measures) & ~lines.is_summary[called]] = 0  # one of many will fit by chance
     # One part will do for a subtotal among others, but two suppliers may simply have the same limit.
     is_total = np.zeros(len(is_part), bool)
     is_total[called] = parts >= (1 if (parts > 1).any() else 2)
@@ -134,8 +137,10 @@ def _weight(lines: Lines, groups: list[tuple[int, Ints]]) -> int:
         digits = sum(map(_digits, set(own[addends > 1].tolist())))
         weight += digits and digits + MANY_PARTS * (addends.max() > 2) + ODD_SHAPE * lines.is_odd[line]
         weight -= len(parts) == 1  # equal neighbours are common
-    # Two parts and their sum are too easily a design, such as one plant as large as two others.
-    return int(weight if sum(len(parts) for _, parts in groups) > 2 else min(weight, SURE - 1))
+    # These are too easily a design, such as one plant as large as two others, or as three small ones.
+    parts = np.concatenate([parts for _, parts in groups])
+    is_designed = len(parts) <= 2 or not np.ptp(np.nan_to_num(lines.values[parts]), axis=0).any()
+    return int(min(weight, SURE - 1) if is_designed else weight)
 
 
 def _digits(number: float) -> int:

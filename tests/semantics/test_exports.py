@@ -3,8 +3,10 @@
 import random
 
 import pytest
+from typer.testing import CliRunner
 
 import pdpdsl
+from pdpdsl.cli import app
 
 SHOPS = "echelon shop = [Ulm, Bonn, Kiel, Jena]\n"
 FROM_TABLE = 'echelon shop = table("t.csv")\n'
@@ -71,6 +73,10 @@ def test_what_is_no_data_is_left_out(outcome, shops, rows, code):
         ("shop,n|a,7|b,9||New York,4", 20),
         ("shop,n|DC: north,7|DC: south,9|DC: east,", 16),
         ("shop,n|a,7|b,|New York,", 7),
+        ("shop,n|a,7|b,9|Total Wine,2", 18),
+        ("shop,n|a,10|b,20|Media Hall,15", 45),
+        ("shop,n,why|a,10,|b,20,|c,30,sum of two orders", 60),
+        ("shop,since,n|a,2027-01-05,||b,2027-01-06,4|c,2027-01-07,5", 9),
     ],
 )
 def test_data_that_only_looks_otherwise_is_read(outcome, rows, total):
@@ -84,6 +90,31 @@ def test_a_doubtful_total_is_read_only_as_a_member(outcome, said):
     assert outcome('echelon shop = table("t.csv") + [Jena]\n' + LIST.format(""), rows) == (120, [])
     assert outcome(SHOPS.replace(", Jena", "") + LIST.format(""), rows) == (60, ["total-row"])
     assert "error[unknown-label]" in said(SHOPS + LIST.format(", default = 0"), rows.replace("Jena", "Iena"))
+
+
+@pytest.mark.parametrize(
+    ("rows", "total", "code"),
+    [
+        ("shop,n,rent|a,1250,410|b,1250,410|c,1250,410|large,3750,1230", 7500, "total-row"),
+        ("shop,n|a,1|b,2|East Total,4|c,3|West Total,9", 19, "total-row"),
+        ("shop,n|a,1|b,4|(blank),2", 7, "stray-row"),
+        ("shop,n|a,1|b,4|all figures are subject to change,", 5, "stray-row"),
+    ],
+)
+def test_what_may_be_meant_is_read_with_a_warning(outcome, rows, total, code):
+    assert outcome(FROM_TABLE + LIST.format(", default = 0"), rows) == (total, [code])
+
+
+def test_quarters_among_months_are_subtotals(outcome):
+    rows = "shop,jan,feb,mar,Q1,apr,may,jun,Q2|Ulm,11,22,33,66,5,6,8,19"
+    assert outcome('periods = table("t.csv", across = period)\nlet shown = size(period)', rows)[0] == 6
+
+
+def test_a_note_does_not_fail_a_strict_check(write):
+    write("shop,n\nULM,1\nBONN,2", "t.csv")
+    spec = write(TWO_SHOPS + LIST.format("") + "\nvar x\nminimize cost: x")
+    done = CliRunner().invoke(app, ["check", "--strict", "--format", "github", str(spec)])
+    assert (done.exit_code, done.output[:8]) == (0, "::notice")
 
 
 def test_a_remark_below_one_column_is_no_member(outcome):
@@ -296,7 +327,7 @@ def test_half_a_number_in_a_column_of_remarks(said, rows, warned):
 
 
 def test_currency_codes_are_dropped_but_not_mixed(outcome, said):
-    assert outcome(FROM_TABLE + LIST.format(""), "shop,n|a,EUR 4.50|b,-2 EUR|c,€1") == (3.5, [])
+    assert outcome(FROM_TABLE + LIST.format(""), "shop,n|a,EUR 4.50|b,-2 EUR|c,€１") == (3.5, [])
     assert "mixed-numbers" in said(FROM_TABLE + LIST.format(""), "shop,n|a,EUR 4.50|b,CHF 2")
 
 
