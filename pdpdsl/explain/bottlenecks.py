@@ -20,7 +20,7 @@ from pdpdsl.solve.scaling import rescaling
 from pdpdsl.uncertainty.limits import Side
 
 MOST_LISTED = 1000  # for each rule, so that a million orders cannot crowd out the plants
-_NOT_LIMITS = ("single_source", "treat_as")
+_NOT_LIMITS = ("single_source", "treat_as", "shortage")
 
 
 def bottlenecks(

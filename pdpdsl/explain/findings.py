@@ -40,7 +40,7 @@ def findings_of(compiled: Compiled, edits: Edits, book: Rulebook, clock: Clock) 
     idle = _idle_revenue_rows(compiled, book)
     most_lowered, can_change = np.full(len(idle), np.inf), np.zeros(len(idle), dtype=bool)
     for clause in book.clauses:
-        can_change[clause.rows] = clause.attribute != "treat_as"
+        can_change[clause.rows] = clause.attribute not in ("treat_as", "shortage")
         if clause.attribute:
             most_lowered[clause.rows] = clause.numbers
     big_ms = partial(_big_ms, book.switches, book.is_balance, _flows(compiled, edits, book))

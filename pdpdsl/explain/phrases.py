@@ -49,7 +49,7 @@ def statement(compiled: Compiled, clause: Clause, rows: Ints) -> str:
     number = _summed(numbers)
     if clause.attribute == "single_source":
         says = "allows only one origin"
-    elif clause.attribute == "treat_as" and f"{clause.block}.late" in compiled.program.variables:
+    elif clause.attribute == "shortage":
         says = "counts on late sales only where the backlog is there with probability beta"
     elif clause.attribute == "treat_as":
         says = "counts revenue on no more than is sold and expected"

@@ -38,5 +38,5 @@ def limit_late_sales(
     late = build.variable("late", frame.take(rows), "binary", hidden=True)
     shrinks = (backlog - unmet).take(rows) - late.times(Values(most[rows]))
     for left in (shrinks, late.times(Values(doubtful[rows])) - unmet.take(rows)):
-        name, span = build.path("treat_as"), build.span_of("treat_as")
+        name, span = build.path("shortage"), build.span_of("shortage")
         build.program.rules.append(Rule(name, span, late.frame, left, "<=", np.zeros(len(rows))))

@@ -33,7 +33,8 @@ RULES = {
     "quantity": "what is asked for is delivered or unmet",
     "min_fill": "the least share delivered",
     "final_backlog": "the most that still waits at the end",
-    "treat_as": "revenue is counted only on demand that is likely enough",
+    "treat_as": "only the expected quantity is paid for",
+    "shortage": "late sales count only on a backlog that is there with probability beta",
     "min_open": "the fewest open sites",
     "max_open": "the most open sites",
     "leaving": "nothing leaves a closed site",
@@ -58,13 +59,8 @@ COEFFICIENTS = {
     "weightless": {"flow": "has_no_load"},
     "single_source": {"open": "single_source"},
     "quantity": {"unmet": "waits"},
-    "treat_as": {
-        "owed": "waits",
-        "-covered": "most_sold",
-        "covered": "most_owed",
-        "-late": "most_waiting",
-        "late": "doubtful",
-    },
+    "treat_as": {"owed": "waits", "-covered": "most_sold", "covered": "most_owed"},
+    "shortage": {"-late": "most_waiting", "late": "doubtful"},
     "balance": {"quantity": "uses"},
 }
 

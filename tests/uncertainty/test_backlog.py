@@ -6,6 +6,7 @@ import random
 
 import pytest
 
+import pdpdsl
 from pdpdsl.compiler.pipeline import compile_source
 from pdpdsl.compiler.source import Changes, read_source
 from pdpdsl.notation.outline import outline
@@ -80,6 +81,13 @@ def test_a_market_without_limit_begins_a_new_total(write):
 def test_the_printed_rules_name_each_number(write):
     sections = outline(compile_source(read_source(spec(write, [9, 9, 1])), Changes())).sections
     printed = {e.name: [expression_text(one.node) for one in e.formulas] for s in sections for e in s.entries}
-    shrinks, remains = printed["orders.treat_as"]
+    shrinks, remains = printed["orders.shortage"]
     assert "most_waiting" in shrinks and "doubtful" in remains
     assert "excused" in printed["orders.final_backlog"][0]
+
+
+def test_sales_that_must_be_late_and_cannot_be_counted_on_are_explained(write):
+    changes = ["orders.price = 0", "buy.limit[period] = [0, 0, 500]"]
+    result = pdpdsl.load(spec(write, [9, 9, 1]), overrides=changes).solve(driver="exact", workers=1)
+    assert result.status == "infeasible"
+    assert "`orders.shortage` counts on late sales only" in "".join(map(str, result.diagnostics))
