@@ -41,6 +41,8 @@ class Record:
         self._sign = -1.0 if problem.maximize else 1.0
         self._bounds: dict[str, float] = {}
         self.verdict: Status | None = None
+        # Costs are equal if they differ by this share of their size, plus this much.
+        self.precision = 1e-9
         self.least_difference = 1e-6 * min(1.0, float(np.abs(problem.cost).max(initial=0.0)))
         self._lock = threading.Lock()
 
@@ -140,7 +142,8 @@ class Record:
 
     def _rounding(self, cost: float) -> float:
         offset = self.problem.offset
-        return 1e-9 * min(abs(cost), abs(cost - offset)) + _LAST_DIGITS * abs(offset) + self.least_difference
+        size = min(abs(cost), abs(cost - offset))
+        return self.precision * size + _LAST_DIGITS * abs(offset) + self.least_difference
 
     def _gap_between(self, cost: float, bound: float) -> float | None:
         if cost - bound <= self.least_difference:

@@ -24,6 +24,8 @@ from pdpdsl.solve.scaling import Scaled, Units, scaled
 from pdpdsl.solve.verify import RESIDUE, TOLERANCE, is_plan
 
 _MOST_STAGES = 8  # in one choice of units
+_PRECISION = 1e-7  # of a cost: what is left of a proof where the numbers are far apart
+_TIE_BREAK_SECONDS = 3.0
 _LAST_MOMENT = 0.05  # seconds: a driver that ends so near its limit has not given up
 
 
@@ -61,7 +63,7 @@ class _Stage:
 class Stages:
     def __init__(self, problem: Problem, settings: SolverSettings, clock: Clock, parts: Parts) -> None:
         self._whole = Record(problem, settings.gap, clock)
-        self._whole.driver = driver_name(settings)
+        self._whole.driver, self._whole.precision = driver_name(settings), _PRECISION
         self._settings, self._clock, self._parts = settings, clock, parts
         self._stages: list[_Stage] = []
         self._clashing: Clashing | None = None
@@ -74,17 +76,20 @@ class Stages:
         self._collect()
 
     def run(self, starts: Sequence[Floats]) -> None:
-        whole, before = self._whole, None
-        for choice in Units:
-            if choice is Units.OF_LIMITS and not (before and before.lost_limits):
-                continue
-            if choice is Units.NO_LARGER and before and (before.units <= 1).all():
-                continue
-            view = before = scaled(whole.problem, choice=choice)
+        whole, choices = self._whole, [Units.OF_REQUIREMENTS]
+        for choice in choices:
+            view = scaled(whole.problem, choice=choice)
             self._clashing = self._clashing or view.clashing
-            stage = self._solve_in(view, starts)
-            if whole.settled or ran_out(stage, self._settings, self._clock):
+            last = self._solve_in(view, starts)
+            if whole.settled or ran_out(last, self._settings, self._clock):
                 return
+            if choice is Units.OF_REQUIREMENTS:
+                if view.lost_limits and (
+                    last.best is None or last.verdict or not self._fits(view, last.best)
+                ):
+                    choices.append(Units.OF_LIMITS)
+                if (view.units > 1).any():
+                    choices.append(Units.NO_LARGER)
         self._clashing = self._clashing or Clashing()
 
     def solution(self) -> Solution:
@@ -100,68 +105,78 @@ class Stages:
     def _solve_in(self, view: Scaled, starts: Sequence[Floats]) -> Record:
         """Gives the last stage that was to prove something."""
         whole, gap = self._whole, self._settings.gap
-        cap = costs.first_cap(view.problem, self._clock.share(0.5))
-        for _ in range(_MOST_STAGES):
+        cap, tried = costs.first_cap(view.problem, self._clock.share(0.5)), set[tuple[float, float]]()
+        while (cap, gap) not in tried and len(tried) < _MOST_STAGES:
+            tried.add((cap, gap))
             problem = costs.capped(view.problem, cap)
-            stage = self._run(view, replace(problem, offset=0.0), gap, starts, problem.offset)
-            record, best = stage.record, stage.record.best
-            if record.verdict is Status.INFEASIBLE:
-                whole.declare(Status.INFEASIBLE)
-            elif record.verdict is Status.UNBOUNDED and cap == math.inf and not view.lost_limits:
-                whole.declare(Status.UNBOUNDED)
-            if whole.settled or not record.settled or self._clock.over:
+            stage = self._stage(view, replace(problem, offset=0.0), gap, self._clock, problem.offset)
+            record = self._run(stage, starts)
+            is_relaxed = cap < math.inf or view.lost_limits
+            if record.verdict is Status.INFEASIBLE or (record.verdict and not is_relaxed):
+                whole.declare(record.verdict)
+            if whole.settled or ran_out(record, self._settings, self._clock):
                 break
-            if cap < math.inf and (best is None or costs.dearest_paid(view.problem, best.values) > cap):
-                cap *= costs.DETERRENT  # too low to deter
-                cap = cap if cap < extremes(view.problem.cost)[1] else math.inf
-            elif best is not None and gap > 0 and abs(whole.cost) < abs(best.cost) * stage.money:
-                # The constant cancels a part of the cost, so the gap is relative to less.
-                gap = 0.9 * gap * abs(whole.cost) / (abs(best.cost) * stage.money) if gap == whole.gap else 0
-            else:
-                break
-        if best is not None and record.settled and not self._clock.over:
-            self._optimise_the_rest(view, problem, best.values)
-        if costs.is_wide(problem.cost) and record.settled and not whole.settled:
+            if record.best is None or record.verdict:
+                cap = math.inf
+            elif (paid := costs.dearest_paid(view.problem, record.best.values)) > cap:  # too low to deter
+                cap = min(cap * costs.DETERRENT, 4 * paid)
+            elif gap > 0 and record.settled and abs(whole.cost) < (size := abs(record.cost) * stage.money):
+                gap = (
+                    0.9 * gap * abs(whole.cost) / size if gap == whole.gap else 0
+                )  # a constant cancels a part
+            elif paid and extremes(problem.cost)[1] > 4 * paid:  # the solver may need those digits
+                cap = 4 * paid
+        if (
+            costs.is_wide(problem.cost)
+            and not whole.settled
+            and not ran_out(record, self._settings, self._clock)
+        ):
             sizes = np.abs(problem.cost)
             self._clashing = Clashing(costs=tuple(int(np.argmax(sizes == end)) for end in extremes(sizes)))
+        if whole.best is not None and not whole.verdict and record.settled and not self._clock.over:
+            self._optimise_the_rest(view, problem, whole.best.values)
         return record
 
     def _optimise_the_rest(self, view: Scaled, problem: Problem, plan: Floats) -> None:
         """A huge penalty that must be paid puts any freight within the gap, but freight is still money."""
-        rest = costs.narrowed_gulf(problem, plan)
+        rest, clock = costs.narrowed_gulf(problem, plan / view.units), self._clock
         if rest is None:
             return
-        best = self._run(view, rest, self._settings.gap, [plan * view.units], None).record.best
-        whole = self._whole.best
-        if best is not None and whole is not None:
+        if problem.integer[rest.cost != problem.cost].any() and not clock.endless:
+            clock = clock.within(max(_TIE_BREAK_SECONDS, clock.elapsed))  # the rest only breaks ties
+        stage = self._stage(view, rest, self._settings.gap, clock, None)
+        stage.record.least_difference += 1e-9 * abs(stage.record.problem.offset)
+        best = self._run(stage, ()).best
+        if best is not None and self._fits(view, best):
             cost, values = self._whole.problem.cost, best.values * view.units
             # The sum of all costs has too few digits to show the gain.
-            if cost @ (values - whole.values) <= 1e-13 * np.abs(cost * values).sum():
-                with self._lock:
-                    self._keep(view, best, is_better=True)
+            if cost @ (values - plan) <= 1e-13 * np.abs(cost * values).sum():
+                self._whole.keep(values, is_better=True)
 
-    def _run(
-        self, view: Scaled, problem: Problem, gap: float, starts: Sequence[Floats], constant: float | None
+    def _stage(
+        self, view: Scaled, problem: Problem, gap: float, clock: Clock, constant: float | None
     ) -> _Stage:
         money = costs.money_unit(problem.cost)
-        problem = replace(problem, cost=problem.cost / money, offset=problem.offset / money)
-        record = Record(problem, gap, self._clock)
+        record = Record(
+            replace(problem, cost=problem.cost / money, offset=problem.offset / money), gap, clock
+        )
         record.driver = driver_name(self._settings)
-        if constant is not None:
-            constant -= money * costs.blur(problem.cost, view.amounts)
-            self._whole.least_difference = record.least_difference * min(
-                money, 16 * extremes(problem.cost)[0] * money
-            )
-        stage = _Stage(record, view, money, constant)
+        if constant is not None:  # where costs are faint, what is nothing to the stage may be much
+            resolution = min(money, 16 * extremes(problem.cost)[0])
+            self._whole.least_difference = record.least_difference * resolution
+        return _Stage(record, view, money, constant)
+
+    def _run(self, stage: _Stage, starts: Sequence[Floats]) -> Record:
+        record, view = stage.record, stage.view
         with self._lock:
             self._stages.append(stage)
         known = [] if self._whole.best is None else [self._whole.best.values]
         start_driver(record, self._settings, self._parts, [plan / view.units for plan in (*known, *starts)])
-        if record.settled and constant is not None:
+        if record.settled and stage.constant is not None:
             second_opinion(record, self._clock, in_full=view.clashing is not None)
         record.clock.stop()
         self._collect()
-        return stage
+        return record
 
     def _collect(self) -> None:
         """Take over what the latest stage has found."""
@@ -172,17 +187,20 @@ class Stages:
             record, best = stage.record, stage.record.best
             if best is not None and best is not stage.seen:
                 stage.seen = best
-                self._keep(stage.view, best)
+                if self._fits(stage.view, best):
+                    whole.keep(best.values * stage.view.units)
             if stage.constant is not None:
-                whole.revise(record.bound * stage.money + stage.constant, f"stage {len(self._stages)}")
+                blur = costs.blur(record.problem, stage.view.amounts, None if best is None else best.values)
+                whole.revise(
+                    (record.bound - blur) * stage.money + stage.constant, f"stage {len(self._stages)}"
+                )
                 whole.driver = record.driver
             whole.stage = record.stage
             whole.iterations = sum(one.record.iterations for one in self._stages)
 
-    def _keep(self, view: Scaled, plan: Plan, is_better: bool = False) -> None:
-        values = plan.values * view.units
-        if is_plan(self._whole.problem, values, TOLERANCE, RESIDUE * view.units.min(initial=1)):
-            self._whole.keep(values, is_better)
+    def _fits(self, view: Scaled, plan: Plan) -> bool:
+        residue = RESIDUE * view.units.min(initial=1)
+        return is_plan(self._whole.problem, plan.values * view.units, TOLERANCE, residue)
 
 
 def driver_name(settings: SolverSettings) -> str:

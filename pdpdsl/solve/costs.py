@@ -77,10 +77,17 @@ def money_unit(cost: Floats) -> float:
     return 2.0 ** math.floor(math.log2(min(max(dearest / 2**20, cheapest), cheapest / _FAINT)))
 
 
-def blur(cost: Floats, amounts: Floats) -> float:
-    """By how much a solver's bound may be too high, because of the costs that are too faint for it."""
-    sizes = np.abs(cost)
-    return float(np.sum(np.where(sizes < _FAINT, np.minimum(sizes, _TOLERANCE) * amounts, 0)))
+def blur(problem: Problem, amounts: Floats, plan: Floats | None) -> float:
+    """By how much a solver's bound may be too high, because of the costs that are too faint for it.
+
+    A better plan can save no more of them than this one pays, and gain no more than the `amounts` allow.
+    """
+    faint = np.flatnonzero((problem.cost != 0) & (np.abs(problem.cost) < _FAINT))
+    moved = amounts[faint]
+    if plan is not None:
+        paid = np.abs(plan - cheapest_ends(problem))[faint]
+        moved = np.minimum(paid, np.abs(plan[faint]) + moved)
+    return float(np.minimum(np.abs(problem.cost[faint]), _TOLERANCE) @ moved)
 
 
 def narrowed_gulf(problem: Problem, plan: Floats) -> Problem | None:

@@ -23,8 +23,6 @@ _SAFE = 2.0**-17, 2.0**27  # a solver's proof needs no second opinion where all 
 
 
 class Units(Enum):
-    """In the order in which they are tried."""
-
     OF_REQUIREMENTS = auto()
     OF_LIMITS = auto()  # for a plan that goes to a limit far above anything required
     NO_LARGER = auto()  # so that no tolerance is looser than in the original
