@@ -24,7 +24,16 @@ def sized_switches(
     found = big_m.derive(sparse, switches, flows, is_balance, gains)
     if not len(big_m.unusable(found)):
         return found
-    from pdpdsl.matrix.affordable import with_affordable  # it needs scipy and HiGHS, which are slow to load
+    # These need scipy and HiGHS, which are slow to load.
+    from pdpdsl.matrix.affordable import with_affordable
+    from pdpdsl.matrix.margins import net_gains
+
+    if flows is not None:
+        gains = net_gains(sparse, flows, is_balance, big_m.needed(sparse, None, is_balance, gains), aims)
+        again = big_m.derive(sparse, switches, flows, is_balance, gains)
+        found = replace(found, sizes=np.minimum(found.sizes, again.sizes))
+        if not len(big_m.unusable(found)):
+            return found
 
     def needed(upper: Floats) -> Floats:
         return big_m.needed(replace(sparse, upper=upper), flows, is_balance, gains)

@@ -51,6 +51,7 @@ class Unlinked:
     problem: Problem  # it minimizes
     rows: Ints
     binaries: Ints
+    is_clear: bool  # its numbers are near enough to each other for a search to prove anything
 
     @cached_property
     def left(self) -> csr_array:
@@ -83,7 +84,7 @@ class Unlinked:
         row_upper[rows] = 0
         links = csr_array((sizes[has_size], (rows, self.binaries[has_size])), problem.matrix.shape)
         problem = replace(problem, matrix=csr_array(problem.matrix - links), row_upper=row_upper)
-        return Unlinked(problem, self.rows[~has_size], self.binaries[~has_size])
+        return replace(self, problem=problem, rows=self.rows[~has_size], binaries=self.binaries[~has_size])
 
     def decided(self, chosen: Bools, is_open: Bools) -> Unlinked:
         """With the binaries that are `chosen` set. Both masks are over all columns."""
@@ -92,7 +93,7 @@ class Unlinked:
         row_upper[self.rows[here & ~is_open[self.binaries]]] = 0
         values = is_open.astype(float).clip(problem.lower, problem.upper)
         problem = with_fixed(replace(problem, row_upper=row_upper), chosen, values[chosen])
-        return Unlinked(problem, self.rows[~here], self.binaries[~here])
+        return replace(self, problem=problem, rows=self.rows[~here], binaries=self.binaries[~here])
 
     def opened(self, carried: Floats, point: Floats) -> Problem:
         """With the routes open that carry something or that the point has open, and the others closed."""
@@ -120,15 +121,15 @@ def unlinked(
         np.zeros(0, np.int64),
         np.zeros(count),
     )
-    if not has_ordinary_amounts(problem):
+    if not (is_clear := has_ordinary_amounts(problem)):
         restated = scaled(problem, reach)
-        problem, units = restated.problem, restated.units
+        problem, units, is_clear = restated.problem, restated.units, restated.clashing is None
     left = csr_array(matrix[rows] * units)
     row_units = np.maximum.reduceat(left.data, left.indptr[:-1])
     left.data = np.maximum(left.data / np.repeat(row_units, np.diff(left.indptr)), LIGHTEST)
     places, unlimited = problem.matrix.shape[0] + np.arange(len(rows)), np.full(len(rows), np.inf)
     problem = with_rows(problem, left, -unlimited, unlimited)
-    return Unlinked(problem, places, switches.columns[lacks]), units, row_units
+    return Unlinked(problem, places, switches.columns[lacks], is_clear), units, row_units
 
 
 def good_plan(model: Unlinked) -> Floats | None:
@@ -155,6 +156,8 @@ def best_plan(model: Unlinked, plan: Floats | None) -> Floats | None:
 
     None if the model is unbounded, or too hard for that. `plan` is one to beat.
     """
+    if not model.is_clear:
+        return None
     cap = WIDEST_COSTS * extremes(model.problem.cost)[0]  # a higher cost would drown the others
     pending = [replace(model, problem=capped(model.problem, cap))]
     with suppress(_Unsettled):

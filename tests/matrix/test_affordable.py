@@ -102,13 +102,23 @@ def test_the_argument_for_large_models(case, write, monkeypatch):
 
 def test_what_is_free_beside_what_is_not_needs_no_search(write, monkeypatch):
     monkeypatch.setattr("pdpdsl.matrix.unlinked.MOST_BRANCHES", 0)
-    free = (
-        "items box = [b]\nsupply fold: box at home { setup_cost = 7 }\nstock pile: box at home {}\n"
-        "make pack: good at home { uses[good, box] = 1; cost = 1; min_batch = 30 }\n"
+    text = pallets("cost = 3; setup_cost = 50; uses[good, box] = 2").replace("supply buy", "make buy")
+    free = "items box = [b]\nsupply fold: box at home { setup_cost = 7 }\nstock pile: box at home {}\n"
+    assert optimum(write(text + free)) == pytest.approx(PALLETS + 7)
+
+
+@pytest.mark.parametrize("price", [3, 4])
+def test_scrap_that_earns_no_more_than_it_costs_adds_only_the_batches_to_a_big_m(price, write):
+    compiled = pdpdsl.load(write(SCRAP.replace("price = 3", f"price = {price}"))).compile()._compiled
+    assert (compiled.switches.sizes <= [50 + 60, 40 + 60]).all()
+
+
+def test_a_limited_source_that_is_cheaper_than_scrap_is_used_up(write):
+    cheap = (
+        "echelon yard = [y]\nsupply odd: good at yard { cost = 1; limit = 500 }\n"
+        "lanes haul: good from yard to home { fixed_cost = 5 }\n"
     )
-    # Packing costs 1 and scrap earns 0.5, so the 20 left over in the first period are scrapped.
-    text = SCRAP.replace("price = 3", "price = 0.5") + free
-    assert optimum(write(text)) == pytest.approx(450 + 10 - 70 - 7)
+    assert optimum(write(SCRAP + cheap)) == pytest.approx(450 + 950 * 3 - 1000 - 10)
 
 
 def test_one_items_costs_do_not_loosen_anothers_big_m(write):
