@@ -142,8 +142,7 @@ class TableCall:
         self.read = read  # by any call on this file
         self.keys: set[int] = set()
         self.repeats: dict[Index, str] = {}  # the indices that it has no column for, and in which value
-        # Once its keys are known: the cure, if it is a matrix that is read as a list.
-        self.matrix_hint: Callable[[], str | None] = lambda: None
+        self.find_matrix_hint: Callable[[TableCall], str | None] = lambda _: None  # once its keys are known
         self.default = options.get("default")
         self.column = _word(options["column"]) if "column" in options else None
         self.across = _word(options["across"]) if "across" in options else None
@@ -227,6 +226,10 @@ class TableCall:
         column = self.side if column is None else column
         self.read.add(column)
         return column
+
+    def matrix_hint(self) -> str | None:
+        """The cure, if it is a matrix that is read as a list."""
+        return self.find_matrix_hint(self)
 
     def lacks(self, name: str, span: Span) -> SpecError:
         there = f"its columns are {listed(self.names)}"

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from pdpdsl.arrays import Bools, Ints
+from pdpdsl.arrays import Bools, Ints, marked
 from pdpdsl.diagnostics import Log, SpecError, fault, listed, suggestion
 from pdpdsl.indices import Frame, Index, Set
 from pdpdsl.semantics.scope import Scope
@@ -92,7 +92,7 @@ def entries_of(call: TableCall, scope: Scope) -> Entries:
     _refuse_misnamed_key(call, scope, named, [index.name for index in (*keys.values(), across) if index])
     call.read.update(named)
     call.keys.update(named)
-    call.matrix_hint = partial(_matrix_hint, call, tuple(named), scope.indices)
+    call.find_matrix_hint = partial(_matrix_hint, keys=tuple(named), indices=scope.indices)
     return scope.names.memo.get(
         (call, across, *keys.items()),
         call.file,
@@ -171,8 +171,10 @@ def _entries(
         warn_of_ignored_rows(call, keys, frame, is_data, sources, log)
     else:
         for column, found in positions.items():
-            is_own = table.filled[:, column] if column in sources else True
-            faults += _unknown_labels(call, column, sets[column], (found < 0) & is_data & is_own)
+            unknown = (found < 0) & is_data
+            if column in sources:  # the fault is where the label is written
+                unknown = marked(sources[column][unknown], table.size)
+            faults += _unknown_labels(call, column, sets[column], unknown)
     rows = np.flatnonzero(frame.inside & is_data)
     frame = frame.take(rows)
     others = {

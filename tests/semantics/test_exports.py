@@ -180,6 +180,11 @@ def test_a_pivot_list_names_each_outer_label_once(outcome, shops, rows):
     assert (values, codes[0]) == (BY_MONTH, "empty-cell")
 
 
+def test_an_unknown_label_in_a_subtotal_does_not_lose_the_rows_below_it(said):
+    rows = "shop,period,n|Ulm,,66|,jan,11|,feb,22|,mar,33|Bnn,,15|,jan,4|,feb,5|,mar,6|Total,,81"
+    assert "error[unknown-label]: `Bnn`" in said(MONTHS + TWO_SHOPS + BOTH.format(", default = 0"), rows)
+
+
 def test_a_gap_among_repeated_labels_is_no_ditto(said):
     rows = "shop,period,n|Ulm,jan,1|Ulm,feb,2|,mar,3|Bonn,jan,4|,feb,5"
     assert "error[empty-cell]" in said(MONTHS + TWO_SHOPS + BOTH.format(", default = 0"), rows)
