@@ -7,7 +7,7 @@ from pdpdsl.diagnostics import Log, counted, respelling
 from pdpdsl.network.ledger import Ledger, Movement, Need, Role
 
 MOST_WORK = 200_000_000  # stopping early only leaves a fault for the solver to find
-ROUNDING = 1e-9  # a backlog of 0.1 + 0.2 keeps to a `final_backlog` of 0.3
+NEGLIGIBLE = 1e-9  # a smaller demand may be a residue in a table, and is left for the solver to judge
 DELIVERIES = (Role.RECEIVED, Role.BOUGHT, Role.MADE)
 REMEDY = "add a lane or a supply, or allow a shortage with `shortage = lost`"
 REMEDY_IF_LATE = "shorten a lead time, add an `initial` stock, or allow a shortage with `shortage = lost`"
@@ -113,7 +113,7 @@ def _check_need(need: Need, fed: Bools, reached: Bools, ledger: Ledger, log: Log
         slip = _misspelling(need, row, ledger)
         return f"{slip} If not, {otherwise}" if slip else otherwise
 
-    hopeless, late = never & (due > ROUNDING), ~reached & (need.at_once > ROUNDING)
+    hopeless, late = never & (due > NEGLIGIBLE), ~reached & (need.at_once > NEGLIGIBLE)
     if (row := first_true(hopeless)) is not None:
         log.error("unreached-demand", message(hopeless, row), need.span, hint(row, REMEDY))
     elif (row := first_true(late & ~fed)) is not None:

@@ -45,3 +45,20 @@ def test_own_lines_win(write, one, two, new, costs):
     )
     result = pdpdsl.load(path, scenario="new").solve(driver="exact", workers=1)
     assert result["shown"].values.tolist() == costs
+
+
+def test_a_block_makes_an_exception_to_merged_lines(write):
+    spec = """
+        items: {goods: [tin, oak]}
+        echelon: {yard: [Ulm], depot: [Rom]}
+        supply:
+          there: &usual {items: goods, at: yard, cost: 3}
+          here:
+            cost[oak]: 7
+            at: depot
+            <<: *usual
+        demand:
+          orders: {items: goods, at: depot, quantity: 2}
+    """
+    result = pdpdsl.load(write(spec, "model.yaml")).solve(driver="exact", workers=1)
+    assert result.objective.value == 2 * 3 + 2 * 7
