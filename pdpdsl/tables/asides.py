@@ -12,6 +12,7 @@ import numpy as np
 
 from pdpdsl.diagnostics import Diagnostic, listed
 from pdpdsl.tables.table import LITERAL, Table
+from pdpdsl.tables.total_words import is_called_total
 from pdpdsl.tables.totals import rows_of_totals
 
 REMARK = re.compile(
@@ -22,6 +23,18 @@ REMARK = re.compile(
     re.VERBOSE,
 )
 VALUE = re.compile(r"([A-Z]{3} )?\W{0,3}[0-9][0-9 .,'’eE+-]*\W{0,3}((?<= )[A-Z]{3})?|inf")
+REPORT_WORDS = re.compile(
+    r"""(page|seite|p[aá]gina|strona)\ [0-9]+$|(end|ende|fin)\ (of|de[lrs]?|du)\ |[0-9]+\ (rows?|records?)\b
+      | (\w+\ )?(generated|printed|exported|created|confidential|erstellt|gedruckt|vertraulich|généré|imprimé
+      | generado|impreso)(:|$|\ (on|by|at|from|am|von|le|par|el|por|[0-9]+)\b)
+    """,
+    re.VERBOSE | re.IGNORECASE,
+)
+UNIT = re.compile(
+    r"[\[(].+[\])]|\D{1,8}/\D{1,8}|[%$€£t]|k?(EUR|USD|GBP|CHF)|k[gm]|m[23²³]|pcs|ea|stk?|units?|days|hours|pallets",
+    re.IGNORECASE,
+)
+DATE = re.compile(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1([0-9]{2}){1,2}\b")
 LONGEST_REMARK = 200
 MOST_FOOTERS = 20
 ROWS_COMPARED = 200
@@ -34,7 +47,7 @@ PLACEHOLDER = re.compile(r"[-–?x]*|n/?a|n\.a\.|none|null|nan|tbd|yes|no|true|f
 
 @dataclass(frozen=True)
 class Aside:
-    kind: Literal["total", "footer", "units"]
+    kind: Literal["total", "footer", "row of units"]
     is_sure: bool  # even where no set says that its label is none of the members
 
 
@@ -46,7 +59,7 @@ def asides_of(table: Table) -> dict[int, Aside]:
     if table not in _FOUND:
         found: dict[int, Aside] = {}
         if table.size > 1 and _has_units(table):
-            found[0] = Aside("units", True)
+            found[0] = Aside("row of units", UNIT_WORD.fullmatch(table.text(0, 0)) is not None)
         if table.size > 1 and table.end_is_open:
             found |= _footers(table, len(found))
             rest = np.setdiff1d(np.arange(table.size), list(found))
@@ -66,7 +79,7 @@ def left_out(table: Table, row: int, kind: str, more: int = 0) -> Diagnostic:
     texts = [table.text(row, column) for column in columns]
     others = f" (and {more:,} more)" if more else ""
     code, hint = "stray-row", "delete it from the table"
-    if kind == "units":
+    if kind == "row of units":
         message = f"this row gives the units {listed(texts)}, and is left out"
         hint = "numbers are read as they stand, and no unit is converted; delete the row"
     elif kind == "footer":
@@ -77,9 +90,7 @@ def left_out(table: Table, row: int, kind: str, more: int = 0) -> Diagnostic:
 
 
 def _has_units(table: Table) -> bool:
-    """The first row has no label, and words where the rows below have numbers."""
-    if not UNIT_WORD.fullmatch(table.text(0, 0)):
-        return False
+    """The first row has units where the rows below have numbers; or any words there, and no label."""
     above_numbers = []
     for column in range(len(table.headers)):
         text = table.text(0, column)
@@ -87,11 +98,12 @@ def _has_units(table: Table) -> bool:
             return False
         if text and _is_value(table.text(1, column)):
             above_numbers.append(text)
-    return not all(map(PLACEHOLDER.fullmatch, above_numbers))
+    words = [text for text in above_numbers if not PLACEHOLDER.fullmatch(text)]
+    return bool(words and (UNIT_WORD.fullmatch(table.text(0, 0)) or all(map(UNIT.fullmatch, words))))
 
 
 def _is_value(text: str) -> bool:
-    return bool(VALUE.fullmatch(text) or LITERAL.fullmatch(text))
+    return bool((VALUE.fullmatch(text) and not DATE.match(text)) or LITERAL.fullmatch(text))
 
 
 def _footers(table: Table, first: int) -> dict[int, Aside]:
@@ -112,8 +124,9 @@ def _footers(table: Table, first: int) -> dict[int, Aside]:
         above = [_cells(table, other) for other in data]
         is_worded = _is_remark(cells[:1]) and not any(_is_remark(other[:1]) for other in above)
         is_worded |= is_short and is_apart and _is_remark(cells) and not any(map(_is_remark, above))
-        is_long = len(cells) == 1 and cells[0].count(" ") > 2 + max(other[0].count(" ") for other in above)
-        if not (is_worded or is_long or (is_apart and is_short)):
+        is_long = len(cells) == 1 and cells[0].count(" ") > 1 + max(other[0].count(" ") for other in above)
+        follows_total = len(cells) == 1 and is_short and is_called_total(_cells(table, row - 1)[0])
+        if not (is_worded or is_long or follows_total or (is_apart and is_short)):
             break
         found[row] = Aside("footer", is_worded and bool(is_short or is_apart))
     return found
@@ -127,12 +140,11 @@ def _cells(table: Table, row: int) -> list[str]:
 def _has_values(table: Table, row: int, data: list[int]) -> bool:
     """Whether the row has numbers where the data has."""
     return any(
-        _is_value(text := table.text(row, column))
-        and not _is_remark(["on", text])  # a date
-        and any(_is_value(table.text(other, column)) for other in data)
+        _is_value(table.text(row, column)) and any(_is_value(table.text(other, column)) for other in data)
         for column in np.flatnonzero(table.filled[row])[:CELLS_COMPARED].tolist()
     )
 
 
 def _is_remark(cells: list[str]) -> bool:
-    return REMARK.match(" ".join(cells)[:LONGEST_REMARK]) is not None
+    text = " ".join(cells)[:LONGEST_REMARK]
+    return bool(REMARK.match(text) or REPORT_WORDS.match(text))

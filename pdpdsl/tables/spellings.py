@@ -71,7 +71,7 @@ def _as_written(times: Times) -> set[Time]:
 def _keys(texts: Sequence[str], compared: Sequence[str]) -> Iterator[list[str]]:
     """The texts without case, accents, punctuation and leading zeros; then with `ü` as `ue`, if need be."""
     joined = "\n".join(text.replace("\n", " ") for text in texts).casefold()
-    is_ascii = joined.isascii() and "".join(compared).isascii()
+    is_ascii = "".join([*texts, *compared]).isascii()
     for form in [joined] if is_ascii else [joined, joined.translate(SPELT_OUT)]:
         if not form.isascii():
             form = ACCENTS.sub("", unicodedata.normalize("NFKD", form)).translate(PLAIN_SIGNS)

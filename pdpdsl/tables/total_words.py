@@ -12,7 +12,8 @@ PLAIN_TOTAL = re.compile(
     r"((grand|sub)[-_ ]?)?totals?:?|(sum|summe|gesamt|gesamtergebnis|totaal|totale):?", re.IGNORECASE
 )
 WORDS = (
-    r"(grand|sub|sous|del|eind)?tota(l|ls|le|li|les|lt|al|ux|is)|sum|sums|overall|^all|result|results"
+    r"(grand|sub|sous|del|eind|hoved)?tota(l|ls|le|li|les|lt|al|ux|is)|(total|del)?sums?|overall|^all"
+    r"|results?|jumla|جمع|योग"
     r"|\w{0,12}(summe|summa|ergebnis)|(ins)?gesamt|somme|somma|soma|suma|summen|i alt|ialt|yhteensä|kokku"
     r"|razem|ogółem|łącznie|celkem|součet|spolu|súčet|\w{0,6}összeg|összesen|ukupno|skupaj|kopā|iš viso"
     r"|toplam|jumlah|tổng|итого?|всего|сумма|разом|усього|всього|підсумок|общо|укупно|σύνολο|άθροισμα"

@@ -52,6 +52,8 @@ def said(write):
         (",shop,n|,Ulm,11|,Bonn,23|*,,34|,Kiel,35|,Jena,48|*,,83|**,,117", "total-row"),
         (f"{FOUR}|Erstellt am 05.01.2027", "stray-row"),
         (f"{FOUR}|Página 1 de 1|*** FIN ***", "stray-row"),
+        (f"{FOUR}|End of report|Confidential", "stray-row"),
+        (f"{FOUR}||Exported,2027-01-05", "stray-row"),
         (f"{FOUR}||(4 Zeilen betroffen)", "stray-row"),
         (f"{FOUR}||Printed:,2027-01-05 08:14", "stray-row"),
         (FOUR.replace("shop,n", "shop,n|[-],[t/week]"), "stray-row"),
@@ -73,6 +75,7 @@ def test_what_is_no_data_is_left_out(outcome, shops, rows, code):
         ("shop,n|a,7|b,9||New York,4", 20),
         ("shop,n|DC: north,7|DC: south,9|DC: east,", 16),
         ("shop,n|a,7|b,|New York,", 7),
+        ("shop,n|a,7|b,1|Printed Matter,", 8),
         ("shop,n|a,7|b,9|Total Wine,2", 18),
         ("shop,n|a,10|b,20|Media Hall,15", 45),
         ("shop,n,why|a,10,|b,20,|c,30,sum of two orders", 60),
@@ -97,6 +100,7 @@ def test_a_doubtful_total_is_read_only_as_a_member(outcome, said):
     [
         ("shop,n,rent|a,1250,410|b,1250,410|c,1250,410|large,3750,1230", 7500, "total-row"),
         ("shop,n|a,1|b,2|East Total,4|c,3|West Total,9", 19, "total-row"),
+        ("shop,n|a,1|b,4|Tiedot ovat alustavia", 5, "stray-row"),
         ("shop,n|a,1|b,4|(blank),2", 7, "stray-row"),
         ("shop,n|a,1|b,4|all figures are subject to change,", 5, "stray-row"),
     ],
@@ -115,6 +119,11 @@ def test_a_note_does_not_fail_a_strict_check(write):
     spec = write(TWO_SHOPS + LIST.format("") + "\nvar x\nminimize cost: x")
     done = CliRunner().invoke(app, ["check", "--strict", "--format", "github", str(spec)])
     assert (done.exit_code, done.output[:8]) == (0, "::notice")
+
+
+def test_a_row_of_units_may_have_a_label(outcome):
+    rows = FOUR.replace("shop,n", "shop,n|name,pcs")
+    assert outcome(SHOPS + LIST.format(""), rows) == (117, ["stray-row"])
 
 
 def test_a_remark_below_one_column_is_no_member(outcome):
@@ -227,6 +236,7 @@ def _rows(kind, cells):
     [
         ("shops", "Köln|St Ives", "ST. IVES|KOELN"),
         ("shops", "Lodz|dc_7", "DC-007|Łódź"),
+        ("shops", "Giessen|Ulm", "ULM|Gießen"),
         ("shops", "42|7", "000007|000042"),
         ("periods", "2027-09|2027-10", "202710|202709"),
         ("periods", "2027-09|2027-10", "2027M10|2027M09"),
