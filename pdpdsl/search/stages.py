@@ -25,6 +25,7 @@ from pdpdsl.solve.verify import RESIDUE, TOLERANCE, is_plan
 
 _MOST_STAGES = 8  # in one choice of units
 _PRECISION = 1e-7  # of a cost: what is left of a proof where the numbers are far apart
+_COARSE = 2.0**21  # beside such a cost, rounding takes more than its usual share of a bound
 _TIE_BREAK_SECONDS = 3.0
 _LAST_MOMENT = 0.05  # seconds: a driver that ends so near its limit has not given up
 
@@ -161,6 +162,8 @@ class Stages:
             replace(problem, cost=problem.cost / money, offset=problem.offset / money), gap, clock
         )
         record.driver = driver_name(self._settings)
+        if extremes(record.problem.cost)[1] > _COARSE:
+            record.precision = _PRECISION / 2
         if constant is not None:  # where costs are faint, what is nothing to the stage may be much
             resolution = min(money, 16 * extremes(problem.cost)[0])
             self._whole.least_difference = record.least_difference * resolution

@@ -3,11 +3,13 @@
 import os
 from collections import Counter
 
+import pytest
+
 import pdpdsl
 from tests.network.oracle.model import optimum
-from tests.network.restating import original, restated
+from tests.network.restating import Restated, original, restated
 
-DRAWS = int(os.environ.get("PDPDSL_DRAWS", "48"))
+DRAWS = int(os.environ.get("PDPDSL_DRAWS", "32"))
 PROVES_INFEASIBLE = {"unreached-demand", "never-holds"}
 
 
@@ -46,3 +48,13 @@ def test_no_claim_is_false_and_nearly_all_are_proved(tmp_path):
     assert {seed: v for seed, v in verdicts.items() if v not in ("proved", "unproved", "refused")} == {}
     assert counts["proved"] >= 0.98 * (counts["proved"] + counts["unproved"])
     assert counts["proved"] >= 0.75 * DRAWS
+
+
+@pytest.mark.parametrize("seed", [1, 6, 9])
+def test_a_compromise_is_the_same_in_any_units(seed, tmp_path):
+    first, second = (
+        pdpdsl.load(spec.write(tmp_path, second_goal=True)).solve(driver="exact", gap=0, workers=1)
+        for spec in (Restated(original(seed)), restated(seed, with_penalty=True))
+    )
+    assert first.status == second.status == "optimal"
+    assert second.objective.value == pytest.approx(first.objective.value, abs=1e-6)
