@@ -141,9 +141,8 @@ class Record:
         return plan.cost < other.cost
 
     def _rounding(self, cost: float) -> float:
-        offset = self.problem.offset
-        size = min(abs(cost), abs(cost - offset))
-        return self.precision * size + _LAST_DIGITS * abs(offset) + self.least_difference
+        size = min(abs(cost), abs(cost - self.problem.offset))
+        return self.precision * size + _LAST_DIGITS * abs(cost) + self.least_difference
 
     def _gap_between(self, cost: float, bound: float) -> float | None:
         if cost - bound <= self.least_difference:

@@ -18,6 +18,7 @@ from pdpdsl.search.tuned import Parts
 from pdpdsl.settings import Driver, Preset, SolverSettings
 from pdpdsl.solve import costs
 from pdpdsl.solve.clock import Clock
+from pdpdsl.solve.conflict_ray import endless_direction
 from pdpdsl.solve.magnitudes import extremes
 from pdpdsl.solve.problem import Clashing, Problem, Solution, Status
 from pdpdsl.solve.scaling import Scaled, Units, scaled
@@ -73,7 +74,7 @@ class Stages:
     def follow(self, record: Record) -> None:
         """Go on from a run on the problem as it stands."""
         ones = np.ones(len(record.problem.cost))
-        self._stages.append(_Stage(record, Scaled(record.problem, ones, ones, False, None), 1.0, 0.0))
+        self._stages.append(_Stage(record, Scaled(record.problem, ones, ones), 1.0, 0.0))
         self._collect()
 
     def run(self, starts: Sequence[Floats]) -> None:
@@ -112,9 +113,10 @@ class Stages:
             problem = costs.capped(view.problem, cap)
             stage = self._stage(view, replace(problem, offset=0.0), gap, self._clock, problem.offset)
             record = self._run(stage, starts)
-            is_relaxed = cap < math.inf or view.lost_limits
-            if record.verdict is Status.INFEASIBLE or (record.verdict and not is_relaxed):
-                whole.declare(record.verdict)
+            if record.verdict is Status.INFEASIBLE and view.proves:
+                whole.declare(Status.INFEASIBLE)
+            elif record.verdict is Status.UNBOUNDED and self._is_endless(view):
+                whole.declare(Status.UNBOUNDED)
             if whole.settled or ran_out(record, self._settings, self._clock):
                 break
             if record.best is None or record.verdict:
@@ -137,6 +139,19 @@ class Stages:
         if whole.best is not None and not whole.verdict and record.settled and not self._clock.over:
             self._optimise_the_rest(view, problem, whole.best.values)
         return record
+
+    def _is_endless(self, view: Scaled) -> bool:
+        """A stage may lack a limit, or a cost, that would stop it."""
+        problem = self._whole.problem
+        direction = endless_direction(view.problem, self._clock)
+        if direction is None:
+            return False
+        limits = problem.lower, problem.upper, problem.row_lower, problem.row_upper
+        lower, upper, row_lower, row_upper = (np.where(np.isfinite(side), 0, side) for side in limits)
+        steps = replace(problem, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper)
+        return is_plan(
+            replace(steps, integer=np.zeros_like(problem.integer)), direction * view.units, residue=0
+        )
 
     def _optimise_the_rest(self, view: Scaled, problem: Problem, plan: Floats) -> None:
         """A huge penalty that must be paid puts any freight within the gap, but freight is still money."""
@@ -167,7 +182,7 @@ class Stages:
         if constant is not None:  # where costs are faint, what is nothing to the stage may be much
             resolution = min(money, 16 * extremes(problem.cost)[0])
             self._whole.least_difference = record.least_difference * resolution
-        return _Stage(record, view, money, constant)
+        return _Stage(record, view, money, constant if view.proves else None)
 
     def _run(self, stage: _Stage, starts: Sequence[Floats]) -> Record:
         record, view = stage.record, stage.view
@@ -194,6 +209,7 @@ class Stages:
                     whole.keep(best.values * stage.view.units)
             if stage.constant is not None:
                 blur = costs.blur(record.problem, stage.view.amounts, None if best is None else best.values)
+                blur += 1e-15 * abs(record.bound)  # its last digits matter if the constant cancels the rest
                 whole.revise(
                     (record.bound - blur) * stage.money + stage.constant, f"stage {len(self._stages)}"
                 )

@@ -12,6 +12,8 @@ from pdpdsl.solve.lp import LiveLp
 from pdpdsl.solve.problem import Problem
 from pdpdsl.solve.reshape import minimizing, with_rows
 
+_DETERRENT = 2.0**40
+
 
 def endless_direction(problem: Problem, clock: Clock) -> Floats | None:
     """The shortest one that gains a unit. As a vertex, it is a single path or cycle and not all of them."""
@@ -32,10 +34,11 @@ def endless_direction(problem: Problem, clock: Clock) -> Floats | None:
         offset=0.0,
         maximize=False,
     )
+    # Beside a huge penalty the gains would not show, and no direction that pays one is worth seeking.
+    is_barred = gains < -_DETERRENT * gains.max()
+    columns, signs, gains = columns[~is_barred], signs[~is_barred], gains[~is_barred]
     gains *= cost_scale(gains)
-    lp = LiveLp(
-        with_rows(steps, csr_array(gains[None]), np.abs(gains).max(keepdims=True), np.array([np.inf]))
-    )
+    lp = LiveLp(with_rows(steps, csr_array(gains[None]), gains.max(keepdims=True), np.array([np.inf])))
     if lp.solve(clock) is not Ending.SOLVED:
         return None
     return totals(columns, signs * np.where(lp.plan > 1e-9, lp.plan, 0), len(problem.cost))

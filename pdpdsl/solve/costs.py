@@ -40,9 +40,8 @@ def capped(problem: Problem, cap: float) -> Problem:
     ceilings = np.where(problem.lower == problem.upper, 0, np.where(np.isfinite(ends), cap, np.inf))
     cost = problem.cost.clip(-ceilings, ceilings)
     cut = np.flatnonzero(cost != problem.cost)
-    return replace(
-        problem, cost=cost, offset=problem.offset + math.fsum((problem.cost - cost)[cut] * ends[cut])
-    )
+    offset = math.fsum([problem.offset, *(problem.cost[cut] * ends[cut]), *(-cost[cut] * ends[cut])])
+    return replace(problem, cost=cost, offset=offset)
 
 
 def dearest_paid(problem: Problem, plan: Floats) -> float:

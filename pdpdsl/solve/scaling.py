@@ -18,7 +18,7 @@ from pdpdsl.solve.problem import Clashing, Problem
 
 _TYPICAL = 10  # bits of a typical amount in its new unit
 _FAR = 2.0**40  # a limit beyond this is taken for none
-_NEGLIGIBLE, _PROHIBITIVE = 2.0**-33, 2.0**24  # coefficients
+_NEGLIGIBLE, _UNSEEN, _PROHIBITIVE = 2.0**-33, 1e-9, 2.0**24  # coefficients
 _SAFE = 2.0**-17, 2.0**27  # a solver's proof needs no second opinion where all numbers lie between these
 
 
@@ -33,8 +33,9 @@ class Scaled:
     problem: Problem
     units: Floats  # for each column: a plan times these is a plan in the original's numbers
     amounts: Floats  # for each column, about the most that it will be, in its new unit
-    lost_limits: bool
-    clashing: Clashing | None  # what is still too far apart
+    lost_limits: bool = False
+    clashing: Clashing | None = None  # what is still too far apart
+    proves: bool = True  # not if the solver would overlook a term that can matter
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +77,7 @@ def scaled(problem: Problem, reach: Floats | None = None, choice: Units = Units.
     """`reach` has upper bounds that some best plan keeps to."""
     height = len(problem.row_lower)
     reach = problem.upper if reach is None else np.minimum(problem.upper, reach)
-    problem = with_own_links(with_forced(problem), reach)
+    problem = with_own_links(with_forced(_with_bounds_of_lone_terms(problem)), reach)
     sizes = magnitudes(problem, reach, choice is Units.OF_LIMITS)
     column_bits = _column_bits(problem, sizes)
     units = _rescaling(problem, np.minimum(column_bits, 0) if choice is Units.NO_LARGER else column_bits)
@@ -84,9 +85,38 @@ def scaled(problem: Problem, reach: Floats | None = None, choice: Units = Units.
     near = _without_far_limits(exact) if choice is Units.OF_REQUIREMENTS else exact
     restated = _without_far_rates(near)
     amounts = np.where(problem.integer, np.minimum(reach, 2**_TYPICAL), np.exp2(sizes.high) / units.columns)
-    return Scaled(
-        restated, units.columns, amounts.clip(min=1), near is not exact, _clashing(restated, height)
+    clashing = _clashing(restated, height)
+    proves = clashing is None or not _has_unseen_help(restated)
+    return Scaled(restated, units.columns, amounts.clip(min=1), near is not exact, clashing, proves)
+
+
+def _has_unseen_help(problem: Problem) -> bool:
+    """Such as `x` in `y + 1e-13 * x >= 1`, where no bound or balance keeps it from growing until it counts."""
+    entries = problem.matrix.tocoo()
+    rows, columns, values = entries.row, entries.col, entries.data
+    is_unseen = (values != 0) & (np.abs(values) < _UNSEEN)
+    is_held = marked(columns[(problem.row_lower == problem.row_upper)[rows] & ~is_unseen], entries.shape[1])
+    is_unseen &= ~is_held[columns]
+    rows, columns, values = rows[is_unseen], columns[is_unseen], values[is_unseen]
+    ends = values * np.array([problem.lower[columns], problem.upper[columns]])
+    lifts = (ends.max(axis=0) > _UNSEEN) & np.isfinite(problem.row_lower[rows])
+    return bool((lifts | ((ends.min(axis=0) < -_UNSEEN) & np.isfinite(problem.row_upper[rows]))).any())
+
+
+def _with_bounds_of_lone_terms(problem: Problem) -> Problem:
+    """With `sold <= 150` as a bound, a penalty on `150 - sold` can be seen never to be negative."""
+    matrix, lower, upper = problem.matrix, problem.lower.copy(), problem.upper.copy()
+    rows = np.flatnonzero(np.diff(matrix.indptr) == 1)
+    columns, signs = matrix.indices[matrix.indptr[rows]], matrix.data[matrix.indptr[rows]]
+    is_plain = (np.abs(signs) == 1) & ~problem.integer[columns]
+    ends = np.sort(
+        signs[is_plain] * np.array([problem.row_lower, problem.row_upper])[:, rows[is_plain]], axis=0
     )
+    np.maximum.at(lower, columns[is_plain], ends[0])
+    np.minimum.at(upper, columns[is_plain], ends[1])
+    crossed = lower > upper  # perhaps only by rounding, which a row forgives
+    lower[crossed], upper[crossed] = problem.lower[crossed], problem.upper[crossed]
+    return replace(problem, lower=lower, upper=upper)
 
 
 def _without_far_limits(problem: Problem) -> Problem:

@@ -1,5 +1,7 @@
 """The check that every plan passes before anyone sees it."""
 
+import math
+
 import numpy as np
 
 from pdpdsl.arrays import Floats, marked
@@ -21,7 +23,11 @@ RESIDUE = 1e-10  # what rounding may leave of a right side that should be 0
 
 
 def value_of(problem: Problem, plan: Floats) -> float:
-    return float(np.sum(problem.cost * plan) + problem.offset)
+    terms = problem.cost * plan
+    value = float(np.sum(terms) + problem.offset)
+    if max(terms.max(initial=0), -terms.min(initial=0)) > 1e6 * max(abs(value), 1):  # large terms cancel
+        return math.fsum([*terms[terms != 0], problem.offset])
+    return value
 
 
 def is_plan(problem: Problem, values: Floats, tolerance: float = TOLERANCE, residue: float = RESIDUE) -> bool:

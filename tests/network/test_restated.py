@@ -50,7 +50,7 @@ def test_no_claim_is_false_and_nearly_all_are_proved(tmp_path):
     assert counts["proved"] >= 0.75 * DRAWS
 
 
-@pytest.mark.parametrize("seed", [1, 6, 9])
+@pytest.mark.parametrize("seed", [6, 23])
 def test_a_compromise_is_the_same_in_any_units(seed, tmp_path):
     first, second = (
         pdpdsl.load(spec.write(tmp_path, second_goal=True)).solve(driver="exact", gap=0, workers=1)

@@ -143,28 +143,34 @@ def test_a_limit_is_worth_the_same_in_any_units(rate, amount, write):
     """
     found = [(one["name"], one["used"], one["worth"]) for one in solve(write(spec)).to_dict()["bottlenecks"]]
     assert found == [
-        ("cheap.limit", pytest.approx(amount, rel=1e-9, abs=0), pytest.approx(3 * rate, abs=0)),
+        ("cheap.limit", pytest.approx(amount, rel=1e-9, abs=0), pytest.approx(3 * rate, rel=1e-9, abs=0)),
         ("dear.limit", pytest.approx(2 * amount, rel=1e-9, abs=0), 0),
     ]
 
 
+SHORTAGE = """
+    var made: real <= 100
+    var bought
+    var sold
+    var spoilt
+    constraint needed: made + bought >= sold + spoilt
+    constraint market: {} <= 150
+    minimize cost: 0.002 * made + 0.003 * bought + 1e14 * (150 - sold)
+"""
+
+
+def test_a_penalty_may_be_written_on_a_difference(write):
+    assert_proved(solve(write(SHORTAGE.format("sold"))), 0.35)
+
+
 def test_what_cannot_be_proved_is_feasible_and_the_lines_are_named(write):
-    """The large terms cancel, and leave the small one too few digits."""
-    spec = """
-        var made: real <= 100
-        var bought
-        var spare
-        constraint needed: made + bought >= 150
-        constraint both: spare <= made + bought
-        constraint most: spare <= 150
-        minimize cost: 0.002 * made + 0.003 * bought + 1e14 * (150 - spare)
-    """
-    result = solve(write(spec))
+    """The large terms cancel, and leave the small ones too few digits."""
+    result = solve(write(SHORTAGE.format("sold + spoilt")))
     (warning,) = result.diagnostics
     assert (result.status, warning.code) == ("feasible", "number-range")
     assert (
         "`made` (line 1) counts 0.002" in warning.message
-        and "`spare` (line 3) counts 1e+14" in warning.message
+        and "`sold` (line 3) counts 1e+14" in warning.message
     )
     assert result.objective.bound <= 0.35
     assert (rows(result, "made"), rows(result, "bought")) == ({(): 100}, {(): 50})
@@ -219,3 +225,18 @@ def test_the_shipped_models_reach_their_driver_as_they_are(models, monkeypatch):
         assert is_ordinary(problem_of(compiled, Edits.none(compiled))), path
     monkeypatch.delattr(stages.Stages, "run")
     assert solve(models / "depots" / "model.pdp").status == "optimal"
+
+
+@pytest.mark.parametrize(
+    ("rule", "objective", "best"),
+    [("y + 1e-14 * x <= 1", "maximize z: x + y", 1e14), ("y + 1e-14 * x >= 1", "minimize z: y + 1", 1)],
+)
+def test_a_term_too_faint_for_the_solver_leads_to_no_false_claim(rule, objective, best, write):
+    result = solve(write(f"var x: real >= 1\nvar y: real >= 0\nconstraint c: {rule}\n{objective}"))
+    assert result.status in ("feasible", "no_plan") or result.objective.value == pytest.approx(best)
+    assert any(one.code == "number-range" and one.line == 3 for one in result.diagnostics)
+
+
+def test_an_endless_gain_is_seen_beside_a_huge_penalty(write):
+    spec = "var x\nvar short\nconstraint c: x + short >= 5\nmaximize z: 1e-6 * x - 1e14 * short"
+    assert solve(write(spec)).status == "unbounded"
