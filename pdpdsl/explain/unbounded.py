@@ -18,6 +18,7 @@ from pdpdsl.matrix.objectives import Aim
 from pdpdsl.solve.clock import Clock
 from pdpdsl.solve.conflict_ray import endless_direction
 from pdpdsl.solve.problem import Problem
+from pdpdsl.solve.scaling import rescaling
 
 MOST_VARIABLES = 8
 
@@ -63,10 +64,11 @@ def unboundedness(compiled: Compiled, edits: Edits, clock: Clock) -> Iterator[Di
 
 
 def _search(problem: Problem, aims: Sequence[Aim], clock: Clock) -> Iterator[tuple[int, Floats]]:
+    units = rescaling(problem)
     for place, aim in enumerate(aims):
-        direction = endless_direction(replace(problem, cost=aim.cost, maximize=aim.maximize), clock)
+        direction = endless_direction(units.of(replace(problem, cost=aim.cost, maximize=aim.maximize)), clock)
         if direction is not None:
-            yield place, direction
+            yield place, direction * units.columns
             return
 
 

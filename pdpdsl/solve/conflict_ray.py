@@ -22,6 +22,9 @@ def endless_direction(problem: Problem, clock: Clock) -> Floats | None:
     gains = -minimizing(problem).cost[columns] * signs
     if not (gains > 0).any():
         return None
+    # Beside a huge penalty the gains would not show, and no direction that pays one is worth seeking.
+    is_barred = gains < -_DETERRENT * gains.max()
+    columns, signs, gains = columns[~is_barred], signs[~is_barred], gains[~is_barred]
     steps = replace(
         problem,
         matrix=csr_array(problem.matrix[:, columns] * signs),
@@ -34,9 +37,6 @@ def endless_direction(problem: Problem, clock: Clock) -> Floats | None:
         offset=0.0,
         maximize=False,
     )
-    # Beside a huge penalty the gains would not show, and no direction that pays one is worth seeking.
-    is_barred = gains < -_DETERRENT * gains.max()
-    columns, signs, gains = columns[~is_barred], signs[~is_barred], gains[~is_barred]
     gains *= cost_scale(gains)
     lp = LiveLp(with_rows(steps, csr_array(gains[None]), gains.max(keepdims=True), np.array([np.inf])))
     if lp.solve(clock) is not Ending.SOLVED:

@@ -91,7 +91,7 @@ def scaled(problem: Problem, reach: Floats | None = None, choice: Units = Units.
 
 
 def _has_unseen_help(problem: Problem) -> bool:
-    """Such as `x` in `y + 1e-13 * x >= 1`, where no bound or balance keeps it from growing until it counts."""
+    """Such as `x` in `y + 1e-13 * x >= 1`, where no bound or balance keeps it too small to count."""
     entries = problem.matrix.tocoo()
     rows, columns, values = entries.row, entries.col, entries.data
     is_unseen = (values != 0) & (np.abs(values) < _UNSEEN)
