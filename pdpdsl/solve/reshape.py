@@ -95,3 +95,15 @@ def activity_range(matrix: csr_array, lower: Floats, upper: Floats) -> tuple[Flo
     """The least and the most that each row can come to within the bounds."""
     positive, negative = matrix.maximum(0), matrix.minimum(0)
     return positive @ lower + negative @ upper, positive @ upper + negative @ lower
+
+
+def only_rows(problem: Problem, kept: Bools) -> Problem:
+    if kept.all():
+        return problem
+    rows = np.flatnonzero(kept)
+    return replace(
+        problem,
+        matrix=problem.matrix[rows],
+        row_lower=problem.row_lower[rows],
+        row_upper=problem.row_upper[rows],
+    )
