@@ -2,7 +2,7 @@
 
 import highspy
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array, csr_array
 
 from pdpdsl.arrays import Floats, Ints
 from pdpdsl.solve.clock import Clock
@@ -43,6 +43,11 @@ class LiveLp:
         return self._highs.getObjectiveValue() / self._scale
 
     @property
+    def prices(self) -> Floats:
+        """The duals of the rows."""
+        return np.array(self._highs.getSolution().row_dual) / self._scale
+
+    @property
     def duals(self) -> tuple[Floats, Floats]:
         """Of the rows, and of the columns."""
         solution = self._highs.getSolution()
@@ -54,9 +59,13 @@ class LiveLp:
     def set_costs(self, columns: Ints, costs: Floats) -> None:
         self._highs.changeColsCost(len(columns), columns.astype(np.int32), costs * self._scale)
 
-    def add_rows(self, rows: csr_array, upper: Floats) -> None:
+    def add_columns(self, columns: csc_array, cost: Floats, lower: Floats, upper: Floats) -> None:
+        starts, rows = columns.indptr[:-1].astype(np.int32), columns.indices.astype(np.int32)
+        self._highs.addCols(len(cost), cost * self._scale, lower, upper, columns.nnz, starts, rows, columns.data)
+
+    def add_rows(self, rows: csr_array, upper: Floats, lower: Floats | None = None) -> None:
         starts, columns = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32)
-        lower = np.full(len(upper), -np.inf)
+        lower = np.full(len(upper), -np.inf) if lower is None else lower
         self._highs.addRows(len(upper), lower, upper, rows.nnz, starts, columns, rows.data)
 
     def remove_rows(self, rows: Ints) -> None:
