@@ -15,12 +15,14 @@ _DEVEX = 1
 class LiveLp:
     """The problem with its integers relaxed. It needs at least one column."""
 
-    def __init__(self, problem: Problem, plain: bool = False) -> None:
+    def __init__(self, problem: Problem, plain: bool = False, presolve: bool = True) -> None:
         """`plain` is the simplex method without presolve or costly pricing, which suits a huge network."""
         self._scale = cost_scale(problem.cost)
         self._highs = load(problem, integers=False, scale=self._scale)
+        if plain or not presolve:
+            configure(self._highs, presolve="off")
         if plain:
-            configure(self._highs, presolve="off", simplex_dual_edge_weight_strategy=_DEVEX)
+            configure(self._highs, simplex_dual_edge_weight_strategy=_DEVEX)
 
     def solve(self, clock: Clock) -> Ending:
         def interrupt(event: highspy.highs.HighsCallbackEvent) -> None:

@@ -87,7 +87,7 @@ class Separator:
         for full in _FULL:
             nodes = self._nodes(point, full)
             found += [self._paths(point, nodes), self._covers(point, nodes)]
-        return _worthwhile(joined(found), values)
+        return worthwhile(joined(found), values)
 
     def _single_flows(self, values: Floats) -> Cuts:
         """flow <= its own bound * route, where the model has only a looser or a shared limit."""
@@ -198,7 +198,7 @@ def _entries(matrix: csr_array, lines: Ints) -> tuple[Ints, Ints, Floats]:
     return owners, matrix.indices[positions], matrix.data[positions]
 
 
-def _worthwhile(cuts: Cuts, values: Floats) -> Cuts:
+def worthwhile(cuts: Cuts, values: Floats) -> Cuts:
     """Those that are clearly broken, short, soundly scaled and not repeated."""
     excess = cuts.matrix @ values - cuts.upper
     size = abs(cuts.matrix) @ np.abs(values) + np.abs(cuts.upper)

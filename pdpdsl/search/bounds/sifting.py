@@ -3,18 +3,17 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, hstack
 
 from pdpdsl.arrays import Bools, Floats, Ints, marked, ranked
-from pdpdsl.search.reformulation.gates import find_capacity_rows
+from pdpdsl.search.reformulation.gates import find_capacity_rows, switching_integers
 from pdpdsl.solve.clock import Clock
-from pdpdsl.solve.highs import Ending, configure
+from pdpdsl.solve.highs import Ending
 from pdpdsl.solve.lp import LiveLp
 from pdpdsl.solve.problem import Problem
-import os
-E=lambda k,d: float(os.environ.get(k,d))
 
-_PER_ROW = int(E('PR',4))  # columns that may enter in one round, for each equation
+_PER_ROW = 12  # columns that may enter in one round, for each equation
+_MOST_RAISES = 3
 _TOLERANCE = 1e-7
 
 
@@ -35,7 +34,7 @@ class SiftedLp:
         in_equation = is_equation[entries.coords[0]]
         self._home = np.full(width, -1)
         self._home[entries.coords[1][in_equation][::-1]] = entries.coords[0][in_equation][::-1]
-        at_once = marked(capacity.capacities.indices, width) | (problem.lower != 0) | (self._home < 0)
+        at_once = switching_integers(problem) | (problem.lower != 0) | (self._home < 0)
 
         self._columns, self._rows = np.flatnonzero(at_once), np.zeros(0, np.int64)
         self._place, self._has_row = np.full(width, -1), np.zeros(height, dtype=bool)
@@ -43,7 +42,8 @@ class SiftedLp:
         self._artificial = np.arange(len(needy))
         size = np.abs(np.where(problem.row_lower > 0, problem.row_lower, problem.row_upper))[needy]
         signs = np.where(problem.row_lower[needy] > 0, size, -size)
-        self._penalty = E('PEN',4) * max(1.0, float(np.abs(problem.cost).max(initial=0)))
+        self._penalty = 4 * max(1.0, float(np.abs(problem.cost).max(initial=0)))
+        self._raises = 0
         self._extra = csr_array((signs, (needy, self._artificial)), shape=(height, len(needy)))
         self._place[self._columns] = len(needy) + np.arange(len(self._columns))
         count = len(needy) + len(self._columns)
@@ -58,13 +58,11 @@ class SiftedLp:
                 integer=np.zeros(count, dtype=bool),
                 cost=np.append(np.full(len(needy), self._penalty), problem.cost[self._columns]),
             ),
-            plain=True,
+            presolve=False,
         )
-        configure(self._lp._highs, simplex_dual_edge_weight_strategy=int(E('DW',1)), simplex_strategy=int(E('SS',1)), simplex_scale_strategy=int(E('SC',2)))
         self._add_rows(np.flatnonzero(~self._lazy))
         self.point, self.reduced = np.zeros(width), problem.cost.copy()
         self.value, self.is_true = -np.inf, False
-        self.rounds = 0
 
     @property
     def core(self) -> Bools:
@@ -75,7 +73,6 @@ class SiftedLp:
         """It may stop, as solved, once the value is sure to reach the cutoff."""
         problem = self._problem
         while (ending := self._lp.solve(clock)) is Ending.SOLVED:
-            self.rounds += 1
             values, prices = self._lp.plan, np.zeros(len(self._has_row))
             self.point = np.zeros(len(self._place))
             self.point[self._columns] = values[len(self._artificial) :]
@@ -87,14 +84,12 @@ class SiftedLp:
             gaining = np.flatnonzero((self._place < 0) & (self.reduced < -_TOLERANCE) & (self.upper > 0))
             self.value = self._lp.value + float(self.reduced[gaining] @ self.upper[gaining])
             self.is_true = not (values[self._artificial] > _TOLERANCE).any()
-            if E('V',0): print(self.rounds, len(self._columns), len(self._rows), len(broken), len(gaining), self._lp.value, self.value, self._lp._highs.getInfo().simplex_iteration_count, __import__('time').process_time())
-            if self.value >= cutoff or not (len(broken) or len(gaining)):
+            if self.value >= cutoff:
                 break
-            entering = self._best_of(gaining[:0] if E("RF",0) and len(broken) else gaining)
-            if E("PRIM",0): configure(self._lp._highs, simplex_strategy=1 if len(broken) or self.rounds<2 else 4)
-            if E('EAGER',1):
-                broken = np.flatnonzero(~self._has_row & marked(np.append(broken, self._by_column[:, entering].indices), len(miss)))
-            self._add_columns(entering)
+            if not len(broken) and not len(gaining):
+                if self.is_true or not self._raise_penalty():
+                    break
+            self._add_columns(self._best_of(gaining))
             self._add_rows(broken)
         return ending
 
@@ -104,6 +99,13 @@ class SiftedLp:
         self._add_columns(changed[(self._place[changed] < 0) & (lower[changed] != 0)])
         changed = changed[self._place[changed] >= 0]
         self._lp.set_bounds(self._place[changed], lower[changed], upper[changed])
+
+    def _raise_penalty(self) -> bool:
+        if self._raises == _MOST_RAISES:
+            return False
+        self._penalty, self._raises = 20 * self._penalty, self._raises + 1
+        self._lp.set_costs(self._artificial, np.full(len(self._artificial), self._penalty))
+        return True
 
     def _best_of(self, gaining: Ints) -> Ints:
         ordered = gaining[np.lexsort((self.reduced[gaining], self._home[gaining]))]
@@ -118,7 +120,6 @@ class SiftedLp:
             self._lp.add_columns(entries, self._problem.cost[columns], self.lower[columns], self.upper[columns])
 
     def _add_rows(self, rows: Ints) -> None:
-        from scipy.sparse import hstack
         if len(rows):
             self._rows, self._has_row[rows] = np.append(self._rows, rows), True
             entries = hstack([self._extra[rows], self._problem.matrix[rows][:, self._columns]], format="csr")

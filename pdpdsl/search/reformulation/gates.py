@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array, diags_array
 
-from pdpdsl.arrays import Floats, Ints, ranked
+from pdpdsl.arrays import Bools, Floats, Ints, marked, ranked
 from pdpdsl.solve.problem import Problem
 
 
@@ -70,3 +70,10 @@ def row_maxima(matrix: csr_array) -> Floats:
     if filled.any():
         maxima[filled] = np.maximum.reduceat(matrix.data, matrix.indptr[:-1][filled])
     return maxima
+
+
+def switching_integers(problem: Problem) -> Bools:
+    """Over the columns: the integers that switch on some capacity, which need not be used."""
+    found = find_capacity_rows(problem)
+    limits = np.flatnonzero((problem.row_lower != problem.row_upper)[found.rows])
+    return marked(found.capacities[limits].indices, len(problem.cost))

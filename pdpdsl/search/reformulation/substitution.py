@@ -81,6 +81,12 @@ def shifted(problem: Problem, kept: Bools, shift: Floats) -> Reformulation:
     return substituted(problem, kept, csr_array((len(kept), len(kept))), shift)
 
 
+def from_zero(problem: Problem) -> Reformulation:
+    """The same columns, with each real one measured from its lower bound."""
+    real = ~problem.integer & np.isfinite(problem.lower)
+    return shifted(problem, np.ones(len(real), dtype=bool), np.where(real, problem.lower, 0.0))
+
+
 def eliminated(problem: Problem, rows: Ints, columns: Ints) -> Reformulation:
     """Solve each of these equations for its column, which none of the others holds.
 

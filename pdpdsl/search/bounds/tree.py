@@ -1,0 +1,155 @@
+"""Branch and bound over the integers that switch flows on, on one warm LP.
+
+A tight formulation leaves few of them in doubt. Its proof takes some dozens of nodes, where HiGHS would
+spend far longer on cuts and heuristics at the root.
+"""
+
+import heapq
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from pdpdsl.arrays import Floats, marked
+from pdpdsl.search.bounds.sifting import SiftedLp
+from pdpdsl.search.record import Record
+from pdpdsl.search.reformulation.gates import switching_integers
+from pdpdsl.solve.clock import Clock
+from pdpdsl.solve.highs import Ending
+from pdpdsl.solve.mip import MipOptions, solve_mip
+from pdpdsl.solve.reshape import free_part
+import os
+E=lambda k,d: float(os.environ.get(k,d))
+
+_WHOLE = 1e-6
+_DOWN, _UP = 0, 1
+
+
+@dataclass(frozen=True, order=True)
+class _Node:
+    bound: float
+    # From the root down: the column, the direction and the value that it had.
+    branches: tuple[tuple[int, int, float], ...] = field(compare=False)
+
+
+class Tree:
+    def __init__(self, record: Record, lp: SiftedLp) -> None:
+        """The LP is the relaxation of the record's problem, and has been solved."""
+        self._record, self._lp, self._problem = record, lp, record.problem
+        width = len(self._problem.cost)
+        self._switches = switching_integers(self._problem)
+        self._root = (lp.value, lp.point, lp.reduced)
+        self._open, self._next = [], _Node(lp.value, ())
+        self._closed = math.inf  # the least bound of what has been given up
+        self._gains, self._trials = np.zeros((2, width)), np.zeros((2, width))
+        self.nodes = 0
+
+    @property
+    def bound(self) -> float:
+        waiting = [node.bound for node in (self._next, *self._open[:1]) if node is not None]
+        return min([self._closed, *waiting])
+
+    @property
+    def is_done(self) -> bool:
+        return self._next is None and not self._open
+
+    def step(self, clock: Clock) -> None:
+        node = self._next = self._next or heapq.heappop(self._open)
+        if node.bound >= self._cutoff:
+            self._close(node.bound)
+        else:
+            self._visit(node, clock)
+        self._record.prove(min(self.bound, self._record.cost), "tree")
+
+    @property
+    def _cutoff(self) -> float:
+        cost = self._record.cost
+        return cost - 0.98 * self._record.gap * abs(cost) - 1e-10 * abs(cost) if cost < math.inf else cost
+
+    def _close(self, bound: float) -> None:
+        self._closed, self._next = min(self._closed, bound), None
+
+    def _visit(self, node: _Node, clock: Clock) -> None:
+        lp = self._lp
+        lower, upper = self._worth_trying(self._problem.lower, self._problem.upper, *self._root)
+        for column, direction, value in node.branches:
+            if direction == _UP:
+                lower[column] = max(lower[column], math.ceil(value))
+            else:
+                upper[column] = min(upper[column], math.floor(value))
+        if (lower > upper).any():
+            return self._close(math.inf)
+        lp.set_bounds(lower, upper)
+        ending = lp.solve(clock, self._cutoff)
+        if ending is Ending.STOPPED:
+            return None
+        self.nodes += 1
+        if ending is not Ending.SOLVED:
+            return self._close(math.inf if ending is Ending.INFEASIBLE else node.bound)
+        self._learn(node, lp.value)
+        node = replace(node, bound=max(node.bound, lp.value))
+        if node.bound >= self._cutoff:
+            return self._close(node.bound)
+        doubtful = np.flatnonzero(self._switches & (np.abs(lp.point - lp.point.round()) > _WHOLE))
+        if not len(doubtful):
+            return self._finish(node, clock)
+        column = int(doubtful[self._scores(doubtful).argmax()])
+        value = float(lp.point[column])
+        down, up = (_Node(node.bound, (*node.branches, (column, way, value))) for way in (_DOWN, _UP))
+        self._next, other = (up, down) if value % 1 > E('TH',0.3) else (down, up)
+        heapq.heappush(self._open, other)
+        if self._record.best is not None and node.bound > self.bound + E('PL',0.5) * (self._cutoff - self.bound):
+            heapq.heappush(self._open, self._next)
+            self._next = None
+        return None
+
+    def _worth_trying(self, lower: Floats, upper: Floats, value: float, point: Floats, reduced: Floats):
+        """Reduced cost fixing: the bounds within which the integers can still beat the best plan."""
+        lower, upper = lower.copy(), upper.copy()
+        if (cutoff := self._cutoff) < math.inf:
+            self._closed = min(self._closed, cutoff)
+            dear = np.flatnonzero(self._problem.integer & (np.abs(reduced) > 1e-6))
+            steps = np.floor(max(0.0, cutoff - value) / np.abs(reduced[dear]) + 1e-6)
+            at, rising = point[dear].round(), reduced[dear] > 0
+            upper[dear] = np.minimum(upper[dear], np.where(rising, at + steps, np.inf))
+            lower[dear] = np.maximum(lower[dear], np.where(rising, -np.inf, at - steps))
+        return lower, upper
+
+    def _learn(self, node: _Node, value: float) -> None:
+        if node.branches:
+            column, direction, was = node.branches[-1]
+            moved = 1 - was % 1 if direction == _UP else was % 1
+            self._gains[direction, column] += max(0.0, min(value, self._cutoff) - node.bound) / moved
+            self._trials[direction, column] += 1
+
+    def _scores(self, columns):
+        """Pseudocosts. Until a column has its own, they follow its cost."""
+        size = np.abs(self._problem.cost) + 1e-3 * np.abs(self._problem.cost[self._switches]).mean() + 1e-9
+        size = size ** E('SZ',1)
+        usual = (self._gains.sum(axis=1) + 1e-9) / (self._trials @ size + 1e-9)
+        trials = self._trials[:, columns]
+        rates = np.where(trials > 0, self._gains[:, columns] / np.maximum(trials, 1), usual[:, None] * size[columns])
+        share = self._lp.point[columns] % 1
+        return (rates[_DOWN] * share + 1e-9) * (rates[_UP] * (1 - share) + 1e-9)
+
+    def _finish(self, node: _Node, clock: Clock) -> None:
+        """The switches are whole. HiGHS settles the other integers, such as assignments."""
+        lp, record = self._lp, self._record
+        if lp.is_true:
+            record.offer(lp.point, mend=False)
+        for hold in (True, False):
+            if node.bound >= self._cutoff:
+                return self._close(node.bound)
+            lower, upper = self._worth_trying(lp.lower, lp.upper, lp.value, lp.point, lp.reduced)
+            if hold:
+                lower[self._switches] = upper[self._switches] = lp.point[self._switches].round()
+                if record.best is None:
+                    held = self._problem.integer & (np.abs(lp.reduced) > np.quantile(np.abs(lp.reduced[self._problem.integer]), 0.25))
+                    lower[held] = upper[held] = lp.point[held].round()
+            part = free_part(replace(self._problem, lower=lower, upper=upper))
+            t=__import__('time').process_time()
+            outcome = solve_mip(part.problem, clock, MipOptions(record.gap / 4, light=True, nodes=200 if hold else None))
+            if outcome.plan is not None:
+                record.offer(part.whole(outcome.plan))
+            if E('V',0): print('  leaf',hold,node.bound,part.problem.matrix.shape,(part.problem.integer).sum(),outcome.bound,record.cost,__import__('time').process_time()-t)
+        self._close(max(node.bound, outcome.bound))
