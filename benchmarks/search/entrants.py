@@ -3,9 +3,9 @@
 import numpy as np
 
 from pdpdsl.arrays import Floats
+from pdpdsl.search.parts import Parts
 from pdpdsl.search.record import Plan
 from pdpdsl.search.trial import Trial, mutated
-from pdpdsl.search.tuned import Parts
 from pdpdsl.settings import Driver, Preset
 
 _PATIENCE = 15  # trials without a gain, after which a restart begins

@@ -2,21 +2,33 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from pdpdsl.search import auto
 from pdpdsl.search.exact import run_exact
 from pdpdsl.search.paper.run import run_paper
+from pdpdsl.search.parts import Parts
 from pdpdsl.search.record import Record
+from pdpdsl.search.switches import find_switches
 from pdpdsl.search.threads import cores
-from pdpdsl.search.tuned import Parts, Search
+from pdpdsl.search.tuned import Search
 from pdpdsl.settings import Driver, Preset, SolverSettings
 from pdpdsl.solve.clock import Clock
 from pdpdsl.solve.mip import MipOptions
 from pdpdsl.solve.problem import Problem
 
 
+def with_all_routes(problem: Problem, settings: SolverSettings) -> Problem:
+    """To the search, every integer that switches capacity on is a route: a count of trucks too."""
+    if settings.preset is Preset.PAPER or problem.integer.sum() == len(problem.routes):
+        return problem
+    switching = find_switches(replace(problem, routes=np.flatnonzero(problem.integer))).routes
+    return replace(problem, routes=np.union1d(problem.routes, switching))
+
+
 def settings_in_force(problem: Problem, settings: SolverSettings, clock: Clock) -> SolverSettings:
     """`auto` is a plain search where there can be no race: a race does not repeat, and the paper has none."""
-    no_race = clock.endless or settings.preset is Preset.PAPER or len(problem.routes) > auto.MOST_ROUTES
+    no_race = clock.endless or settings.preset is Preset.PAPER or len(problem.cost) > auto.MOST_COLUMNS
     if settings.driver is Driver.AUTO and len(problem.routes) and no_race:
         return replace(settings, driver=auto.SEARCH)
     return settings
@@ -24,9 +36,12 @@ def settings_in_force(problem: Problem, settings: SolverSettings, clock: Clock) 
 
 def run_driver(record: Record, settings: SolverSettings, parts: Parts) -> None:
     problem, workers = record.problem, settings.workers or cores()
-    if settings.driver is Driver.EXACT or not len(problem.routes):
-        threads = 1 if record.clock.endless and settings.driver is not Driver.EXACT else workers
+    is_exact = settings.driver is Driver.EXACT
+    if not len(problem.routes) or (is_exact and not (parts.reformulation or parts.cuts)):
+        threads = 1 if record.clock.endless and not is_exact else workers
         run_exact(record, problem, record.clock, MipOptions(seed=settings.seed, threads=threads))
+    elif is_exact:
+        auto.run_strengthened(record, settings, parts, workers)
     elif settings.driver is Driver.AUTO:
         auto.run_auto(record, settings, parts, workers)
     elif settings.preset is Preset.PAPER:

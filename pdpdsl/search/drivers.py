@@ -5,11 +5,11 @@ from dataclasses import replace
 from functools import partial
 
 from pdpdsl.arrays import Floats
-from pdpdsl.search.dispatch import settings_in_force
+from pdpdsl.search.dispatch import settings_in_force, with_all_routes
+from pdpdsl.search.parts import ALL_PARTS, Parts
 from pdpdsl.search.record import Record
 from pdpdsl.search.stages import Stages, driver_name, ran_out, start_driver
 from pdpdsl.search.supervisor import supervise
-from pdpdsl.search.tuned import ALL_PARTS, Parts
 from pdpdsl.settings import SolverSettings
 from pdpdsl.solve.clock import Clock
 from pdpdsl.solve.magnitudes import is_ordinary
@@ -41,6 +41,7 @@ class Solve:
         starts: Sequence[Floats] = (),
         parts: Parts = ALL_PARTS,
     ) -> None:
+        problem = with_all_routes(problem, settings)
         self._settings = settings = settings_in_force(problem, settings, clock)
         self.clock = clock.within()
         self.record = Record(problem, settings.gap, self.clock)

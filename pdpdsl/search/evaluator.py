@@ -1,5 +1,6 @@
 """The best plan for a given choice of routes."""
 
+import hashlib
 import threading
 from dataclasses import replace
 
@@ -30,9 +31,10 @@ class Evaluator:
         self._cache: dict[bytes, Plan | None] = {}
         self._lp_lock, self._cache_lock = threading.Lock(), threading.Lock()
 
-    def evaluate(self, choice: Bools, clock: Clock) -> Plan | None:
-        """None if no plan has these routes. Those that carry nothing are closed in the plan."""
-        key = np.packbits(choice).tobytes()
+    def evaluate(self, choice: Bools | Floats, clock: Clock) -> Plan | None:
+        """None if no plan has these routes, or so many of each. Idle ones are closed in the plan."""
+        choice = choice.astype(float)
+        key = hashlib.sha1(choice.tobytes(), usedforsecurity=False).digest()
         with self._cache_lock:
             if key in self._cache:
                 return self._cache[key]
@@ -45,28 +47,37 @@ class Evaluator:
                 self._cache[key] = plan
         return plan
 
-    def repaired(self, choice: Bools, spare: Bools, clock: Clock) -> Plan | None:
+    def repaired(self, choice: Bools | Floats, spare: Bools, clock: Clock) -> Plan | None:
         """As `evaluate`, but where the choice allows no plan, the LP adds some of the spare routes."""
         if (plan := self.evaluate(choice, clock)) is not None:
             return plan
         problem, routes = self._problem, self._problem.routes
         deterrent = 100 * (np.abs(problem.cost[routes]) + np.abs(problem.cost).mean())
-        point = self.relaxed(choice | spare, np.where(choice, 0.0, deterrent), clock)
+        counted = problem.upper[routes] > 1
+        prices = np.where((choice > 0) & ~counted, 0.0, deterrent)
+        point = self.relaxed((choice > 0) | spare, prices, clock, np.where(counted, choice, 0.0))
         if point is None:
             return None
-        return self.evaluate(self._switches.rounded_up(problem, point)[routes] > 0, clock)
+        return self.evaluate(self._switches.rounded_up(problem, point)[routes], clock)
 
-    def relaxed(self, allowed: Bools, prices: Floats, clock: Clock) -> Floats | None:
-        """The LP's optimum where only these routes may open, at these prices, and may do so in part."""
+    def relaxed(
+        self, allowed: Bools, prices: Floats, clock: Clock, given: Floats | float = 0.0
+    ) -> Floats | None:
+        """The LP's optimum where only these routes may open, at these prices, and may do so in part.
+
+        The `given` ones are open already.
+        """
         problem, cost = self._problem, self._problem.cost.copy()
         cost[problem.routes] = prices
-        relaxed = replace(problem, cost=cost, integer=np.zeros_like(problem.integer))
+        lower = problem.lower.copy()
+        lower[problem.routes] = np.clip(given, lower[problem.routes], problem.upper[problem.routes])
+        relaxed = replace(problem, cost=cost, lower=lower, integer=np.zeros_like(problem.integer))
         return self._solve_afresh(with_fixed(relaxed, self._shut(allowed), 0.0), clock)
 
-    def _best_values(self, choice: Bools, clock: Clock) -> Floats | None:
+    def _best_values(self, choice: Floats, clock: Clock) -> Floats | None:
         problem, routes = self._problem, self._problem.routes
-        opened = choice.astype(float).clip(problem.lower[routes], problem.upper[routes])
-        shut = self._shut(choice)
+        opened = choice.clip(problem.lower[routes], problem.upper[routes])
+        shut = self._shut(choice > 0)
         if problem.integer.sum() > len(routes) or (len(shut) > _LARGE and shut.mean() > 0.6):
             return self._solve_afresh(with_fixed(with_fixed(problem, shut, 0.0), routes, opened), clock)
         with self._lp_lock:

@@ -55,7 +55,7 @@ def second_opinion(record: Record, clock: Clock, in_full: bool) -> None:
 
 
 def _branch_and_bound(record: Record, problem: Problem, clock: Clock, options: MipOptions) -> MipOutcome:
-    known: Plan | None = record.best
+    known: Plan | None = record.latest()
     source = repr(options)
 
     def take(values: Floats) -> None:
@@ -64,9 +64,9 @@ def _branch_and_bound(record: Record, problem: Problem, clock: Clock, options: M
 
     def news() -> Floats | None:
         nonlocal known
-        if record.best is None or (known is not None and known.cost <= record.cost):
+        if (best := record.latest()) is None or (known is not None and known.cost <= best.cost):
             return None
-        known = record.best
+        known = best
         return known.values
 
     hooks = MipHooks(take, lambda bound: record.prove(bound, source), news)

@@ -18,9 +18,18 @@ class Ground:
         self.switches = find_switches(self.problem)
         self.relaxation = Relaxation(record, self.switches)
         self.evaluator = Evaluator(record, self.switches)
+        self.has_vehicles = bool((self.problem.upper[self.switches.routes] > 1).any())
+        self.reformulates = False  # whether the tight formulation has proved worth its size
         self._regions = Regions(self.problem, self.switches)
 
-    def region(self, trial: Trial, allowed: Bools, detour: float, random: np.random.Generator) -> Region:
+    def region(
+        self,
+        trial: Trial,
+        allowed: Bools,
+        detour: float,
+        random: np.random.Generator,
+        reluctance: float = 0.5,
+    ) -> Region:
         """The allowed routes and all that they leave usable, around one that the trial would change."""
         routes, start = self.problem.routes, trial.start
         barred = marked(routes[~allowed], len(start.values))
@@ -29,4 +38,6 @@ class Ground:
         foci = next((found for wish in wishes if len(found := routes[wish & usable[routes]])), None)
         if foci is None:
             return Region(np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64))
-        return self._regions.around(int(random.choice(foci)), usable, start.values, detour, random)
+        return self._regions.around(
+            int(random.choice(foci)), usable, start.values, detour, reluctance, random
+        )

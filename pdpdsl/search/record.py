@@ -63,6 +63,10 @@ class Record:
         self._stop_if_settled()
         return plan
 
+    def latest(self) -> Plan | None:
+        """The best plan that anyone has found, in this record's columns."""
+        return self.best
+
     def prove(self, bound: float, source: str) -> None:
         """No plan costs less than this."""
         with self._lock:

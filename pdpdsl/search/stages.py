@@ -13,8 +13,8 @@ import numpy as np
 from pdpdsl.arrays import Floats
 from pdpdsl.search.dispatch import run_driver
 from pdpdsl.search.exact import second_opinion
+from pdpdsl.search.parts import Parts
 from pdpdsl.search.record import Plan, Record
-from pdpdsl.search.tuned import Parts
 from pdpdsl.settings import Driver, Preset, SolverSettings
 from pdpdsl.solve import costs
 from pdpdsl.solve.clock import Clock

@@ -18,7 +18,7 @@ class Switches:
     flows: Ints
     routes: Ints
     rows: Bools  # the rows of that form
-    plain: Bools  # over the columns: routes that stand in no other row, so that opening one breaks nothing
+    plain: Bools  # over the columns: binaries that stand in no other row, so that opening one breaks nothing
 
     def in_use(self, values: Floats) -> Bools:
         """Over the columns: the routes that carry something."""
@@ -27,7 +27,7 @@ class Switches:
     def rounded_up(self, problem: Problem, point: Floats) -> Floats:
         """A fractional point with every route open that it uses at all."""
         values, routes = point.copy(), problem.routes
-        values[routes] = self.in_use(point)[routes] | (point[routes] > 1e-6)
+        values[routes] = np.maximum(self.in_use(point)[routes], np.ceil(point[routes] - 1e-6))
         return values
 
     def cut_off(self, closed: Bools) -> Bools:
@@ -43,7 +43,7 @@ def find_switches(problem: Problem) -> Switches:
     at_least = (problem.row_lower == 0) & (problem.row_upper == np.inf)
     signed = entries.data * (at_most.astype(float) - at_least)[rows]
 
-    is_route = marked(problem.routes, width) & (problem.lower >= 0) & (problem.upper <= 1)
+    is_route = marked(problem.routes, width) & (problem.lower >= 0)
     as_route = (signed < 0) & is_route[columns]
     as_flow = (signed > 0) & (problem.lower[columns] >= 0)
     stray = ~as_route & ~as_flow & (entries.data != 0)
@@ -54,5 +54,5 @@ def find_switches(problem: Problem) -> Switches:
     route_of_row = np.zeros(height, dtype=np.int64)
     route_of_row[rows[as_route]] = columns[as_route]
     flows, routes = columns[as_flow], route_of_row[rows[as_flow]]
-    plain = is_route & ~marked(columns[~as_route & (entries.data != 0)], width)
+    plain = is_route & (problem.upper <= 1) & ~marked(columns[~as_route & (entries.data != 0)], width)
     return Switches(flows, routes, switching, plain)

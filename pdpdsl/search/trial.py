@@ -16,9 +16,13 @@ class Trial:
     start: Plan
     choice: Bools  # the routes that the algorithm would open
     weights: Floats  # how much it would like each route to be considered
+    mate: Plan | None = None  # given, a move keeps to the routes of the two plans
+    slopes: Floats | None = None  # by which the pivots multiply each route's fixed cost
 
     def shortlist(self, breadth: float, random: np.random.Generator, least: int = 20) -> Bools:
         """The routes that a move may open: those of the plan and the choice, and `breadth` times as many."""
+        if self.mate is not None:
+            return self.start.opened | self.mate.opened | draw(self.weights, least // 4, random)
         count = max(least, int(breadth * self.start.opened.sum()))
         return self.start.opened | self.choice | draw(self.weights, count, random)
 

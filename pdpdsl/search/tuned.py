@@ -1,55 +1,37 @@
 """The tuned search from end to end: relax, round, cut, then let an algorithm direct the moves."""
 
 import threading
-from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from pdpdsl.search.aco import Colony
-from pdpdsl.search.exact import run_exact
-from pdpdsl.search.first_plan import consolidate, find_first_plan
 from pdpdsl.search.ga import Genetic
 from pdpdsl.search.ground import Ground
 from pdpdsl.search.moves.as_chosen import AsChosen
 from pdpdsl.search.moves.pivots import Pivots
 from pdpdsl.search.moves.portfolio import Move, Portfolio
-from pdpdsl.search.moves.sub_mip import SubMip
+from pdpdsl.search.moves.sub_mip import SHAPES, SubMip
+from pdpdsl.search.parts import Parts
+from pdpdsl.search.prover import Prover
 from pdpdsl.search.record import Plan, Record
+from pdpdsl.search.root import Root
 from pdpdsl.search.sa import Annealing
 from pdpdsl.search.threads import side_by_side
 from pdpdsl.search.trial import Algorithm
 from pdpdsl.settings import Driver, SolverSettings
 from pdpdsl.solve.clock import Clock
-from pdpdsl.solve.highs import Ending
-from pdpdsl.solve.mip import MipOptions
 
-_ROUNDING_SHARE, _CUTTING_SHARE = 0.8, 0.25  # of one worker's time
 _FEW_INTEGERS = 100  # HiGHS may well finish such a problem before numba has even loaded
 
 
-@dataclass(frozen=True)
-class Parts:
-    """What the search is made of. The benchmarks leave parts out, to measure what each earns."""
-
-    cuts: bool = True
-    pivots: bool = True
-    sub_mips: bool = True
-    algorithm: Callable[[Plan], Algorithm] | None = None  # in place of the driver's own
-
-
-ALL_PARTS = Parts()
-
-# Called after each iteration, with its seconds and the share of the run since the search last gained.
-Rest = Callable[[float, float], None]
-
-
 class Search:
-    def __init__(self, record: Record, settings: SolverSettings, parts: Parts) -> None:
+    def __init__(
+        self, record: Record, settings: SolverSettings, parts: Parts, prover: Prover | None = None
+    ) -> None:
         self._record, self._settings, self._parts = record, settings, parts
         self._ground = ground = Ground(record)
         self._moves: list[Move] = [Pivots(ground)] if parts.pivots else []
-        self._moves += [SubMip(ground)] if parts.sub_mips else []
+        self._moves += [SubMip(ground, shape) for shape in SHAPES] if parts.sub_mips else []
         self._moves.append(AsChosen(ground))
         self._portfolio = Portfolio(self._moves)
         self._algorithm: Algorithm | None = None  # until there is a plan to start it from
@@ -57,52 +39,35 @@ class Search:
         self._lock = threading.Lock()
         self._started = threading.Event()
         self.found: float = np.inf  # the cost of the best plan that is this search's own
-        self.first_bound: float = -np.inf
-        self._found_at = 0.0
+        self.is_past_root = False
+        self._root = Root(ground, parts, prover, self._note)
+
+    @property
+    def first_bound(self) -> float:
+        return self._root.first_bound
 
     def run(self, clock: Clock, workers: int) -> None:
         """One worker leads. With no time limit it works alone, so that the run repeats."""
         helpers = 0 if clock.endless else workers - 1
         side_by_side([lambda: self.lead(clock), *[lambda: self.help(clock)] * helpers], clock)
 
-    def lead(self, clock: Clock, rest: Rest | None = None) -> None:
-        record, relaxation = self._record, self._ground.relaxation
+    def lead(self, clock: Clock) -> None:
         try:
-            record.stage = "relaxation"
-            if relaxation.solve(clock) is Ending.SOLVED:
-                self.first_bound = relaxation.value
-                self._note(find_first_plan(self._ground, clock, self._settings.seed))
-            else:
-                # HiGHS tells infeasible from unbounded.
-                run_exact(record, record.problem, clock, MipOptions())
+            self._root.find_plan(clock, self._settings.seed)
         finally:
             self._started.set()
-        if record.best is not None and self.first_bound > -np.inf:
-            record.stage = "rounding"
-            for plan in consolidate(self._ground, clock.share(_ROUNDING_SHARE)):
-                self._note(plan)
-            if self._parts.cuts:
-                record.stage = "cuts"
-                self._tighten(clock)
-        record.stage = "search"
-        self.help(clock, rest)
+        self._root.improve(clock, self._settings.seed)
+        self.is_past_root = True
+        self._record.stage = "search"
+        self.help(clock)
 
-    def help(self, clock: Clock, rest: Rest | None = None) -> None:
+    def help(self, clock: Clock) -> None:
         self._started.wait()
         record, limit = self._record, self._settings.iterations
         with self._lock:
             random = np.random.default_rng(self._seeds.spawn(1)[0])
         while record.best is not None and not clock.over and (limit is None or record.iterations < limit):
-            stopwatch = Clock()
             self._iterate(record.best, clock, random)
-            if rest is not None:
-                rest(stopwatch.elapsed, 1 - self._found_at / record.clock.elapsed)
-
-    def _tighten(self, clock: Clock) -> None:
-        relaxation = self._ground.relaxation
-        if (opening := relaxation.price_rows(clock.share(_CUTTING_SHARE))) is not None:
-            self._note(self._ground.evaluator.repaired(opening > 0.5, opening > 0.01, clock))
-        relaxation.tighten(clock.share(_CUTTING_SHARE))
 
     def _iterate(self, best: Plan, clock: Clock, random: np.random.Generator) -> None:
         record = self._record
@@ -130,7 +95,7 @@ class Search:
 
     def _note(self, plan: Plan | None) -> None:
         if plan is not None and plan is self._record.best:
-            self.found, self._found_at = plan.cost, self._record.clock.elapsed
+            self.found = plan.cost
 
     def _graft(self, start: Plan, result: Plan) -> Plan | None:
         """Make the same change to the best plan, which another worker may have improved elsewhere."""
@@ -145,7 +110,7 @@ class Search:
         driver = self._settings.driver
         if driver is Driver.SA:
             return Annealing(first, self._progress)
-        return Colony(first) if driver is Driver.ACO else Genetic(first)
+        return Colony(self._record) if driver is Driver.ACO else Genetic(self._record)
 
     def _progress(self) -> float:
         clock, limit = self._record.clock, self._settings.iterations

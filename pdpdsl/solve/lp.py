@@ -63,7 +63,9 @@ class LiveLp:
 
     def add_columns(self, columns: csc_array, cost: Floats, lower: Floats, upper: Floats) -> None:
         starts, rows = columns.indptr[:-1].astype(np.int32), columns.indices.astype(np.int32)
-        self._highs.addCols(len(cost), cost * self._scale, lower, upper, columns.nnz, starts, rows, columns.data)
+        self._highs.addCols(
+            len(cost), cost * self._scale, lower, upper, columns.nnz, starts, rows, columns.data
+        )
 
     def add_rows(self, rows: csr_array, upper: Floats, lower: Floats | None = None) -> None:
         starts, columns = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32)

@@ -63,6 +63,7 @@ class Separator:
         self._lower = np.where(np.isfinite(problem.lower), problem.lower, 0.0)
         self._span = upper - self._lower
         from_zero = (problem.lower[switches.flows] == 0) & (problem.lower[switches.routes] == 0)
+        from_zero &= problem.upper[switches.routes] <= 1  # a flow cover would cut off a second vehicle
         self._flows, self._routes = switches.flows[from_zero], switches.routes[from_zero]
 
         matrix, limits, origins = one_sided(problem)

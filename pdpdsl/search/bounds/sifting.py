@@ -117,7 +117,9 @@ class SiftedLp:
             self._place[columns] = len(self._artificial) + len(self._columns) + np.arange(len(columns))
             self._columns = np.append(self._columns, columns)
             entries = self._by_column[:, columns][self._rows]
-            self._lp.add_columns(entries, self._problem.cost[columns], self.lower[columns], self.upper[columns])
+            self._lp.add_columns(
+                entries, self._problem.cost[columns], self.lower[columns], self.upper[columns]
+            )
 
     def _add_rows(self, rows: Ints) -> None:
         if len(rows):

@@ -10,19 +10,20 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pdpdsl.arrays import Floats, marked
+from pdpdsl.arrays import Floats, Ints
 from pdpdsl.search.bounds.sifting import SiftedLp
 from pdpdsl.search.record import Record
 from pdpdsl.search.reformulation.gates import switching_integers
 from pdpdsl.solve.clock import Clock
 from pdpdsl.solve.highs import Ending
-from pdpdsl.solve.mip import MipOptions, solve_mip
+from pdpdsl.solve.mip import MipHooks, MipOptions, solve_mip
 from pdpdsl.solve.reshape import free_part
-import os
-E=lambda k,d: float(os.environ.get(k,d))
 
 _WHOLE = 1e-6
 _DOWN, _UP = 0, 1
+_RATHER_UP = 0.3  # opening too much seldom leaves no plan
+_NEAREST = 0.25  # the share of the other integers that may move in a first attempt at a plan
+_NODES = 200
 
 
 @dataclass(frozen=True, order=True)
@@ -30,19 +31,25 @@ class _Node:
     bound: float
     # From the root down: the column, the direction and the value that it had.
     branches: tuple[tuple[int, int, float], ...] = field(compare=False)
+    is_leaf: bool = field(default=False, compare=False)  # its switches were whole, and a plan was sought
 
 
 class Tree:
-    def __init__(self, record: Record, lp: SiftedLp) -> None:
-        """The LP is the relaxation of the record's problem, and has been solved."""
+    def __init__(self, record: Record, lp: SiftedLp, base: float = 0.0) -> None:
+        """The LP is the relaxation of the record's problem, and has been solved.
+
+        `base` is the objective's constant, which does not widen the gap.
+        """
         self._record, self._lp, self._problem = record, lp, record.problem
         width = len(self._problem.cost)
         self._switches = switching_integers(self._problem)
         self._root = (lp.value, lp.point, lp.reduced)
-        self._open, self._next = [], _Node(lp.value, ())
+        self._open: list[_Node] = []
+        self._next: _Node | None = _Node(lp.value, ())
         self._closed = math.inf  # the least bound of what has been given up
         self._gains, self._trials = np.zeros((2, width)), np.zeros((2, width))
         self.nodes = 0
+        self._base = base
 
     @property
     def bound(self) -> float:
@@ -64,7 +71,11 @@ class Tree:
     @property
     def _cutoff(self) -> float:
         cost = self._record.cost
-        return cost - 0.98 * self._record.gap * abs(cost) - 1e-10 * abs(cost) if cost < math.inf else cost
+        return (
+            cost - (0.98 * self._record.gap + 1e-10) * min(abs(cost), abs(cost - self._base))
+            if cost < math.inf
+            else cost
+        )
 
     def _close(self, bound: float) -> None:
         self._closed, self._next = min(self._closed, bound), None
@@ -96,14 +107,16 @@ class Tree:
         column = int(doubtful[self._scores(doubtful).argmax()])
         value = float(lp.point[column])
         down, up = (_Node(node.bound, (*node.branches, (column, way, value))) for way in (_DOWN, _UP))
-        self._next, other = (up, down) if value % 1 > E('TH',0.3) else (down, up)
+        self._next, other = (up, down) if value % 1 > _RATHER_UP else (down, up)
         heapq.heappush(self._open, other)
-        if self._record.best is not None and node.bound > self.bound + E('PL',0.5) * (self._cutoff - self.bound):
+        if self._cutoff < math.inf and node.bound > self.bound + 0.5 * (self._cutoff - self.bound):
             heapq.heappush(self._open, self._next)
             self._next = None
         return None
 
-    def _worth_trying(self, lower: Floats, upper: Floats, value: float, point: Floats, reduced: Floats):
+    def _worth_trying(
+        self, lower: Floats, upper: Floats, value: float, point: Floats, reduced: Floats
+    ) -> tuple[Floats, Floats]:
         """Reduced cost fixing: the bounds within which the integers can still beat the best plan."""
         lower, upper = lower.copy(), upper.copy()
         if (cutoff := self._cutoff) < math.inf:
@@ -116,40 +129,57 @@ class Tree:
         return lower, upper
 
     def _learn(self, node: _Node, value: float) -> None:
-        if node.branches:
+        if node.branches and not node.is_leaf:
             column, direction, was = node.branches[-1]
             moved = 1 - was % 1 if direction == _UP else was % 1
             self._gains[direction, column] += max(0.0, min(value, self._cutoff) - node.bound) / moved
             self._trials[direction, column] += 1
 
-    def _scores(self, columns):
+    def _scores(self, columns: Ints) -> Floats:
         """Pseudocosts. Until a column has its own, they follow its cost."""
         size = np.abs(self._problem.cost) + 1e-3 * np.abs(self._problem.cost[self._switches]).mean() + 1e-9
-        size = size ** E('SZ',1)
         usual = (self._gains.sum(axis=1) + 1e-9) / (self._trials @ size + 1e-9)
         trials = self._trials[:, columns]
-        rates = np.where(trials > 0, self._gains[:, columns] / np.maximum(trials, 1), usual[:, None] * size[columns])
+        rates = np.where(
+            trials > 0, self._gains[:, columns] / np.maximum(trials, 1), usual[:, None] * size[columns]
+        )
         share = self._lp.point[columns] % 1
-        return (rates[_DOWN] * share + 1e-9) * (rates[_UP] * (1 - share) + 1e-9)
+        scores: Floats = (rates[_DOWN] * share + 1e-9) * (rates[_UP] * (1 - share) + 1e-9)
+        return scores
 
     def _finish(self, node: _Node, clock: Clock) -> None:
         """The switches are whole. HiGHS settles the other integers, such as assignments."""
-        lp, record = self._lp, self._record
+        lp, integer = self._lp, self._problem.integer
         if lp.is_true:
-            record.offer(lp.point, mend=False)
-        for hold in (True, False):
-            if node.bound >= self._cutoff:
-                return self._close(node.bound)
-            lower, upper = self._worth_trying(lp.lower, lp.upper, lp.value, lp.point, lp.reduced)
-            if hold:
-                lower[self._switches] = upper[self._switches] = lp.point[self._switches].round()
-                if record.best is None:
-                    held = self._problem.integer & (np.abs(lp.reduced) > np.quantile(np.abs(lp.reduced[self._problem.integer]), 0.25))
-                    lower[held] = upper[held] = lp.point[held].round()
-            part = free_part(replace(self._problem, lower=lower, upper=upper))
-            t=__import__('time').process_time()
-            outcome = solve_mip(part.problem, clock, MipOptions(record.gap / 4, light=True, nodes=200 if hold else None))
-            if outcome.plan is not None:
-                record.offer(part.whole(outcome.plan))
-            if E('V',0): print('  leaf',hold,node.bound,part.problem.matrix.shape,(part.problem.integer).sum(),outcome.bound,record.cost,__import__('time').process_time()-t)
-        self._close(max(node.bound, outcome.bound))
+            self._record.offer(lp.point, mend=(np.abs(lp.point - lp.point.round())[integer] <= _WHOLE).all())
+        if node.bound >= self._cutoff:
+            return self._close(node.bound)
+        lower, upper = self._worth_trying(lp.lower, lp.upper, lp.value, lp.point, lp.reduced)
+        if node.is_leaf:
+            bound = self._hand_over(lower, upper, clock, _NODES if clock.endless else None)
+            return self._close(max(node.bound, bound))
+        # First a quick plan with these switches. The proof can wait until no other node is as hopeful.
+        held = self._switches.copy()
+        if (others := integer & ~held).any():
+            held |= others & (np.abs(lp.reduced) > np.quantile(np.abs(lp.reduced[others]), _NEAREST) + 1e-6)
+        lower[held] = upper[held] = lp.point[held].round()
+        self._hand_over(lower, upper, clock, _NODES)
+        heapq.heappush(self._open, replace(node, is_leaf=True))
+        self._next = None
+        return None
+
+    def _hand_over(self, lower: Floats, upper: Floats, clock: Clock, nodes: int | None) -> float:
+        """Gives HiGHS's bound."""
+        record, clock = self._record, clock.within()
+        part = free_part(replace(self._problem, lower=lower, upper=upper))
+        if not len(part.columns):
+            return -math.inf if record.offer(part.fixed_values) is None else part.problem.offset
+        hooks = MipHooks(
+            lambda plan: record.offer(part.whole(plan)), lambda bound: bound >= self._cutoff and clock.stop()
+        )
+        outcome = solve_mip(
+            part.problem, clock, MipOptions(record.gap / 4, nodes=nodes, light=True), None, hooks
+        )
+        if outcome.plan is not None:
+            record.offer(part.whole(outcome.plan))
+        return outcome.bound

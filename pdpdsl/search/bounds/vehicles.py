@@ -97,7 +97,9 @@ class VehicleSeparator:
         # A vehicle counts for every span of periods that it comes in time for.
         counts = np.cumsum(weights[:, ::-1], axis=1)[:, ::-1] * size[hopeful]
         cut, step = np.nonzero(counts > 0)
-        by_stop = csr_array((counts[cut, step], (cut, stops[hopeful[cut], step])), (len(hopeful), len(self._size)))
+        by_stop = csr_array(
+            (counts[cut, step], (cut, stops[hopeful[cut], step])), (len(hopeful), len(self._size))
+        )
         entry, member = runs(start[hopeful[cut]], hopeful[cut] - start[hopeful[cut]] + 1)
         cut, step, node = cut[entry], step[entry], paths[member, step[entry]]
         cut, step, node = cut[node >= 0], step[node >= 0], node[node >= 0]

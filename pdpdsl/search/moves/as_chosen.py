@@ -20,7 +20,7 @@ class AsChosen:
 
     def improve(self, trial: Trial, clock: Clock, random: np.random.Generator) -> Plan | None:
         evaluator, spare = self._ground.evaluator, trial.shortlist(1.5, random, least=5)
-        plan = evaluator.repaired(trial.choice, spare, clock)
+        plan = evaluator.repaired(self._counts(trial), spare, clock)
         if plan is None or not (plan.opened & ~trial.start.opened).any():
             return plan
         # A new route seldom pays until the one that it has taken the most from is closed.
@@ -28,8 +28,14 @@ class AsChosen:
         kept = np.where(plan.opened & (before > 0), after / np.maximum(before, 1e-9), np.inf)
         if kept.min() > 0.99:
             return plan
-        swapped = evaluator.evaluate(plan.opened & (np.arange(len(kept)) != kept.argmin()), clock)
+        fewer = plan.values[self._ground.problem.routes] - (np.arange(len(kept)) == kept.argmin())
+        swapped = evaluator.evaluate(fewer, clock)
         return swapped if swapped is not None and swapped.cost < plan.cost else plan
+
+    def _counts(self, trial: Trial) -> Floats:
+        """A route that the choice opens gets a vehicle, and one that it closes loses one."""
+        counts: Floats = trial.start.values[self._ground.problem.routes] + trial.choice - trial.start.opened
+        return counts
 
     def _loads(self, plan: Plan) -> Floats:
         switches = self._ground.switches

@@ -31,9 +31,19 @@ class Regions:
         self._is_lane = np.bincount(switches.routes)[switches.routes] <= _MOST_LANE_FLOWS
 
     def around(
-        self, focus: int, usable: Bools, values: Floats, detour: float, random: np.random.Generator
+        self,
+        focus: int,
+        usable: Bools,
+        values: Floats,
+        detour: float,
+        reluctance: float,
+        random: np.random.Generator,
     ) -> Region:
-        """A step through a column that the plan does not use is `detour` times as long as any other."""
+        """A step through a column that the plan does not use is `detour` times as long as any other.
+
+        A step through a row is as long as its count of columns, to the power `reluctance`. With little, a
+        region takes in all the items that share a capacity in a few periods; with much, few items for long.
+        """
         columns = np.flatnonzero(usable)
         links = self._by_column[columns]
         count, height = links.shape
@@ -41,7 +51,7 @@ class Regions:
         # A column brings its rows with it at once. A row leads on the more slowly, the more columns it has.
         by_row = links.tocsc()
         crowding = np.diff(by_row.indptr)
-        row_length = np.sqrt(crowding) * random.uniform(0.3, 1.7, height)
+        row_length = crowding**reluctance * random.uniform(0.3, 1.7, height)
         column_length = np.where(values[columns] != 0, 1.0, detour) * random.uniform(0.5, 1.5, count)
         lengths = np.repeat(row_length, crowding) * column_length[by_row.indices]
         lengths[np.repeat(self._switches.rows & (crowding <= _MOST_LANE_FLOWS + 1), crowding)] = _BESIDE

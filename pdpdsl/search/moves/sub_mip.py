@@ -1,21 +1,32 @@
 """Lets HiGHS choose among the routes of one region, with the rest of the plan held."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from pdpdsl.arrays import marked
+from pdpdsl.arrays import Bools, marked
 from pdpdsl.search.exact import run_exact
 from pdpdsl.search.ground import Ground
 from pdpdsl.search.record import Plan
+from pdpdsl.search.restricted import solve_restricted
 from pdpdsl.search.trial import Trial
 from pdpdsl.solve.clock import Clock
 from pdpdsl.solve.highs import Ending
-from pdpdsl.solve.mip import MipOptions, solve_mip
-from pdpdsl.solve.problem import Problem
-from pdpdsl.solve.reshape import free_part, with_fixed, with_rows
+from pdpdsl.solve.mip import MipOptions
 
-_BREADTH = (1.5, 5.0)
-_NODES = 100
-_COLUMNS_PER_INTEGER = 150  # beyond these the continuous columns are held too
+_NODES = 1000  # for the whole problem
+
+
+@dataclass(frozen=True)
+class Shape:
+    """Of a region."""
+
+    reluctance: float  # to pass through a row that many columns share
+    flows: int  # that may move, for each integer that may
+    breadth: tuple[float, float]  # the closed routes that may open, for each open one
+
+
+SHAPES = (Shape(0.5, 150, (1.5, 5.0)), Shape(0.1, 30, (0.3, 2.0)), Shape(2.5, 12, (1.5, 5.0)))
 
 
 class SubMip:
@@ -23,40 +34,38 @@ class SubMip:
 
     usual_seconds = 0.25
 
-    def __init__(self, ground: Ground) -> None:
-        self._ground = ground
+    def __init__(self, ground: Ground, shape: Shape) -> None:
+        self._ground, self._shape = ground, shape
         self._size = 40.0  # integer columns
 
     def available(self, clock: Clock) -> bool:
         return True
 
     def improve(self, trial: Trial, clock: Clock, random: np.random.Generator) -> Plan | None:
-        ground, values, size = self._ground, trial.start.values, int(self._size)
-        problem, record = ground.problem, ground.record
-        clock = clock.within(max(1.0, clock.left / 10))
-        options = MipOptions(record.gap / 10, int(random.integers(2**31)), nodes=_NODES, light=True)
-        if size >= problem.integer.sum():
-            run_exact(record, self._with_cuts(), clock, MipOptions(seed=options.seed, nodes=10 * _NODES))
+        ground, problem, record = self._ground, self._ground.problem, self._ground.record
+        clock = clock.within(max(1.0, clock.left / 20))
+        seed = int(random.integers(2**31))
+        if self._size >= problem.integer.sum():
+            whole = ground.relaxation.problem_with_cuts()
+            run_exact(record, whole, clock, MipOptions(seed=seed, nodes=_NODES))
             self._size = 0.5 * problem.integer.sum()
             return record.best
 
-        allowed = trial.shortlist(random.uniform(*_BREADTH), random, least=2 * size)
-        near = ground.region(trial, allowed, float(random.uniform(1, 3)), random).columns
-        whole, flows = near[problem.integer[near]], near[~problem.integer[near]]
-        free = marked(whole[:size], len(values))
-        flows = flows[~ground.switches.cut_off(~free & (values == 0))[flows]]
-        free[flows[: size * _COLUMNS_PER_INTEGER]] = True
-        part = free_part(with_fixed(self._with_cuts(), ~free, values[~free]))
-        if not len(part.columns):
-            return None
-        outcome = solve_mip(part.problem, clock, options, values[part.columns])
-        plan = None if outcome.plan is None else record.offer(part.whole(outcome.plan))
-        if outcome.ending is not Ending.SOLVED:
+        free, values = self._region(trial, random), trial.start.values
+        lower, upper = np.where(free, problem.lower, values), np.where(free, problem.upper, values)
+        plan, ending = solve_restricted(ground, lower, upper, trial.start, clock, seed)
+        if ending is not Ending.SOLVED or (clock.elapsed > 4 * self.usual_seconds and not clock.endless):
             self._size = max(8.0, 0.8 * self._size)
         elif plan is None or plan.cost >= trial.start.cost - 1e-9 * abs(plan.cost):
-            self._size *= 1.2
+            self._size *= 1.15
         return plan
 
-    def _with_cuts(self) -> Problem:
-        cuts = self._ground.relaxation.cuts
-        return with_rows(self._ground.problem, cuts.matrix, np.full(len(cuts), -np.inf), cuts.upper)
+    def _region(self, trial: Trial, random: np.random.Generator) -> Bools:
+        ground, shape, values, size = self._ground, self._shape, trial.start.values, int(self._size)
+        allowed = trial.shortlist(random.uniform(*shape.breadth), random, least=2 * size)
+        near = ground.region(trial, allowed, float(random.uniform(1, 3)), random, shape.reluctance).columns
+        whole, flows = near[ground.problem.integer[near]], near[~ground.problem.integer[near]]
+        free = marked(whole[:size], len(values))
+        flows = flows[~ground.switches.cut_off(~free & (values == 0))[flows]]
+        free[flows[: size * shape.flows]] = True
+        return free & (ground.problem.lower < ground.problem.upper)

@@ -3,13 +3,13 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from pdpdsl.arrays import Bools, Ints, marked, ranked, totals
+from pdpdsl.arrays import Bools, marked, ranked, totals
 from pdpdsl.search.reformulation.gates import find_capacity_rows, pattern
 from pdpdsl.solve.problem import Problem
 
 
-def assignment_equations(problem: Problem) -> tuple[csr_array, Ints]:
-    """Rows `flow - demand * lane = 0` that every plan keeps, and the flow of each."""
+def assignment_equations(problem: Problem) -> csr_array:
+    """Rows `flow - demand * lane = 0` that every plan keeps."""
     height, width = problem.matrix.shape
     binary = problem.integer & (problem.lower == 0) & (problem.upper == 1)
     choices = problem.matrix[np.flatnonzero(_sums_of(problem, binary) & (problem.row_upper == 1))]
@@ -39,7 +39,7 @@ def assignment_equations(problem: Problem) -> tuple[csr_array, Ints]:
     count = np.arange(len(entry))
     values = np.append(np.ones(len(entry)), -problem.row_upper[rows[entry]] / gains[entry])
     places = (np.append(count, count), np.append(flows[entry], lane))
-    return csr_array((values, places), shape=(len(entry), width)), flows[entry]
+    return csr_array((values, places), shape=(len(entry), width))
 
 
 def choice_rows(problem: Problem) -> Bools:

@@ -1,4 +1,4 @@
-"""The passes in order: a compact formulation for the moves, and a tight one for the proofs."""
+"""The passes that lead from a problem to its tight formulation, in order."""
 
 from dataclasses import replace
 
@@ -6,26 +6,32 @@ import numpy as np
 
 from pdpdsl.search.reformulation.assignments import assignment_equations
 from pdpdsl.search.reformulation.commodities import Commodities
-from pdpdsl.search.reformulation.gates import find_gates, row_maxima
+from pdpdsl.search.reformulation.gates import find_gates
 from pdpdsl.search.reformulation.network import find_network, with_markets, without_dumps
 from pdpdsl.search.reformulation.presolve import presolved, without_fixed
-from pdpdsl.search.reformulation.substitution import Reformulation, shifted, widened
+from pdpdsl.search.reformulation.substitution import Reformulation, from_zero, widened
 from pdpdsl.solve.problem import Problem
 from pdpdsl.solve.reshape import with_rows
 
+MOST_PARTS = 500_000  # columns that the commodities may add
 
-def tight_formulation(problem: Problem, most_arcs: int = 400_000) -> Reformulation | None:
-    result = without_fixed(problem)
-    lower = result.problem.lower
-    real = ~result.problem.integer & np.isfinite(lower)
-    result = result.then(shifted(result.problem, np.ones(len(lower), bool), np.where(real, lower, 0.0)))
-    result = result.then(widened(with_markets(result.problem), len(lower)))
-    network = find_network(result.problem)
-    problem = without_dumps(result.problem, network)
-    commodities = Commodities(problem, network, find_gates(problem))
-    nodes, whole = commodities.nodes_within(most_arcs)
-    split = commodities.split(nodes)
-    equations, _ = assignment_equations(problem)
-    rows, sides = split.rows(equations, np.zeros(equations.shape[0]))
-    result = result.then(replace(split, problem=with_rows(split.problem, rows, sides, sides)))
-    return result.then(presolved(result.problem))
+
+class Reformulator:
+    """Sizes up the tight formulation of a minimisation first, so that a caller can do without building it."""
+
+    def __init__(self, problem: Problem, most_parts: int = MOST_PARTS) -> None:
+        result = without_fixed(problem)
+        result = result.then(from_zero(result.problem))
+        result = result.then(widened(with_markets(result.problem), len(result.problem.cost)))
+        network = find_network(result.problem)
+        self._prepared = replace(result, problem=without_dumps(result.problem, network))
+        self._commodities = Commodities(self._prepared.problem, network, find_gates(self._prepared.problem))
+        self._nodes, self.is_whole = self._commodities.nodes_within(most_parts)
+        self.parts = int(np.diff(network.inflows.indptr)[self._nodes.indices].sum())
+
+    def build(self) -> Reformulation:
+        split = self._commodities.split(self._nodes)
+        equations = assignment_equations(self._prepared.problem)
+        rows, sides = split.rows(equations, np.zeros(equations.shape[0]))
+        result = self._prepared.then(replace(split, problem=with_rows(split.problem, rows, sides, sides)))
+        return result.then(presolved(result.problem))

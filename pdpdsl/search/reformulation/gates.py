@@ -39,12 +39,14 @@ def find_capacity_rows(problem: Problem) -> CapacityRows:
 
 
 def find_gates(problem: Problem) -> Gates:
+    """Counts of vehicles are left out: rounding cuts serve them better than commodities do."""
     found = find_capacity_rows(problem)
-    members = pattern(found.capacities)
+    binary = np.flatnonzero(found.capacities @ (problem.upper > 1).astype(float) == 0)
+    members = pattern(found.capacities[binary])
     first, gate_of_row = distinct_rows(members)
     members, count = members[first], len(gate_of_row)
     owners = csr_array((np.ones(count), (np.arange(count), gate_of_row)), shape=(count, len(first)))
-    passed = pattern(found.loads.T @ owners)
+    passed = pattern(found.loads[binary].T @ owners)
     # What passes a lane also passes the site without which the lane cannot open.
     inside = (members @ passed).tocoo()
     whole = inside.data == np.diff(members.indptr)[inside.coords[0]]

@@ -129,7 +129,9 @@ def without_dumps(problem: Problem, network: FlowNetwork) -> Problem:
     width, count = len(problem.cost), len(network.rows)
     side = np.flatnonzero(~marked(network.rows, len(problem.row_lower)))
     positive, negative = problem.matrix[side].maximum(0), (-problem.matrix[side]).maximum(0)
-    held_up = np.isfinite(problem.row_lower[side]) @ positive + np.isfinite(problem.row_upper[side]) @ negative
+    held_up = (
+        np.isfinite(problem.row_lower[side]) @ positive + np.isfinite(problem.row_upper[side]) @ negative
+    )
     wanted = (held_up > 0) | (problem.cost < 0) | (problem.lower != 0) | problem.integer
     dumps = (network.head < 0) & marked(network.outflows.indices, width) & ~wanted
     pushed = reached(network.upstream.T.tocsr(), (network.inflows @ wanted.astype(float) > 0))

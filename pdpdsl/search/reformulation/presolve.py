@@ -154,7 +154,9 @@ def _in_ones(problem: Problem) -> Problem:
     even = ~marked(np.repeat(np.arange(len(lengths)), lengths)[uneven], len(lengths)) & (lengths > 0)
     np.sign(matrix.data, out=matrix.data, where=np.repeat(even, lengths))
     scale = np.where(even, largest, 1.0)
-    return replace(problem, matrix=matrix, row_lower=problem.row_lower / scale, row_upper=problem.row_upper / scale)
+    return replace(
+        problem, matrix=matrix, row_lower=problem.row_lower / scale, row_upper=problem.row_upper / scale
+    )
 
 
 def _repeated(problem: Problem) -> Bools:
@@ -164,7 +166,9 @@ def _repeated(problem: Problem) -> Bools:
     kind = ranked((one * 1_000_003 + other) >> 1)[1]
     order = np.lexsort((problem.row_upper, problem.row_upper - problem.row_lower, kind))
     tightest = order[ranked(kind[order])[0]][kind]
-    within = (problem.row_lower <= problem.row_lower[tightest]) & (problem.row_upper >= problem.row_upper[tightest])
+    within = (problem.row_lower <= problem.row_lower[tightest]) & (
+        problem.row_upper >= problem.row_upper[tightest]
+    )
     repeated: Bools = within & (tightest != np.arange(len(kind)))
     return repeated
 
