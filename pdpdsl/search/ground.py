@@ -1,14 +1,18 @@
 """What every move needs to know of the problem."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from pdpdsl.arrays import Bools, marked
+from pdpdsl.arrays import Bools, Ints, marked
 from pdpdsl.search.evaluator import Evaluator
-from pdpdsl.search.moves.region import Region, Regions
+from pdpdsl.search.moves.region import Regions
 from pdpdsl.search.record import Record
 from pdpdsl.search.relaxation import Relaxation
 from pdpdsl.search.switches import find_switches
 from pdpdsl.search.trial import Trial
+
+_DISPUTE = 0.05
 
 
 class Ground:
@@ -20,24 +24,20 @@ class Ground:
         self.evaluator = Evaluator(record, self.switches)
         self.has_vehicles = bool((self.problem.upper[self.switches.routes] > 1).any())
         self.reformulates = False  # whether the tight formulation has proved worth its size
-        self._regions = Regions(self.problem, self.switches)
+        self.regions = Regions(self.problem, self.switches)
 
-    def region(
-        self,
-        trial: Trial,
-        allowed: Bools,
-        detour: float,
-        random: np.random.Generator,
-        reluctance: float = 0.5,
-    ) -> Region:
-        """The allowed routes and all that they leave usable, around one that the trial would change."""
-        routes, start = self.problem.routes, trial.start
-        barred = marked(routes[~allowed], len(start.values))
-        usable = ~barred & ~self.switches.cut_off(barred) & (self.problem.lower < self.problem.upper)
-        wishes = (trial.choice != start.opened, start.opened, allowed)
-        foci = next((found for wish in wishes if len(found := routes[wish & usable[routes]])), None)
-        if foci is None:
-            return Region(np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64))
-        return self._regions.around(
-            int(random.choice(foci)), usable, start.values, detour, reluctance, random
-        )
+    def usable(self, allowed: Bools) -> Bools:
+        """Over the columns: the allowed routes, and all that they leave free to move."""
+        barred = marked(self.problem.routes[~allowed], len(self.problem.cost))
+        return ~barred & ~self.switches.cut_off(barred) & (self.problem.lower < self.problem.upper)
+
+    def disputed(self, trial: Trial) -> Bools:
+        """Over the routes: where the trial's plan differs from its mate, or else from the relaxation."""
+        other = self.relaxation.guide if trial.mate is None else trial.mate.values
+        return np.abs(trial.start.values - other)[self.problem.routes] > _DISPUTE
+
+    def focus(self, wishes: Sequence[Bools], usable: Bools, random: np.random.Generator) -> Ints:
+        """One usable route, of the first wish that has any."""
+        routes = self.problem.routes
+        found = next((found for wish in wishes if len(found := routes[wish & usable[routes]])), routes[:0])
+        return random.permutation(found)[:1]

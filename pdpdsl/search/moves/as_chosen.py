@@ -10,7 +10,7 @@ from pdpdsl.solve.clock import Clock
 
 
 class AsChosen:
-    usual_seconds = 0.02
+    promise, usual_seconds = 0.3, 0.02
 
     def __init__(self, ground: Ground) -> None:
         self._ground = ground

@@ -1,5 +1,7 @@
 """Melts a region of a plan and lets it set again, by pivots between neighbouring vertices."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from pdpdsl.arrays import Floats, Ints, marked
@@ -10,6 +12,7 @@ from pdpdsl.search.moves.system import ZERO, System, charged_system
 from pdpdsl.search.record import Plan
 from pdpdsl.search.trial import Trial
 from pdpdsl.solve.clock import Clock
+from pdpdsl.solve.problem import Problem
 
 # Each trial draws from these ranges. Temperatures are shares of the mean fixed cost of an open route.
 _TREE_NODES = (55, 140)
@@ -24,6 +27,7 @@ _BASIS_HEAT, _BASIS_COLD = (0.06, 0.25), 0.05
 _BASIS_BREADTH = (2, 6)
 _BASIS_WORK = 5000  # for each column
 _BASIS_DETOUR = 5.0
+_RELUCTANCE = 0.5
 
 _MOST_NODES = 300  # a sweep visits them all
 _MOST_ARCS = 10_000
@@ -31,7 +35,7 @@ _MOST_ROWS = 5000  # the inverse of the basis takes room for their square
 
 
 class Pivots:
-    usual_seconds = 0.05
+    promise, usual_seconds = 3.0, 0.05
 
     def __init__(self, ground: Ground) -> None:
         self._ground = ground
@@ -45,7 +49,7 @@ class Pivots:
     def improve(self, trial: Trial, clock: Clock, random: np.random.Generator) -> Plan | None:
         problem, switches, values = self._ground.problem, self._ground.switches, trial.start.values
         free = marked(self._region(trial, random), len(values))
-        part, system, point = charged_system(problem, switches, values, free)
+        part, system, point = charged_system(self._as_felt(trial), switches, values, free)
         if not len(system.fixed_cost) or not 0 < system.height <= _MOST_ROWS:
             self._on_tree = False
             return None
@@ -58,10 +62,20 @@ class Pivots:
         moved[switches.in_use(moved) & switches.plain] = 1
         return self._ground.record.offer(moved)
 
+    def _as_felt(self, trial: Trial) -> Problem:
+        problem = self._ground.problem
+        if trial.slopes is None:
+            return problem
+        cost = problem.cost.copy()
+        cost[problem.routes] *= trial.slopes
+        return replace(problem, cost=cost)
+
     def _region(self, trial: Trial, random: np.random.Generator) -> Ints:
         ground, on_tree = self._ground, self._on_tree
         allowed = trial.shortlist(_draw(_TREE_BREADTH if on_tree else _BASIS_BREADTH, random), random)
-        region = ground.region(trial, allowed, _TREE_DETOUR if on_tree else _BASIS_DETOUR, random)
+        usable, detour = ground.usable(allowed), _TREE_DETOUR if on_tree else _BASIS_DETOUR
+        focus = ground.focus((trial.choice != trial.start.opened, trial.start.opened, allowed), usable, random)
+        region = ground.regions.around(focus, usable, trial.start.values, detour, _RELUCTANCE, random)
         stuck = ground.switches.cut_off(~ground.switches.plain & (trial.start.values == 0))
         movable = ~(ground.problem.integer | stuck)[region.columns]
         if on_tree:

@@ -11,10 +11,11 @@ from pdpdsl.search.trial import Trial
 from pdpdsl.solve.clock import Clock
 
 _MEMORY = 3.0  # seconds of a move's own time after which a gain counts half
-_LEAST_SHARE = 0.04
+_LEAST_SHARE = 0.08  # times the promise
 
 
 class Move(Protocol):
+    promise: float  # its share of the time while no move gains anything
     usual_seconds: float  # counted in place of the true time in a run that must repeat
 
     def available(self, clock: Clock) -> bool: ...
@@ -48,6 +49,6 @@ class Portfolio:
         fading = 0.5 ** (seconds / _MEMORY + 0.03)
         account.gain = account.gain * fading + gain
         account.seconds = account.seconds * fading + seconds
-        rates = {move: other.gain / (other.seconds + 1e-3) + 1e-7 for move, other in self._accounts.items()}
-        share = max(_LEAST_SHARE, rates[move] / sum(rates.values()))
+        rates = {move: other.gain / (other.seconds + 1e-3) + 1e-7 * move.promise for move, other in self._accounts.items()}
+        share = max(_LEAST_SHARE * move.promise, rates[move] / sum(rates.values()))
         account.debt += seconds / share - move.usual_seconds

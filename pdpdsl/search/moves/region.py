@@ -1,4 +1,4 @@
-"""A random neighbourhood of one column, measured through the rows that columns share."""
+"""A random neighbourhood of some columns, measured through the rows that columns share."""
 
 from dataclasses import dataclass
 
@@ -32,7 +32,7 @@ class Regions:
 
     def around(
         self,
-        focus: int,
+        foci: Ints,
         usable: Bools,
         values: Floats,
         detour: float,
@@ -44,6 +44,8 @@ class Regions:
         A step through a row is as long as its count of columns, to the power `reluctance`. With little, a
         region takes in all the items that share a capacity in a few periods; with much, few items for long.
         """
+        if not len(foci):
+            return Region(foci, foci)
         columns = np.flatnonzero(usable)
         links = self._by_column[columns]
         count, height = links.shape
@@ -63,7 +65,7 @@ class Regions:
             ),
             shape=(count + height, count + height),
         )
-        distance = dijkstra(graph, indices=np.searchsorted(columns, focus)).clip(max=_APART)
+        distance = dijkstra(graph, indices=np.searchsorted(columns, foci), min_only=True).clip(max=_APART)
         to_column, to_row = distance[:count], distance[count:]
 
         # A column can move only with all of its balances, so it is as far as the farthest of them.

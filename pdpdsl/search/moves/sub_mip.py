@@ -14,6 +14,9 @@ from pdpdsl.solve.clock import Clock
 from pdpdsl.solve.highs import Ending
 from pdpdsl.solve.mip import MipOptions
 
+_BREADTH = (1.5, 5.0)
+_ON_DISPUTE = 0.7  # how often a region starts where the plan differs from its mate or from the relaxation
+_ALONG_ITEMS = 2.5
 _NODES = 1000  # for the whole problem
 
 
@@ -23,16 +26,16 @@ class Shape:
 
     reluctance: float  # to pass through a row that many columns share
     flows: int  # that may move, for each integer that may
-    breadth: tuple[float, float]  # the closed routes that may open, for each open one
+    scatter: int = 0  # given, the integers lie around several disputed routes, about so many around each
 
 
-SHAPES = (Shape(0.5, 150, (1.5, 5.0)), Shape(0.1, 30, (0.3, 2.0)), Shape(2.5, 12, (1.5, 5.0)))
+SHAPES = (Shape(0.5, 150), Shape(0.1, 8, scatter=6), Shape(_ALONG_ITEMS, 10))
 
 
 class SubMip:
     """The region grows while HiGHS finishes it. Once it is the whole problem, finishing it is a proof."""
 
-    usual_seconds = 0.25
+    promise, usual_seconds = 1.0, 0.25
 
     def __init__(self, ground: Ground, shape: Shape) -> None:
         self._ground, self._shape = ground, shape
@@ -62,10 +65,18 @@ class SubMip:
 
     def _region(self, trial: Trial, random: np.random.Generator) -> Bools:
         ground, shape, values, size = self._ground, self._shape, trial.start.values, int(self._size)
-        allowed = trial.shortlist(random.uniform(*shape.breadth), random, least=2 * size)
-        near = ground.region(trial, allowed, float(random.uniform(1, 3)), random, shape.reluctance).columns
-        whole, flows = near[ground.problem.integer[near]], near[~ground.problem.integer[near]]
-        free = marked(whole[:size], len(values))
-        flows = flows[~ground.switches.cut_off(~free & (values == 0))[flows]]
-        free[flows[: size * shape.flows]] = True
-        return free & (ground.problem.lower < ground.problem.upper)
+        problem, disputed = ground.problem, ground.disputed(trial)
+        allowed = trial.shortlist(random.uniform(*_BREADTH), random, least=2 * size) | disputed
+        usable, detour = ground.usable(allowed), random.uniform(1, 3)
+        wishes = (disputed, trial.choice != trial.start.opened, trial.start.opened, allowed)
+        focus = ground.focus(wishes[int(random.random() > _ON_DISPUTE) :], usable, random)
+        near = around = ground.regions.around(focus, usable, values, detour, shape.reluctance, random).columns
+        if shape.scatter:
+            is_focus = marked(problem.routes[disputed], len(values)) | marked(focus, len(values))
+            foci = near[is_focus[near]][: 1 + size // shape.scatter]
+            around = ground.regions.around(foci, usable, values, 1.0, _ALONG_ITEMS, random).columns
+        free = marked(around[problem.integer[around]][:size], len(values))
+        movable = ~problem.integer & ~ground.switches.cut_off(~free & (values == 0))
+        for order in (near, around):
+            free[order[movable[order]][: size * shape.flows]] = True
+        return free & (problem.lower < problem.upper)
