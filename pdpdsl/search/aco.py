@@ -5,14 +5,12 @@ import numpy as np
 from pdpdsl.arrays import Floats
 from pdpdsl.search.record import Plan, Record
 from pdpdsl.search.trial import Trial, draw
-import os
-E=lambda k,d: float(os.environ.get(k,d))
 
-_ANTS = int(E('ANTS',6))
-_EVAPORATION = E('EV',0.05)
-_HOMING = E('HOMING',0.1)  # how often the colony sets out from the best plan again
-_WINDOW = E('WIN',0.15)  # of the gap: an ant that is further behind the best plan lays no trail
-_PULL = E('PULL',0.1)  # the share of its fixed cost by which a well-trodden route looks cheaper to the pivots
+_ANTS = 6
+_EVAPORATION = 0.05
+_HOMING = 0.1  # how often the colony sets out from the best plan again
+_WINDOW = 0.15  # of the gap: an ant that is further behind the best plan lays no trail
+_PULL = 0.1  # the share of its fixed cost by which a well-trodden route looks cheaper to the pivots
 
 
 class Colony:

@@ -18,7 +18,8 @@ from pdpdsl.solve.reshape import free_part, with_fixed
 
 _CACHE_BYTES = 2**27
 _NODES = 200  # for the integers that are not routes
-_LARGE = 5000  # columns
+_LARGE, _MOST_PRICED = 5000, 20_000  # columns
+_PLIABLE = 0.15  # the share of the idle columns
 
 
 class Evaluator:
@@ -29,6 +30,7 @@ class Evaluator:
         self._record, self._problem, self._switches = record, record.problem, switches
         self._lp: LiveLp | None = None
         self._cache: dict[bytes, Plan | None] = {}
+        self._pliable: tuple[Plan | None, Bools] = (None, np.zeros(0, dtype=bool))
         self._lp_lock, self._cache_lock = threading.Lock(), threading.Lock()
 
     def evaluate(self, choice: Bools | Floats, clock: Clock) -> Plan | None:
@@ -73,6 +75,19 @@ class Evaluator:
         lower[problem.routes] = np.clip(given, lower[problem.routes], problem.upper[problem.routes])
         relaxed = replace(problem, cost=cost, lower=lower, integer=np.zeros_like(problem.integer))
         return self._solve_afresh(with_fixed(relaxed, self._shut(allowed), 0.0), clock)
+
+    def is_pliable(self, plan: Plan, clock: Clock) -> Bools:
+        """Over the columns: those that cost little to move, while the plan's integers are held."""
+        known, pliable = self._pliable
+        if known is not plan:
+            part = free_part(with_fixed(self._problem, self._problem.integer, plan.values[self._problem.integer]))
+            pliable = plan.values != 0
+            if 0 < len(part.columns) <= _MOST_PRICED and (lp := LiveLp(part.problem)).solve(clock) is Ending.SOLVED:
+                self._record.offer(part.whole(lp.plan), mend=False)
+                reduced = np.abs(lp.duals[1])
+                pliable[part.columns] |= reduced <= np.quantile(reduced[reduced > 0].tolist() or [0], _PLIABLE)
+            self._pliable = (plan, pliable)
+        return pliable
 
     def _best_values(self, choice: Floats, clock: Clock) -> Floats | None:
         problem, routes = self._problem, self._problem.routes

@@ -6,13 +6,12 @@ from pdpdsl.arrays import Floats
 from pdpdsl.search.crossover import partition_crossover
 from pdpdsl.search.record import Plan, Record
 from pdpdsl.search.trial import Trial, mutated
-import os
-E=lambda k,d: float(os.environ.get(k,d))
 
-_POPULATION, _ELITE, _NEIGHBOURS = int(E('POP',10)), 4, 3
-_WINDOW = E('WIN',0.15)  # of the gap: a plan that is further behind the best is of no use as a parent
-_PATIENCE = E('PAT',20)  # trials without a better plan, after which the best is no more a mother than the rest
-_CROSSING = E('CR',0.5)
+_POPULATION, _ELITE, _NEIGHBOURS = 10, 4, 3
+_WINDOW = 0.15  # of the gap: a plan that is further behind the best is of no use as a parent
+_PATIENCE = 20  # trials without a better plan, after which the best is no more a mother than the rest
+_EXPLORING = 0.8
+_CROSSING = 0.5
 
 
 class Genetic:
@@ -27,7 +26,7 @@ class Genetic:
             self._best, self._idle = best, 0
             self._admit(best)
         self._idle += 1
-        mother = self._select(random) if random.random() < min(E('EX',0.8), self._idle / _PATIENCE) else best
+        mother = self._select(random) if random.random() < min(_EXPLORING, self._idle / _PATIENCE) else best
         father = self._select(random)
         genes = np.mean([member.opened for member in self._population], axis=0)
         if father is not mother and random.random() < _CROSSING:
@@ -37,7 +36,7 @@ class Genetic:
     def learn(self, trial: Trial, result: Plan, random: np.random.Generator) -> None:
         if result.cost != trial.start.cost and self._best is not None:
             for parent in dict.fromkeys((trial.start, self._best)):
-                result = partition_crossover(self._record, parent, result) or result if E('GPX',1) else result
+                result = partition_crossover(self._record, parent, result) or result
             self._admit(result)
 
     def _select(self, random: np.random.Generator) -> Plan:
@@ -55,6 +54,6 @@ class Genetic:
         kept = np.flatnonzero(~np.tril(apart == 0, -1).any(axis=1))  # no clones
         nearest = np.sort(apart[np.ix_(kept, kept)], axis=1)[:, : 1 + _NEIGHBOURS].sum(axis=1)
         diversity = np.argsort(np.argsort(-nearest, kind="stable"))
-        fitness = np.arange(len(kept)) + max(0.0, 1 - _ELITE / len(kept)) * E('DIV',1) * diversity
+        fitness = np.arange(len(kept)) + max(0.0, 1 - _ELITE / len(kept)) * diversity
         fitness[0] = -1
         self._population = [members[kept[one]] for one in np.argsort(fitness, kind="stable")[:_POPULATION]]

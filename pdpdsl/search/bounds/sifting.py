@@ -86,9 +86,8 @@ class SiftedLp:
             self.is_true = not (values[self._artificial] > _TOLERANCE).any()
             if self.value >= cutoff:
                 break
-            if not len(broken) and not len(gaining):
-                if self.is_true or not self._raise_penalty():
-                    break
+            if not len(broken) and not len(gaining) and (self.is_true or not self._raise_penalty()):
+                break
             self._add_columns(self._best_of(gaining))
             self._add_rows(broken)
         return ending

@@ -119,7 +119,7 @@ def _sums_from(start: Ints, rows: Floats) -> Floats:
 def _mixed(needs: Floats, vehicles: Floats) -> tuple[Floats, Floats]:
     """The deepest cut `stock + weights @ vehicles >= least` for each row, all measured in vehicle loads.
 
-    For any t from 0 to 1, `ceil(stock - t) >= ceil(need - t) - vehicles`. The left side averages to the stock.
+    For any t from 0 to 1, `ceil(stock - t) >= ceil(need - t) - vehicles`. The left averages to the stock.
     """
     count = len(needs)
     edges = np.column_stack([np.zeros(count), np.sort(needs % 1, axis=1), np.ones(count)])

@@ -9,7 +9,7 @@ from pdpdsl.search.exact import run_exact
 from pdpdsl.search.ground import Ground
 from pdpdsl.search.record import Plan
 from pdpdsl.search.restricted import solve_restricted
-from pdpdsl.search.trial import Trial
+from pdpdsl.search.trial import Trial, draw
 from pdpdsl.solve.clock import Clock
 from pdpdsl.solve.highs import Ending
 from pdpdsl.solve.mip import MipOptions
@@ -17,6 +17,8 @@ from pdpdsl.solve.mip import MipOptions
 _BREADTH = (1.5, 5.0)
 _ON_DISPUTE = 0.7  # how often a region starts where the plan differs from its mate or from the relaxation
 _ALONG_ITEMS = 2.5
+_WINDOW = (2, 6)  # times the integers that may move
+_UNDISPUTED = 0.15
 _NODES = 1000  # for the whole problem
 
 
@@ -29,7 +31,7 @@ class Shape:
     scatter: int = 0  # given, the integers lie around several disputed routes, about so many around each
 
 
-SHAPES = (Shape(0.5, 150), Shape(0.1, 8, scatter=6), Shape(_ALONG_ITEMS, 10))
+SHAPES = (Shape(0.5, 150), Shape(0.1, 4, scatter=8), Shape(_ALONG_ITEMS, 10))
 
 
 class SubMip:
@@ -54,29 +56,32 @@ class SubMip:
             self._size = 0.5 * problem.integer.sum()
             return record.best
 
-        free, values = self._region(trial, random), trial.start.values
+        free, values = self._region(trial, clock, random), trial.start.values
         lower, upper = np.where(free, problem.lower, values), np.where(free, problem.upper, values)
         plan, ending = solve_restricted(ground, lower, upper, trial.start, clock, seed)
-        if ending is not Ending.SOLVED or (clock.elapsed > 4 * self.usual_seconds and not clock.endless):
+        if ending is not Ending.SOLVED or (clock.elapsed > 2 * self.usual_seconds and not clock.endless):
             self._size = max(8.0, 0.8 * self._size)
         elif plan is None or plan.cost >= trial.start.cost - 1e-9 * abs(plan.cost):
             self._size *= 1.15
         return plan
 
-    def _region(self, trial: Trial, random: np.random.Generator) -> Bools:
+    def _region(self, trial: Trial, clock: Clock, random: np.random.Generator) -> Bools:
         ground, shape, values, size = self._ground, self._shape, trial.start.values, int(self._size)
         problem, disputed = ground.problem, ground.disputed(trial)
         allowed = trial.shortlist(random.uniform(*_BREADTH), random, least=2 * size) | disputed
         usable, detour = ground.usable(allowed), random.uniform(1, 3)
         wishes = (disputed, trial.choice != trial.start.opened, trial.start.opened, allowed)
         focus = ground.focus(wishes[int(random.random() > _ON_DISPUTE) :], usable, random)
-        near = around = ground.regions.around(focus, usable, values, detour, shape.reluctance, random).columns
+        near = ground.regions.around(focus, usable, values, detour, shape.reluctance, random).columns
+        window = near[:0]
         if shape.scatter:
-            is_focus = marked(problem.routes[disputed], len(values)) | marked(focus, len(values))
-            foci = near[is_focus[near]][: 1 + size // shape.scatter]
-            around = ground.regions.around(foci, usable, values, 1.0, _ALONG_ITEMS, random).columns
-        free = marked(around[problem.integer[around]][:size], len(values))
+            window = near[np.cumsum(problem.integer[near]) <= size * random.uniform(*_WINDOW)]
+            inside = marked(window, len(values))
+            weights = (disputed + _UNDISPUTED) * (inside & (values > 0))[problem.routes] + 1e-9
+            foci = problem.routes[draw(weights, 1 + size // shape.scatter, random) & inside[problem.routes]]
+            near = ground.regions.around(foci, inside, values, 1.0, _ALONG_ITEMS, random).columns
+            window = window[ground.evaluator.is_pliable(trial.start, clock)[window]]
+        free = marked(near[problem.integer[near]][:size], len(values))
         movable = ~problem.integer & ~ground.switches.cut_off(~free & (values == 0))
-        for order in (near, around):
-            free[order[movable[order]][: size * shape.flows]] = True
+        free[near[movable[near]][: size * shape.flows]] = free[window[movable[window]]] = True
         return free & (problem.lower < problem.upper)

@@ -66,9 +66,9 @@ def _orientation(problem: Problem, equations: Ints, inequalities: Ints, gated: B
     """Signs for the equations, such that what leaves one enters the next, and demands are positive."""
     count, matrix = len(equations), problem.matrix[equations].tocsc()
     lengths = np.diff(matrix.indptr)
-    if not count or matrix.maximum(0).astype(bool).sum(axis=0).max() <= 1:
-        if (problem.row_upper[equations] > 0).sum() >= (problem.row_upper[equations] < 0).sum():
-            return np.ones(count)
+    one_head = np.bincount(problem.matrix[equations].maximum(0).indices).max(initial=0) <= 1
+    if one_head and np.sign(problem.row_upper[equations]).sum() >= 0:
+        return np.ones(count)
     # Node i + count is equation i turned. Each group of equations that agree has its mirror image.
     first = matrix.indptr[:-1][lengths == 2]
     one, other = matrix.indices[first], matrix.indices[first + 1]
