@@ -35,12 +35,12 @@ class Evaluator:
 
     def evaluate(self, choice: Bools | Floats, clock: Clock) -> Plan | None:
         """None if no plan has these routes, or so many of each. Idle ones are closed in the plan."""
-        choice = choice.astype(float)
-        key = hashlib.sha1(choice.tobytes(), usedforsecurity=False).digest()
+        counts = choice.astype(np.float64)
+        key = hashlib.sha1(counts.tobytes(), usedforsecurity=False).digest()
         with self._cache_lock:
             if key in self._cache:
                 return self._cache[key]
-        values = self._best_values(choice, clock)
+        values = self._best_values(counts, clock)
         plan = None if values is None else self._record.offer(values)
         if not clock.over:
             with self._cache_lock:
@@ -80,12 +80,19 @@ class Evaluator:
         """Over the columns: those that cost little to move, while the plan's integers are held."""
         known, pliable = self._pliable
         if known is not plan:
-            part = free_part(with_fixed(self._problem, self._problem.integer, plan.values[self._problem.integer]))
+            part = free_part(
+                with_fixed(self._problem, self._problem.integer, plan.values[self._problem.integer])
+            )
             pliable = plan.values != 0
-            if 0 < len(part.columns) <= _MOST_PRICED and (lp := LiveLp(part.problem)).solve(clock) is Ending.SOLVED:
+            if (
+                0 < len(part.columns) <= _MOST_PRICED
+                and (lp := LiveLp(part.problem)).solve(clock) is Ending.SOLVED
+            ):
                 self._record.offer(part.whole(lp.plan), mend=False)
                 reduced = np.abs(lp.duals[1])
-                pliable[part.columns] |= reduced <= np.quantile(reduced[reduced > 0].tolist() or [0], _PLIABLE)
+                pliable[part.columns] |= reduced <= np.quantile(
+                    reduced[reduced > 0].tolist() or [0], _PLIABLE
+                )
             self._pliable = (plan, pliable)
         return pliable
 

@@ -134,7 +134,10 @@ class Relaxation:
     def _separators(self) -> list[Separator | VehicleSeparator]:
         problem = self._record.problem
         counts = (problem.upper[self._switches.routes] > 1).any()
-        return [Separator(problem, self._switches, self._upper), *([VehicleSeparator(problem)] if counts else [])]
+        return [
+            Separator(problem, self._switches, self._upper),
+            *([VehicleSeparator(problem)] if counts else []),
+        ]
 
     def _broken_by(self, point: Floats) -> Cuts:
         return joined([separator.broken_by(point) for separator in self._separators])

@@ -86,7 +86,9 @@ class Search:
         seconds = move.usual_seconds if clock.endless else stopwatch.elapsed
         gain = 0.0 if result is None else max(0.0, trial.start.cost - result.cost)
         # Mending a lesser plan counts for little, and for nothing with the move that makes most of them.
-        merit = max(0.0, gain - (trial.start.cost - best.cost)) + 0.1 * gain * (not isinstance(move, AsChosen))
+        merit = max(0.0, gain - (trial.start.cost - best.cost)) + 0.1 * gain * (
+            not isinstance(move, AsChosen)
+        )
         with self._lock:
             self._portfolio.credit(move, merit / (abs(trial.start.cost) + gain + 1e-9), seconds)
             if result is not None:

@@ -15,9 +15,11 @@ _DEVEX = 1
 class LiveLp:
     """The problem with its integers relaxed. It needs at least one column."""
 
-    def __init__(self, problem: Problem, plain: bool = False, presolve: bool = True) -> None:
+    def __init__(
+        self, problem: Problem, plain: bool = False, presolve: bool = True, scale: float | None = None
+    ) -> None:
         """`plain` is the simplex method without presolve or costly pricing, which suits a huge network."""
-        self._scale = cost_scale(problem.cost)
+        self._scale = scale or cost_scale(problem.cost)
         self._highs = load(problem, integers=False, scale=self._scale)
         if plain or not presolve:
             configure(self._highs, presolve="off")
@@ -47,7 +49,7 @@ class LiveLp:
     @property
     def prices(self) -> Floats:
         """The duals of the rows."""
-        return np.array(self._highs.getSolution().row_dual) / self._scale
+        return np.divide(self._highs.getSolution().row_dual, self._scale)
 
     @property
     def duals(self) -> tuple[Floats, Floats]:

@@ -59,13 +59,19 @@ def test_the_tree_proves_the_optimum_and_never_claims_more(seed):
     while not tree.is_done:
         tree.step(Clock())
         assert best is None or tree.bound <= best + 1e-6
-    assert (record.cost, tree.bound) == pytest.approx((best, best)) if best is not None else record.best is None
+    assert (
+        (record.cost, tree.bound) == pytest.approx((best, best)) if best is not None else record.best is None
+    )
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_cut_excludes_a_plan(seed):
     problem = with_all_routes(network(seed), SolverSettings())
-    plans = [plan for maximize in (False, True) for plan in plans_by_brute_force(replace(problem, maximize=maximize))]
+    plans = [
+        plan
+        for maximize in (False, True)
+        for plan in plans_by_brute_force(replace(problem, maximize=maximize))
+    ]
     relaxation = Relaxation(Record(problem, 0.0, Clock()), find_switches(problem))
     if relaxation.solve(Clock()) is not Ending.SOLVED:
         assert not plans

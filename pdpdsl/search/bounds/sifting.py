@@ -8,7 +8,7 @@ from scipy.sparse import csr_array, hstack
 from pdpdsl.arrays import Bools, Floats, Ints, marked, ranked
 from pdpdsl.search.reformulation.gates import find_capacity_rows, switching_integers
 from pdpdsl.solve.clock import Clock
-from pdpdsl.solve.highs import Ending
+from pdpdsl.solve.highs import Ending, cost_scale
 from pdpdsl.solve.lp import LiveLp
 from pdpdsl.solve.problem import Problem
 
@@ -42,7 +42,8 @@ class SiftedLp:
         self._artificial = np.arange(len(needy))
         size = np.abs(np.where(problem.row_lower > 0, problem.row_lower, problem.row_upper))[needy]
         signs = np.where(problem.row_lower[needy] > 0, size, -size)
-        self._penalty = 4 * max(1.0, float(np.abs(problem.cost).max(initial=0)))
+        self._penalty = 4 * (float(np.abs(problem.cost).max(initial=0)) or 1.0)
+        self._scale = cost_scale(problem.cost)
         self._raises = 0
         self._extra = csr_array((signs, (needy, self._artificial)), shape=(height, len(needy)))
         self._place[self._columns] = len(needy) + np.arange(len(self._columns))
@@ -59,6 +60,7 @@ class SiftedLp:
                 cost=np.append(np.full(len(needy), self._penalty), problem.cost[self._columns]),
             ),
             presolve=False,
+            scale=self._scale,
         )
         self._add_rows(np.flatnonzero(~self._lazy))
         self.point, self.reduced = np.zeros(width), problem.cost.copy()
@@ -81,7 +83,9 @@ class SiftedLp:
             activity = problem.matrix @ self.point
             miss = np.maximum(activity - problem.row_upper, problem.row_lower - activity)
             broken = np.flatnonzero(~self._has_row & (miss > _TOLERANCE))
-            gaining = np.flatnonzero((self._place < 0) & (self.reduced < -_TOLERANCE) & (self.upper > 0))
+            gaining = np.flatnonzero(
+                (self._place < 0) & (self.reduced * self._scale < -_TOLERANCE) & (self.upper > 0)
+            )
             self.value = self._lp.value + float(self.reduced[gaining] @ self.upper[gaining])
             self.is_true = not (values[self._artificial] > _TOLERANCE).any()
             if self.value >= cutoff:

@@ -174,9 +174,12 @@ class Tree:
         part = free_part(replace(self._problem, lower=lower, upper=upper))
         if not len(part.columns):
             return -math.inf if record.offer(part.fixed_values) is None else part.problem.offset
-        hooks = MipHooks(
-            lambda plan: record.offer(part.whole(plan)), lambda bound: bound >= self._cutoff and clock.stop()
-        )
+
+        def stop_at_cutoff(bound: float) -> None:
+            if bound >= self._cutoff:
+                clock.stop()
+
+        hooks = MipHooks(lambda plan: record.offer(part.whole(plan)), stop_at_cutoff)
         outcome = solve_mip(
             part.problem, clock, MipOptions(record.gap / 4, nodes=nodes, light=True), None, hooks
         )

@@ -74,7 +74,9 @@ class Pivots:
         ground, on_tree = self._ground, self._on_tree
         allowed = trial.shortlist(_draw(_TREE_BREADTH if on_tree else _BASIS_BREADTH, random), random)
         usable, detour = ground.usable(allowed), _TREE_DETOUR if on_tree else _BASIS_DETOUR
-        focus = ground.focus((trial.choice != trial.start.opened, trial.start.opened, allowed), usable, random)
+        focus = ground.focus(
+            (trial.choice != trial.start.opened, trial.start.opened, allowed), usable, random
+        )
         region = ground.regions.around(focus, usable, trial.start.values, detour, _RELUCTANCE, random)
         stuck = ground.switches.cut_off(~ground.switches.plain & (trial.start.values == 0))
         movable = ~(ground.problem.integer | stuck)[region.columns]

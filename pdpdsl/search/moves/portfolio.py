@@ -49,6 +49,9 @@ class Portfolio:
         fading = 0.5 ** (seconds / _MEMORY + 0.03)
         account.gain = account.gain * fading + gain
         account.seconds = account.seconds * fading + seconds
-        rates = {move: other.gain / (other.seconds + 1e-3) + 1e-7 * move.promise for move, other in self._accounts.items()}
+        rates = {
+            move: other.gain / (other.seconds + 1e-3) + 1e-7 * move.promise
+            for move, other in self._accounts.items()
+        }
         share = max(_LEAST_SHARE * move.promise, rates[move] / sum(rates.values()))
         account.debt += seconds / share - move.usual_seconds

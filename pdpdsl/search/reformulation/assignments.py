@@ -45,7 +45,8 @@ def assignment_equations(problem: Problem) -> csr_array:
 def choice_rows(problem: Problem) -> Bools:
     """The rows that pick exactly one of some binaries."""
     binary = problem.integer & (problem.lower == 0) & (problem.upper == 1)
-    return _sums_of(problem, binary) & (problem.row_lower == 1) & (problem.row_upper == 1)
+    choices: Bools = _sums_of(problem, binary) & (problem.row_lower == 1) & (problem.row_upper == 1)
+    return choices
 
 
 def implied_integers(problem: Problem) -> Bools:
@@ -70,4 +71,7 @@ def _sums_of(problem: Problem, columns: Bools) -> Bools:
     """The rows that add up some of these columns, each once."""
     entries = problem.matrix.tocoo()
     odd = (entries.data != 1) | ~columns[entries.coords[1]]
-    return ~marked(entries.coords[0][odd], len(problem.row_lower)) & (np.diff(problem.matrix.indptr) > 0)
+    sums: Bools = ~marked(entries.coords[0][odd], len(problem.row_lower)) & (
+        np.diff(problem.matrix.indptr) > 0
+    )
+    return sums
