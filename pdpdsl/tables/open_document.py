@@ -8,12 +8,14 @@ import re
 import zipfile
 from xml.etree import ElementTree
 
+from pdpdsl.tables import limits
 from pdpdsl.tables.addresses import Area
 from pdpdsl.tables.sheets import Request, Survey
 
 CONTENT_PART = "content.xml"
 TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
+TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
 CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 VALUES = [OFFICE + kind + "value" for kind in ("", "string-", "date-", "time-", "boolean-")]
 ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A|Err:[0-9]+")
@@ -23,6 +25,7 @@ class Document:
     def __init__(self, archive: zipfile.ZipFile, request: Request) -> None:
         self._request = request
         self._surveys: dict[str, Survey] = {}
+        self._spaces = 0  # a run of them is stored as a count
         title, row = "", 0
         with archive.open(CONTENT_PART) as part:
             for event, element in ElementTree.iterparse(part, ("start", "end")):
@@ -34,6 +37,9 @@ class Document:
                     self._survey_row(title, element, rows)
                     row = rows.stop
                     element.clear()
+        cells = sum(survey.height * survey.width for survey in self._surveys.values())
+        limits.enforce(cells, limits.TEXT_CELLS, "cells in all its sheets", request.path, request.named_at)
+        limits.enforce(self._spaces, limits.UNPACKED_BYTES, "spaces", request.path, request.named_at)
 
     def has_content(self, title: str) -> bool:
         return self._surveys[title].height > 0
@@ -51,6 +57,8 @@ class Document:
                 continue
             survey.height, survey.width = rows.stop, max(survey.width, columns.stop)
             self._request.enforce_size(title, survey.height, survey.width)
+            spaces = sum(abs(int(run.get(TEXT + "c", 1))) for run in cell.iter(TEXT + "s"))
+            self._spaces += spaces * len(rows) * len(columns)
             shown = "".join(text for line in cell.iterfind("{*}p") for text in line.itertext())
             if cell.get(CALC_TYPE) == "error" or (formula and ERROR.fullmatch(shown)):
                 survey.errors |= dict.fromkeys(itertools.product(rows, columns), shown or "#N/A")

@@ -128,6 +128,8 @@ def test_a_small_file_cannot_unpack_beyond_the_limits(read, refused, monkeypatch
     parts["content.xml"] = parts["content.xml"].replace('"16000"', '"16000" office:value="1"')
     with refused("too-large", 9, saying="cells"):
         read(zipped(parts))
+    with refused("too-large", 9, saying="spaces"):
+        read(zipped(ods_parts([['a<text:s text:c="2000000000"/>']])))
     monkeypatch.setattr(limits, "FILE_BYTES", 1000)
     with refused("too-large", 9, saying="unpacked"):
         read(gzip.compress(b"a\n" * 1000))
