@@ -78,15 +78,16 @@ def left_out(table: Table, row: int, kind: str, more: int = 0) -> Diagnostic:
     columns = np.flatnonzero(table.filled[row]).tolist()
     texts = [table.text(row, column) for column in columns]
     others = f" (and {more:,} more)" if more else ""
-    code, hint = "stray-row", "delete it from the table"
-    if kind == "row of units":
-        message = f"this row gives the units {listed(texts)}, and is left out"
-        hint = "numbers are read as they stand, and no unit is converted; delete the row"
-    elif kind == "footer":
+    span, hint = table.span(row, columns[0]), "delete it from the table"
+    if kind == "total":
+        message = f"this row adds up other rows, and is left out{others}"
+        return Diagnostic("total-row", message, span, hint, "warning")
+    if kind == "footer":
         message = f"`{texts[0][:60]}` is a footer, and is left out{others}"
     else:
-        code, message = "total-row", f"this row adds up other rows, and is left out{others}"
-    return Diagnostic(code, message, table.span(row, columns[0]), hint, "warning")
+        message = f"this row gives the units {listed(texts)}, and is left out"
+        hint = "numbers are read as they stand, and no unit is converted; delete the row"
+    return Diagnostic("stray-row", message, span, hint, "warning")
 
 
 def _has_units(table: Table) -> bool:
