@@ -59,6 +59,7 @@ class _Stage:
     view: Scaled
     money: float  # what one unit of the stage's objective is worth
     constant: float | None  # added to its bound, gives one for the whole; None if it proves nothing
+    blur: float  # by how much its bound may be too high
     seen: Plan | None = None
 
 
@@ -74,25 +75,24 @@ class Stages:
     def follow(self, record: Record) -> None:
         """Go on from a run on the problem as it stands."""
         ones = np.ones(len(record.problem.cost))
-        self._stages.append(_Stage(record, Scaled(record.problem, ones, ones), 1.0, 0.0))
+        self._stages.append(_Stage(record, Scaled(record.problem, ones, ones), 1.0, 0.0, 0.0))
         self._collect()
 
     def run(self, starts: Sequence[Floats]) -> None:
-        whole, choices = self._whole, [Units.OF_REQUIREMENTS]
+        whole, choices, suspect = self._whole, [Units.OF_REQUIREMENTS], None
         for choice in choices:
             view = scaled(whole.problem, choice=choice)
-            self._clashing = self._clashing or view.clashing
+            suspect = suspect or view.clashing
+            if view.is_wild:  # to blame even if the time runs out
+                self._clashing = self._clashing or suspect
             last = self._solve_in(view, starts)
-            if whole.settled or ran_out(last, self._settings, self._clock):
+            if whole.settled or self._ran_out(last):
                 return
             if choice is Units.OF_REQUIREMENTS:
-                if view.lost_limits and (
-                    last.best is None or last.verdict or not self._fits(view, last.best)
-                ):
-                    choices.append(Units.OF_LIMITS)
-                if (view.units > 1).any():
-                    choices.append(Units.NO_LARGER)
-        self._clashing = self._clashing or Clashing()
+                fits = last.best is not None and not last.verdict and self._fits(view, last.best)
+                choices += [Units.OF_LIMITS] * (view.lost_limits and not fits)
+                choices += [Units.NO_LARGER] * bool((view.units > 1).any())
+        self._clashing = self._clashing or suspect or Clashing()
 
     def solution(self) -> Solution:
         self._collect()
@@ -117,28 +117,26 @@ class Stages:
                 whole.declare(Status.INFEASIBLE)
             elif record.verdict is Status.UNBOUNDED and self._is_endless(view):
                 whole.declare(Status.UNBOUNDED)
-            if whole.settled or ran_out(record, self._settings, self._clock):
+            if whole.settled or self._ran_out(record):
                 break
             if record.best is None or record.verdict:
                 cap = math.inf
             elif (paid := costs.dearest_paid(view.problem, record.best.values)) > cap:  # too low to deter
                 cap = min(cap * costs.DETERRENT, 4 * paid)
             elif gap > 0 and record.settled and abs(whole.cost) < (size := abs(record.cost) * stage.money):
-                gap = (
-                    0.9 * gap * abs(whole.cost) / size if gap == whole.gap else 0
-                )  # a constant cancels a part
+                # The constant cancels a part of the cost, so the gap is relative to less.
+                gap = 0.9 * gap * abs(whole.cost) / size if gap == whole.gap else 0
             elif paid and extremes(problem.cost)[1] > 4 * paid:  # the solver may need those digits
                 cap = 4 * paid
-        if (
-            costs.is_wide(problem.cost)
-            and not whole.settled
-            and not ran_out(record, self._settings, self._clock)
-        ):
+        if costs.is_wide(problem.cost) and not (whole.settled or self._ran_out(record)):
             sizes = np.abs(problem.cost)
             self._clashing = Clashing(costs=tuple(int(np.argmax(sizes == end)) for end in extremes(sizes)))
         if whole.best is not None and not whole.verdict and record.settled and not self._clock.over:
             self._optimise_the_rest(view, problem, whole.best.values)
         return record
+
+    def _ran_out(self, record: Record) -> bool:
+        return ran_out(record, self._settings, self._clock)
 
     def _is_endless(self, view: Scaled) -> bool:
         """A stage may lack a limit, or a cost, that would stop it."""
@@ -182,7 +180,8 @@ class Stages:
         if constant is not None:  # where costs are faint, what is nothing to the stage may be much
             resolution = min(money, 16 * extremes(problem.cost)[0])
             self._whole.least_difference = record.least_difference * resolution
-        return _Stage(record, view, money, constant if view.proves else None)
+        blur = costs.blur(record.problem, view.amounts, None)
+        return _Stage(record, view, money, constant if view.proves else None, blur)
 
     def _run(self, stage: _Stage, starts: Sequence[Floats]) -> Record:
         record, view = stage.record, stage.view
@@ -204,15 +203,13 @@ class Stages:
             whole, stage = self._whole, self._stages[-1]
             record, best = stage.record, stage.record.best
             if best is not None and best is not stage.seen:
-                stage.seen = best
+                stage.seen, stage.blur = best, costs.blur(record.problem, stage.view.amounts, best.values)
                 if self._fits(stage.view, best):
                     whole.keep(best.values * stage.view.units)
             if stage.constant is not None:
-                blur = costs.blur(record.problem, stage.view.amounts, None if best is None else best.values)
-                blur += 1e-15 * abs(record.bound)  # its last digits matter if the constant cancels the rest
-                whole.revise(
-                    (record.bound - blur) * stage.money + stage.constant, f"stage {len(self._stages)}"
-                )
+                bound = record.bound  # its last digits matter where the constant cancels the rest
+                bound -= stage.blur + 1e-15 * abs(bound)
+                whole.revise(bound * stage.money + stage.constant, f"stage {len(self._stages)}")
                 whole.driver = record.driver
             whole.stage = record.stage
             whole.iterations = sum(one.record.iterations for one in self._stages)

@@ -37,6 +37,12 @@ class Scaled:
     clashing: Clashing | None = None  # what is still too far apart
     proves: bool = True  # not if the solver would overlook a term that can matter
 
+    @property
+    def is_wild(self) -> bool:
+        """Whether its coefficients are so far from 1 that they are likelier to spoil a proof than not."""
+        smallest, largest = extremes(self.problem.matrix.data)
+        return smallest < _UNSEEN or largest > _FAR
+
 
 @dataclass(frozen=True, eq=False)
 class Rescaling:
