@@ -10,20 +10,20 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pdpdsl.diagnostics import Diagnostic, SpecError
+from pdpdsl.base.diagnostics import Diagnostic, SpecError
 
 if TYPE_CHECKING:
     from pdpdsl.api.linopy_model import from_linopy
     from pdpdsl.api.model import Model
     from pdpdsl.api.spec import Spec, load
-    from pdpdsl.results.result import Result
+    from pdpdsl.output.results.result import Result
 
 __all__ = ["Diagnostic", "Model", "Result", "Spec", "SpecError", "check", "from_linopy", "load"]
 
 # Imported on first use, so that `pdpdsl --help` and `pdpdsl fmt` start quickly.
 _HOMES = {
     "Model": "api.model",
-    "Result": "results.result",
+    "Result": "output.results.result",
     "Spec": "api.spec",
     "from_linopy": "api.linopy_model",
     "load": "api.spec",

@@ -13,10 +13,10 @@ from benchmarks.search.cases import cases
 from benchmarks.search.compromise import compromise_table
 from benchmarks.search.entrants import ENTRANTS
 from benchmarks.search.tables import draw_curves, read_runs, table
-from pdpdsl.search.drivers import solve_problem
-from pdpdsl.search.moves.kernels import compile_kernels
-from pdpdsl.settings import SolverSettings
-from pdpdsl.solve.problem import Problem, Progress
+from pdpdsl.base.settings import SolverSettings
+from pdpdsl.solver.core.problem import Problem, Progress
+from pdpdsl.solver.drivers import solve_problem
+from pdpdsl.solver.search.moves.kernels import compile_kernels
 
 Log = Annotated[Path, typer.Option(help="A file of runs, one a line. New runs are added to it.")]
 Benchmarks = Annotated[Path | None, typer.Option(envvar="PDPDSL_BENCHMARKS", help="The public instances.")]

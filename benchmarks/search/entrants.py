@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from pdpdsl.arrays import Floats
-from pdpdsl.search.parts import Parts
-from pdpdsl.search.record import Plan
-from pdpdsl.search.trial import Trial, mutated
-from pdpdsl.settings import Driver, Preset
+from pdpdsl.base.arrays import Floats
+from pdpdsl.base.settings import Driver, Preset
+from pdpdsl.solver.incumbent import Plan
+from pdpdsl.solver.search.parts import Parts
+from pdpdsl.solver.search.proposal import Trial, mutated
 
 _PATIENCE = 15  # trials without a gain, after which a restart begins
 

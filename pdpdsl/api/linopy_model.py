@@ -11,8 +11,8 @@ from pdpdsl.api.model import Model
 if TYPE_CHECKING:
     import linopy
 
-    from pdpdsl.results.result import Result
-    from pdpdsl.settings import SolverSettings
+    from pdpdsl.base.settings import SolverSettings
+    from pdpdsl.output.results.result import Result
 
 
 def from_linopy(model: linopy.Model, routes: Iterable[str] | None = None) -> Model:
@@ -36,14 +36,14 @@ class LinopyModel(Model):
     @property
     def linopy(self) -> linopy.Model:
         """The model that was given, from now on with the mark on its routes."""
-        from pdpdsl.codegen.marks import mark_routes
+        from pdpdsl.output.export.marks import mark_routes
 
         mark_routes(self._model, self.routes)
         return self._model
 
     def _read(self) -> None:
-        from pdpdsl.codegen.importing import import_model
-        from pdpdsl.codegen.routes import with_routes
+        from pdpdsl.output.export.importing import import_model
+        from pdpdsl.output.export.routes import with_routes
 
         imported = import_model(self._model)
         self._compiled = with_routes(imported.compiled, self._model, self._named)

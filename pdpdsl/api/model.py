@@ -6,18 +6,18 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from pdpdsl.api.options import solver_settings
+from pdpdsl.base.diagnostics import Diagnostic
 from pdpdsl.compiler.pipeline import Compiled
-from pdpdsl.diagnostics import Diagnostic
-from pdpdsl.results.display import table_html
+from pdpdsl.output.results.display import table_html
 
 if TYPE_CHECKING:
     import linopy
 
-    from pdpdsl.codegen.building import Built
+    from pdpdsl.base.settings import SolverSettings
     from pdpdsl.compiler.edits import Edits
-    from pdpdsl.results.result import Result
-    from pdpdsl.settings import SolverSettings
-    from pdpdsl.solve.problem import Problem
+    from pdpdsl.output.export.building import Built
+    from pdpdsl.output.results.result import Result
+    from pdpdsl.solver.core.problem import Problem
 
 
 class Model:
@@ -89,7 +89,7 @@ class Model:
 
     @cached_property
     def _built(self) -> Built:
-        from pdpdsl.codegen.building import build
+        from pdpdsl.output.export.building import build
 
         return build(self._compiled)
 
@@ -103,7 +103,7 @@ class Model:
 
         if "_built" not in vars(self):  # then nothing was changed, and linopy need not even be imported
             return Edits.none(self._compiled)
-        from pdpdsl.codegen.reading import read_edits
+        from pdpdsl.output.export.reading import read_edits
 
         return read_edits(self._built, self._compiled)
 

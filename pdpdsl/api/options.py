@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from pdpdsl.base.diagnostics import Span, SpecError
+from pdpdsl.base.settings import SolverSettings
 from pdpdsl.compiler.source import Changes
-from pdpdsl.diagnostics import Span, SpecError
-from pdpdsl.semantics.settings import setting_value
-from pdpdsl.settings import SolverSettings
+from pdpdsl.frontend.semantics.settings import setting_value
 
 Overrides = Mapping[str, object] | Iterable[str]
 
@@ -41,7 +41,7 @@ def changed(changes: Changes, scenario: str | None, overrides: Overrides, **unce
 def _as_in_a_spec(value: object) -> str:
     """A string is a formula already, but a dict's keys are labels."""
     if isinstance(value, Mapping):
-        from pdpdsl.syntax.printing.formulas import quoted
+        from pdpdsl.frontend.syntax.printing.formulas import quoted
 
         keys = (key if key == "else" else quoted(str(key)) for key in value)
         entries = zip(keys, map(_as_in_a_spec, value.values()), strict=True)

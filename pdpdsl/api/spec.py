@@ -10,17 +10,17 @@ from typing import TYPE_CHECKING
 
 from pdpdsl.api.model import Model
 from pdpdsl.api.options import Overrides, changed
+from pdpdsl.base.diagnostics import Log, SpecError
 from pdpdsl.compiler.pipeline import Compiled, compile_source
 from pdpdsl.compiler.source import Changes, SpecSource, read_source
-from pdpdsl.diagnostics import Log, SpecError
-from pdpdsl.results.display import table_html
-from pdpdsl.semantics.declarations import declare
-from pdpdsl.uncertainty.limits import MISSING_SETTING
+from pdpdsl.frontend.semantics.declarations import declare
+from pdpdsl.ir.uncertainty.limits import MISSING_SETTING
+from pdpdsl.output.results.display import table_html
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from pdpdsl.results.result import Result
+    from pdpdsl.output.results.result import Result
 
 
 def load(

@@ -7,9 +7,9 @@ from typing import Annotated
 import typer
 
 import pdpdsl
+from pdpdsl.base.diagnostics import Log
+from pdpdsl.base.diagnostics.formats import Format, report
 from pdpdsl.cli.exits import Exit
-from pdpdsl.diagnostics import Log
-from pdpdsl.diagnostics.formats import Format, report
 
 
 def check(
@@ -22,7 +22,7 @@ def check(
     """Find what is wrong in specs and their data, without solving."""
     # Imports and syntax trees leave little garbage, and searching for it would take a fifth of a short run.
     gc.set_threshold(100_000)
-    from pdpdsl.syntax.discovery import whole_specs
+    from pdpdsl.frontend.syntax.discovery import whole_specs
 
     log = Log()
     specs = whole_specs(paths, log)

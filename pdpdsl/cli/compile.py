@@ -42,12 +42,12 @@ def compile_spec(
         compiled = compile_source(read_source(spec), changes)
     show(compiled.warnings)
     # Only now, so that linopy can have the memory that the compiler has freed.
-    from pdpdsl.codegen.building import build
-    from pdpdsl.codegen.size import describe_size, size_of
+    from pdpdsl.output.export.building import build
+    from pdpdsl.output.export.size import describe_size, size_of
 
     built = build(compiled)
     if outputs:
-        from pdpdsl.codegen.exporting import write_model
+        from pdpdsl.output.export.exporting import write_model
 
         save_each(outputs, lambda path: write_model(built, compiled, path))
     size = size_of(built, compiled)

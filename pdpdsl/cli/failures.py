@@ -9,9 +9,9 @@ from pathlib import Path
 
 import typer
 
+from pdpdsl.base.diagnostics import Diagnostic, SpecError
+from pdpdsl.base.diagnostics.wording import printable
 from pdpdsl.cli.exits import Exit
-from pdpdsl.diagnostics import Diagnostic, SpecError
-from pdpdsl.diagnostics.wording import printable
 
 STATUS_EXITS = {
     "infeasible": Exit.INFEASIBLE_OR_UNBOUNDED,
@@ -34,8 +34,8 @@ def usage_error(message: str) -> typer.Exit:
 def reporting(as_json: bool = False) -> Iterator[None]:
     """Faults in the spec or in the flags end the command."""
     from pdpdsl.api.options import OptionError
+    from pdpdsl.base.diagnostics import formats
     from pdpdsl.compiler.source import is_usage_error
-    from pdpdsl.diagnostics import formats
 
     try:
         yield
@@ -49,7 +49,7 @@ def reporting(as_json: bool = False) -> Iterator[None]:
 
 
 def spare_inputs(outputs: Iterable[Path], inputs: Collection[Path]) -> None:
-    from pdpdsl.files import check_not_among
+    from pdpdsl.base.files import check_not_among
 
     for path in outputs:
         with writing(path):

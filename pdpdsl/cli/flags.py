@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from pdpdsl.settings import Driver, Method, Preset
+from pdpdsl.base.settings import Driver, Method, Preset
 
 _MODEL, _SOLVER = "The model", "The solver"
 

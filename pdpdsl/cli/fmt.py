@@ -7,10 +7,10 @@ from typing import Annotated
 
 import typer
 
+from pdpdsl.base.diagnostics import Log
+from pdpdsl.base.diagnostics.wording import printable
 from pdpdsl.cli.exits import Exit
 from pdpdsl.cli.failures import show
-from pdpdsl.diagnostics import Log
-from pdpdsl.diagnostics.wording import printable
 
 
 class Spelling(StrEnum):
@@ -29,8 +29,8 @@ def fmt(
 ) -> None:
     """Lay specs out in the standard way, or convert them to the other spelling."""
     gc.set_threshold(100_000)  # as in `check`: a syntax tree leaves little garbage
-    from pdpdsl.syntax.discovery import spec_files
-    from pdpdsl.syntax.printing.rewrite import plan_rewrite
+    from pdpdsl.frontend.syntax.discovery import spec_files
+    from pdpdsl.frontend.syntax.printing.rewrite import plan_rewrite
 
     if check and stdout:
         raise typer.BadParameter("--check and --stdout cannot be used together")

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
+from pdpdsl.base.diagnostics.wording import printable
 from pdpdsl.cli.failures import writing
-from pdpdsl.diagnostics.wording import printable
 from pdpdsl.studies.generate_sizes import PROBLEMS, Sizes
 
 Size = Annotated[

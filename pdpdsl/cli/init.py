@@ -8,11 +8,11 @@ from typing import Annotated, NoReturn
 
 import typer
 
+from pdpdsl.base.diagnostics import listed, suggestion
+from pdpdsl.base.diagnostics.wording import printable
+from pdpdsl.base.files import write_together
+from pdpdsl.base.shipped import shipped_folder
 from pdpdsl.cli.exits import Exit
-from pdpdsl.diagnostics import listed, suggestion
-from pdpdsl.diagnostics.wording import printable
-from pdpdsl.files import write_together
-from pdpdsl.shipped import shipped_folder
 
 DEFAULT_TEMPLATE = "bikes"
 SPEC = "model.pdp"

@@ -28,10 +28,10 @@ def math(
     from pdpdsl.api.options import changed
     from pdpdsl.compiler.pipeline import compile_source
     from pdpdsl.compiler.source import Changes, read_source
-    from pdpdsl.notation.as_latex import as_latex
-    from pdpdsl.notation.as_markdown import as_markdown
-    from pdpdsl.notation.as_text import as_text
-    from pdpdsl.notation.outline import outline
+    from pdpdsl.output.math.as_latex import as_latex
+    from pdpdsl.output.math.as_markdown import as_markdown
+    from pdpdsl.output.math.as_text import as_text
+    from pdpdsl.output.math.outline import outline
 
     with reporting():
         changes = changed(Changes(), scenario, set_lines or (), alpha=alpha, beta=beta, objective=objective)

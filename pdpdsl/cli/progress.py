@@ -6,9 +6,9 @@ from contextlib import contextmanager
 
 from rich.console import Console
 
-from pdpdsl.diagnostics.wording import printable
-from pdpdsl.results.text import amount
-from pdpdsl.solve.problem import Progress, Watcher
+from pdpdsl.base.diagnostics.wording import printable
+from pdpdsl.output.results.text import amount
+from pdpdsl.solver.core.problem import Progress, Watcher
 
 SECONDS_BETWEEN_LINES = 2.0  # in a log, where a line cannot be drawn over
 

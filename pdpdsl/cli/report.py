@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
+from pdpdsl.base.diagnostics.wording import printable
 from pdpdsl.cli.failures import reporting, save_each, usage_error, writing
-from pdpdsl.diagnostics.wording import printable
 
 
 def report(
@@ -25,10 +25,10 @@ def report(
     ] = None,
 ) -> None:
     """Draw a saved result or sweep as a web page, or turn a result into a workbook or CSV files."""
-    from pdpdsl.files import write_text
-    from pdpdsl.report.sweep import sweep_page
-    from pdpdsl.results.loading import is_sweep, read_saved
-    from pdpdsl.results.writing import PAGE_ENDINGS, check_target, write_result
+    from pdpdsl.base.files import write_text
+    from pdpdsl.output.results.loading import is_sweep, read_saved
+    from pdpdsl.output.results.report.sweep import sweep_page
+    from pdpdsl.output.results.writing import PAGE_ENDINGS, check_target, write_result
 
     with reporting():
         saved = read_saved(result)

@@ -34,7 +34,7 @@ def simulate(
     from rich.console import Console
     from rich.progress import Progress
 
-    from pdpdsl.results.document import to_json
+    from pdpdsl.output.results.document import to_json
     from pdpdsl.studies.simulate.plan import load_plan
     from pdpdsl.studies.simulate.simulation import simulate_plan
     from pdpdsl.studies.simulate.summary import summary_of

@@ -41,10 +41,10 @@ def solve(
     from pdpdsl.cli.progress import shown_progress
     from pdpdsl.compiler.pipeline import compile_source
     from pdpdsl.compiler.source import Changes, read_source
+    from pdpdsl.output.results.document import to_json
+    from pdpdsl.output.results.summary import summary_of
+    from pdpdsl.output.results.writing import check_target, write_result
     from pdpdsl.planning.planner import plan
-    from pdpdsl.results.document import to_json
-    from pdpdsl.results.summary import summary_of
-    from pdpdsl.results.writing import check_target, write_result
 
     for path in outputs or ():
         if path.suffix.lower() in MODEL_ENDINGS and not path.is_dir():

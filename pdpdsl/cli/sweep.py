@@ -6,12 +6,12 @@ from typing import Annotated, Any
 
 import typer
 
+from pdpdsl.base.diagnostics import Diagnostic, SpecError
+from pdpdsl.base.diagnostics.wording import printable
 from pdpdsl.cli import flags
 from pdpdsl.cli.exits import Exit
 from pdpdsl.cli.failures import STATUS_EXITS, reporting, save_each, show, spare_inputs, writing
 from pdpdsl.cli.streams import output_failure
-from pdpdsl.diagnostics import Diagnostic, SpecError
-from pdpdsl.diagnostics.wording import printable
 
 
 def sweep(

@@ -3,10 +3,10 @@
 from dataclasses import replace
 from pathlib import Path
 
+from pdpdsl.base.diagnostics import Diagnostic, Log, SpecError
 from pdpdsl.compiler.pipeline import compile_source
 from pdpdsl.compiler.source import Changes, SpecSource, read_source
-from pdpdsl.diagnostics import Diagnostic, Log, SpecError
-from pdpdsl.syntax import tree
+from pdpdsl.frontend.syntax import tree
 
 
 def check_spec(path: Path) -> tuple[Diagnostic, ...]:

@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from pdpdsl.arrays import Bools, Ints, marked
+from pdpdsl.base.arrays import Bools, Ints, marked
+from pdpdsl.base.diagnostics import Log
 from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.compiler.sizing import sized_switches
-from pdpdsl.diagnostics import Log
-from pdpdsl.matrix import big_m
-from pdpdsl.matrix.bounds import cleaned_bounds
-from pdpdsl.matrix.objectives import Aim
-from pdpdsl.matrix.sparse import Sparse
-from pdpdsl.solve.problem import Problem
+from pdpdsl.passes import big_m
+from pdpdsl.passes.bounds import cleaned_bounds
+from pdpdsl.passes.objectives import Aim
+from pdpdsl.passes.sparse import Sparse
+from pdpdsl.solver.core.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pdpdsl.algebra.program import Program, Rule, Variable
-from pdpdsl.arrays import Bools, marked
-from pdpdsl.diagnostics import Log, listed
-from pdpdsl.indices import Frame, Set
-from pdpdsl.matrix.assembly import ROUNDING
-from pdpdsl.network.ledger import Ledger, Role
-from pdpdsl.semantics.declarations import Declarations
+from pdpdsl.base.arrays import Bools, marked
+from pdpdsl.base.diagnostics import Log, listed
+from pdpdsl.frontend.blocks.ledger import Ledger, Role
+from pdpdsl.frontend.semantics.declarations import Declarations
+from pdpdsl.ir.indices import Frame, Set
+from pdpdsl.ir.program import Program, Rule, Variable
+from pdpdsl.passes.assembly import ROUNDING
 
 
 def warn_of_forced_sites(declared: Declarations, program: Program, ledger: Ledger, log: Log) -> None:

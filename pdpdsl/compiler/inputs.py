@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from pdpdsl.base.diagnostics import Span, SpecError
 from pdpdsl.compiler.source import SET_FLAG, SpecSource
-from pdpdsl.diagnostics import Span, SpecError
-from pdpdsl.semantics.table_calls import path_of
-from pdpdsl.syntax import tree
-from pdpdsl.syntax.reader import read_assignment
+from pdpdsl.frontend.semantics.table_calls import path_of
+from pdpdsl.frontend.syntax import tree
+from pdpdsl.frontend.syntax.reader import read_assignment
 
 
 def table_files(source: SpecSource, lines: Iterable[str]) -> dict[Path, Span]:

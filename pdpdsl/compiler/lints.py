@@ -4,11 +4,11 @@ from collections import Counter
 
 import numpy as np
 
-from pdpdsl.diagnostics import Log, number_text
-from pdpdsl.matrix.assembly import Assembly
-from pdpdsl.matrix.big_m import Switches
-from pdpdsl.semantics.environment import Environment
-from pdpdsl.syntax import tree
+from pdpdsl.base.diagnostics import Log, number_text
+from pdpdsl.frontend.semantics.environment import Environment
+from pdpdsl.frontend.syntax import tree
+from pdpdsl.passes.assembly import Assembly
+from pdpdsl.passes.big_m import Switches
 
 WIDEST_RATIO = 1e9
 

@@ -7,7 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from pdpdsl.algebra.program import Objective, Program
+from pdpdsl.base.diagnostics import Diagnostic, Log, Span, SpecError, fault
+from pdpdsl.base.diagnostics.wording import few_suggestions
+from pdpdsl.base.settings import SolverSettings
 from pdpdsl.compiler.forced_sites import warn_of_forced_sites
 from pdpdsl.compiler.inputs import table_files
 from pdpdsl.compiler.lints import warn_of_far_apart_numbers, warn_of_unused
@@ -16,21 +18,19 @@ from pdpdsl.compiler.purposes import warn_of_idle_blocks
 from pdpdsl.compiler.sizing import sized_switches
 from pdpdsl.compiler.source import Changes, SpecSource, layers_of
 from pdpdsl.compiler.unread import warn_of_unread_columns
-from pdpdsl.diagnostics import Diagnostic, Log, Span, SpecError, fault
-from pdpdsl.diagnostics.wording import few_suggestions
-from pdpdsl.matrix import big_m
-from pdpdsl.matrix.assembly import Assembly, assemble
-from pdpdsl.matrix.flows import Flows, flows_of
-from pdpdsl.matrix.objectives import Aim, aims_of
-from pdpdsl.matrix.sparse import Sparse
-from pdpdsl.network.lowering import lower_network
-from pdpdsl.network.reach import check_reach
-from pdpdsl.semantics.changes import check_change
-from pdpdsl.semantics.decisions import Decisions
-from pdpdsl.semantics.declarations import Declarations, declare
-from pdpdsl.semantics.environment import Environment
-from pdpdsl.semantics.settings import read_settings
-from pdpdsl.settings import SolverSettings
+from pdpdsl.frontend.blocks.lowering import lower_network
+from pdpdsl.frontend.blocks.reach import check_reach
+from pdpdsl.frontend.semantics.changes import check_change
+from pdpdsl.frontend.semantics.decisions import Decisions
+from pdpdsl.frontend.semantics.declarations import Declarations, declare
+from pdpdsl.frontend.semantics.environment import Environment
+from pdpdsl.frontend.semantics.settings import read_settings
+from pdpdsl.ir.program import Objective, Program
+from pdpdsl.passes import big_m
+from pdpdsl.passes.assembly import Assembly, assemble
+from pdpdsl.passes.flows import Flows, flows_of
+from pdpdsl.passes.objectives import Aim, aims_of
+from pdpdsl.passes.sparse import Sparse
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,14 +4,14 @@ from collections.abc import Collection, Iterable
 
 import numpy as np
 
-from pdpdsl.arrays import marked
-from pdpdsl.diagnostics import listed
-from pdpdsl.network.ledger import Ledger, Movement, Role
-from pdpdsl.semantics.blocks import Block
-from pdpdsl.semantics.declarations import Declarations
-from pdpdsl.semantics.environment import Environment
-from pdpdsl.syntax import tree
-from pdpdsl.syntax.vocabulary import VARIABLES
+from pdpdsl.base.arrays import marked
+from pdpdsl.base.diagnostics import listed
+from pdpdsl.frontend.blocks.ledger import Ledger, Movement, Role
+from pdpdsl.frontend.semantics.blocks import Block
+from pdpdsl.frontend.semantics.declarations import Declarations
+from pdpdsl.frontend.semantics.environment import Environment
+from pdpdsl.frontend.syntax import tree
+from pdpdsl.frontend.syntax.vocabulary import VARIABLES
 
 REWARDS = ("price", "penalty", "min_fill")
 

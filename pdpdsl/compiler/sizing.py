@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from pdpdsl.arrays import Bools, Floats, Ints
-from pdpdsl.matrix import big_m
-from pdpdsl.matrix.flows import Flows
-from pdpdsl.matrix.objectives import Aim
-from pdpdsl.matrix.sparse import Sparse
+from pdpdsl.base.arrays import Bools, Floats, Ints
+from pdpdsl.passes import big_m
+from pdpdsl.passes.flows import Flows
+from pdpdsl.passes.objectives import Aim
+from pdpdsl.passes.sparse import Sparse
 
 
 def sized_switches(
@@ -25,8 +25,8 @@ def sized_switches(
     if not len(big_m.unusable(found)):
         return found
     # These need scipy and HiGHS, which are slow to load.
-    from pdpdsl.matrix.affordable import with_affordable
-    from pdpdsl.matrix.margins import net_gains
+    from pdpdsl.passes.affordable import with_affordable
+    from pdpdsl.passes.margins import net_gains
 
     if flows is not None:
         gains = net_gains(sparse, flows, is_balance, big_m.needed(sparse, None, is_balance, gains), aims)

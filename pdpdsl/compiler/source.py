@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from pdpdsl.diagnostics import Diagnostic, Log, Span, SpecError, fault, listed, suggestion
-from pdpdsl.semantics.changes import Layer
-from pdpdsl.semantics.declarations import Declarations
-from pdpdsl.semantics.table_calls import path_of
-from pdpdsl.syntax import tree
-from pdpdsl.syntax.reader import identity_of, read_assignment, read_leniently
+from pdpdsl.base.diagnostics import Diagnostic, Log, Span, SpecError, fault, listed, suggestion
+from pdpdsl.frontend.semantics.changes import Layer
+from pdpdsl.frontend.semantics.declarations import Declarations
+from pdpdsl.frontend.semantics.table_calls import path_of
+from pdpdsl.frontend.syntax import tree
+from pdpdsl.frontend.syntax.reader import identity_of, read_assignment, read_leniently
 
 # What stands for the file in a diagnostic about something that is in none.
 SET_FLAG, SCENARIO_FLAG = "--set", "--scenario"

@@ -5,16 +5,16 @@ from itertools import islice
 
 import numpy as np
 
-from pdpdsl.diagnostics import Log, SpecError, counted, suggestion
-from pdpdsl.indices import Index, Set
-from pdpdsl.semantics.blocks import Block
-from pdpdsl.semantics.environment import Environment
-from pdpdsl.semantics.table_calls import TableCall
-from pdpdsl.semantics.table_labels import across_hint
-from pdpdsl.syntax import tree
-from pdpdsl.syntax.lexicon import WORD
-from pdpdsl.syntax.vocabulary import ATTRIBUTES
-from pdpdsl.tables import fits, header_key, spilt_number
+from pdpdsl.base.diagnostics import Log, SpecError, counted, suggestion
+from pdpdsl.frontend.semantics.blocks import Block
+from pdpdsl.frontend.semantics.environment import Environment
+from pdpdsl.frontend.semantics.table_calls import TableCall
+from pdpdsl.frontend.semantics.table_labels import across_hint
+from pdpdsl.frontend.syntax import tree
+from pdpdsl.frontend.syntax.lexicon import WORD
+from pdpdsl.frontend.syntax.vocabulary import ATTRIBUTES
+from pdpdsl.frontend.tables import fits, header_key, spilt_number
+from pdpdsl.ir.indices import Index, Set
 
 COLUMNS_SHOWN = 20
 

@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from pdpdsl.arrays import Bools, Floats, Ints, marked
+from pdpdsl.base.arrays import Bools, Floats, Ints, marked
 from pdpdsl.compiler.edits import Edits
 from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.explain.rulebook import ADDED, Clause, Rulebook, followers_of, rulebook_of
-from pdpdsl.explain.worth import first_of_each, worths
-from pdpdsl.matrix.objectives import Aim
-from pdpdsl.solve.clock import Clock
-from pdpdsl.solve.problem import DECIMALS, Problem
-from pdpdsl.solve.reshape import with_fixed
-from pdpdsl.solve.rounding import rounded
-from pdpdsl.solve.scaling import rescaling
-from pdpdsl.uncertainty.limits import Side
+from pdpdsl.explain.shadow_prices import first_of_each, worths
+from pdpdsl.ir.uncertainty.limits import Side
+from pdpdsl.passes.objectives import Aim
+from pdpdsl.solver.core.clock import Clock
+from pdpdsl.solver.core.problem import DECIMALS, Problem
+from pdpdsl.solver.core.reshape import with_fixed
+from pdpdsl.solver.core.rounding import rounded
+from pdpdsl.solver.core.scaling import rescaling
 
 MOST_LISTED = 1000  # for each rule, so that a million orders cannot crowd out the plants
 _NOT_LIMITS = ("single_source", "treat_as", "shortage")

@@ -8,19 +8,19 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from pdpdsl.algebra.program import Rule
-from pdpdsl.arrays import Bools, Floats, Ints, marked
+from pdpdsl.base.arrays import Bools, Floats, Ints, marked
+from pdpdsl.base.diagnostics import Diagnostic
 from pdpdsl.compiler.edits import Edits
 from pdpdsl.compiler.pipeline import Compiled
-from pdpdsl.diagnostics import Diagnostic
 from pdpdsl.explain.phrases import amount
 from pdpdsl.explain.rulebook import rulebook_of
-from pdpdsl.matrix.assembly import Placed
-from pdpdsl.matrix.objectives import Aim
-from pdpdsl.solve.clock import Clock
-from pdpdsl.solve.highs import Ending
-from pdpdsl.solve.lp import LiveLp
-from pdpdsl.solve.reshape import with_fixed, with_rows, without_rows
+from pdpdsl.ir.program import Rule
+from pdpdsl.passes.assembly import Placed
+from pdpdsl.passes.objectives import Aim
+from pdpdsl.solver.core.clock import Clock
+from pdpdsl.solver.core.highs import Ending
+from pdpdsl.solver.core.lp import LiveLp
+from pdpdsl.solver.core.reshape import with_fixed, with_rows, without_rows
 
 NOISE = 1e-6  # of an amount
 HINT = "lower the `min_load`, or rule the way back out with `where` or a `limit` of 0"

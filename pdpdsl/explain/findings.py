@@ -7,23 +7,23 @@ from functools import partial
 import numpy as np
 from scipy.sparse import csr_array
 
-from pdpdsl.arrays import Bools, Floats, Ints
+from pdpdsl.base.arrays import Bools, Floats, Ints
 from pdpdsl.compiler.edits import Edits
 from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.explain.rulebook import Rulebook, followers_of
 from pdpdsl.explain.steps import last_answer
-from pdpdsl.matrix import big_m
-from pdpdsl.matrix.assembly import LARGEST_NUMBER
-from pdpdsl.matrix.flows import Flows
-from pdpdsl.matrix.propagation import Propagation
-from pdpdsl.matrix.sparse import Sparse
-from pdpdsl.solve.clock import Clock
-from pdpdsl.solve.conflict import Clash, Narrowing, Rules
-from pdpdsl.solve.conflict_cure import Cure, cure
-from pdpdsl.solve.conflict_nearby import nearby_clashes
-from pdpdsl.solve.problem import Problem
-from pdpdsl.solve.reshape import without_rows
-from pdpdsl.solve.scaling import Rescaling, rescaling
+from pdpdsl.passes import big_m
+from pdpdsl.passes.assembly import LARGEST_NUMBER
+from pdpdsl.passes.flows import Flows
+from pdpdsl.passes.propagation import Propagation
+from pdpdsl.passes.sparse import Sparse
+from pdpdsl.solver.conflict.iis import Clash, Narrowing, Rules
+from pdpdsl.solver.conflict.neighbourhood import nearby_clashes
+from pdpdsl.solver.conflict.repair import Cure, cure
+from pdpdsl.solver.core.clock import Clock
+from pdpdsl.solver.core.problem import Problem
+from pdpdsl.solver.core.reshape import without_rows
+from pdpdsl.solver.core.scaling import Rescaling, rescaling
 
 MOST_CLASHES = 3
 LARGE = 200_000  # entries in the matrix

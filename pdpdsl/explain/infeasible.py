@@ -5,16 +5,16 @@ from dataclasses import astuple
 
 import numpy as np
 
-from pdpdsl.algebra.program import Variable
-from pdpdsl.arrays import Ints, grouped, marked
+from pdpdsl.base.arrays import Ints, grouped, marked
+from pdpdsl.base.diagnostics import Diagnostic, Span, joined, listed
 from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.compiler.source import SET_FLAG
-from pdpdsl.diagnostics import Diagnostic, Span, joined, listed
 from pdpdsl.explain.findings import Findings
 from pdpdsl.explain.phrases import amount, change, statement, title
 from pdpdsl.explain.rulebook import ADDED, Clause, Rulebook
-from pdpdsl.solve.conflict import Clash
-from pdpdsl.solve.conflict_cure import Cure
+from pdpdsl.ir.program import Variable
+from pdpdsl.solver.conflict.iis import Clash
+from pdpdsl.solver.conflict.repair import Cure
 
 MOST_RULES = 8
 MORE_TIME = "a longer --time-limit leaves more time to look for the cause"

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from pdpdsl.base.diagnostics import Diagnostic, Span, SpecError, joined, number_text
+from pdpdsl.base.settings import Driver, SolverSettings, Stance
 from pdpdsl.compiler.edits import Edits, problem_of
 from pdpdsl.compiler.pipeline import Compiled
-from pdpdsl.diagnostics import Diagnostic, Span, SpecError, joined, number_text
-from pdpdsl.search.drivers import solve_problem
-from pdpdsl.settings import Driver, SolverSettings, Stance
-from pdpdsl.solve.clock import Clock
+from pdpdsl.solver.core.clock import Clock
+from pdpdsl.solver.drivers import solve_problem
 
 Recompile = Callable[..., Compiled]  # takes more lines of `--set`
 

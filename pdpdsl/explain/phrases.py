@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from pdpdsl.arrays import Floats, Ints
+from pdpdsl.base.arrays import Floats, Ints
+from pdpdsl.base.diagnostics import counted, joined, listed, number_text
 from pdpdsl.compiler.pipeline import Compiled
-from pdpdsl.diagnostics import counted, joined, listed, number_text
 from pdpdsl.explain.rulebook import ADDED, ADDED_COLUMNS, Clause, shares_of
-from pdpdsl.indices import Frame
+from pdpdsl.ir.indices import Frame
 
 MOST_LABELS = 5
 MOST_CHANGES = 2

@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from pdpdsl.algebra.program import Limit, Rule, Sense
-from pdpdsl.arrays import Bools, Floats, Ints, marked
+from pdpdsl.base.arrays import Bools, Floats, Ints, marked
+from pdpdsl.base.diagnostics import Span
 from pdpdsl.compiler.edits import Edits
 from pdpdsl.compiler.pipeline import Compiled
-from pdpdsl.diagnostics import Span
-from pdpdsl.indices import Frame
-from pdpdsl.matrix.sparse import Sparse
-from pdpdsl.solve.problem import Problem
+from pdpdsl.ir.indices import Frame
+from pdpdsl.ir.program import Limit, Rule, Sense
+from pdpdsl.passes.sparse import Sparse
+from pdpdsl.solver.core.problem import Problem
 
 ADDED = "linopy"  # the kind of a constraint or a bound that was set in the linopy model
 ADDED_ROWS, ADDED_COLUMNS = "added constraint", "added variable"  # their names, which no spec can have

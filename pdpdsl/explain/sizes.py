@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pdpdsl.base.diagnostics import Diagnostic, Span, joined, number_text
 from pdpdsl.compiler.edits import Edits
 from pdpdsl.compiler.pipeline import Compiled
-from pdpdsl.diagnostics import Diagnostic, Span, joined, number_text
-from pdpdsl.solve.magnitudes import extremes
-from pdpdsl.solve.problem import Clashing
+from pdpdsl.solver.core.magnitudes import extremes
+from pdpdsl.solver.core.problem import Clashing
 
 
 @dataclass(frozen=True)

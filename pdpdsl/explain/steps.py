@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Generic, TypeVar
 
-from pdpdsl.search.supervisor import supervise
-from pdpdsl.solve.clock import Clock
-from pdpdsl.solve.problem import Problem, Progress
+from pdpdsl.solver.core.clock import Clock
+from pdpdsl.solver.core.problem import Problem, Progress
+from pdpdsl.solver.runtime.supervisor import supervise
 
 Answer = TypeVar("Answer")
 

@@ -6,19 +6,19 @@ from functools import partial
 
 import numpy as np
 
-from pdpdsl.algebra.program import Variable
-from pdpdsl.arrays import Floats
+from pdpdsl.base.arrays import Floats
+from pdpdsl.base.diagnostics import Diagnostic, joined, listed
 from pdpdsl.compiler.edits import Edits, problem_of
 from pdpdsl.compiler.pipeline import Compiled
-from pdpdsl.diagnostics import Diagnostic, joined, listed
 from pdpdsl.explain.infeasible import MORE_TIME
 from pdpdsl.explain.phrases import amount, where
 from pdpdsl.explain.steps import last_answer
-from pdpdsl.matrix.objectives import Aim
-from pdpdsl.solve.clock import Clock
-from pdpdsl.solve.conflict_ray import endless_direction
-from pdpdsl.solve.problem import Problem
-from pdpdsl.solve.scaling import rescaling
+from pdpdsl.ir.program import Variable
+from pdpdsl.passes.objectives import Aim
+from pdpdsl.solver.conflict.rays import endless_direction
+from pdpdsl.solver.core.clock import Clock
+from pdpdsl.solver.core.problem import Problem
+from pdpdsl.solver.core.scaling import rescaling
 
 MOST_VARIABLES = 8
 

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from pdpdsl.settings import SolverSettings
-from pdpdsl.solve.clock import Clock
+from pdpdsl.base.settings import SolverSettings
+from pdpdsl.solver.core.clock import Clock
 
 SHORTEST = 0.01
 GRACE_SHARE, GRACE_SECONDS = 0.04, 1.0  # within the overrun that a solve is allowed

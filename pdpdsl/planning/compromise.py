@@ -3,19 +3,19 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from pdpdsl.base.diagnostics import Diagnostic, listed
+from pdpdsl.base.settings import Driver, Ideals, Preset, Stance
 from pdpdsl.compiler.edits import Edits
 from pdpdsl.compiler.pipeline import Compiled
-from pdpdsl.diagnostics import Diagnostic, listed
-from pdpdsl.matrix.objectives import expected_aim
+from pdpdsl.output.results.gathering import outcome_of
+from pdpdsl.output.results.result import Outcome
+from pdpdsl.output.results.text import amount
+from pdpdsl.passes.objectives import expected_aim
 from pdpdsl.planning.budget import Budget
 from pdpdsl.planning.light_loads import problem_to_solve
-from pdpdsl.results.gathering import outcome_of
-from pdpdsl.results.result import Outcome
-from pdpdsl.results.text import amount
-from pdpdsl.search.compromise import Compromise, Goal, solve_compromise
-from pdpdsl.search.drivers import solve_problem
-from pdpdsl.settings import Driver, Ideals, Preset, Stance
-from pdpdsl.solve.problem import Problem, Watcher
+from pdpdsl.solver.core.problem import Problem, Watcher
+from pdpdsl.solver.drivers import solve_problem
+from pdpdsl.solver.multiobjective.compromise import Compromise, Goal, solve_compromise
 
 RIVAL_SHARE, RIVAL_GAP = 0.05, 0.002  # the `expected` plan is only for comparison
 

@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from pdpdsl.arrays import marked, paired
+from pdpdsl.base.arrays import marked, paired
 from pdpdsl.compiler.edits import Edits, problem_of
 from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.compiler.sizing import sized_switches
-from pdpdsl.matrix import big_m
-from pdpdsl.matrix.sparse import Sparse
-from pdpdsl.solve.magnitudes import bits, has_ordinary_amounts, magnitudes, ranges
-from pdpdsl.solve.problem import Problem
+from pdpdsl.passes import big_m
+from pdpdsl.passes.sparse import Sparse
+from pdpdsl.solver.core.magnitudes import bits, has_ordinary_amounts, magnitudes, ranges
+from pdpdsl.solver.core.problem import Problem
 
 _CLASS = 10  # bits between the heaviest load and the lightest that share a big M
 

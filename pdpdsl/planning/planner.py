@@ -3,20 +3,20 @@
 from contextlib import suppress
 from dataclasses import replace
 
+from pdpdsl.base.settings import SolverSettings
 from pdpdsl.compiler.edits import Edits
 from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.explain.bottlenecks import bottlenecks
 from pdpdsl.explain.circles import needless_circles
 from pdpdsl.explain.failure import explain_failure
 from pdpdsl.explain.sizes import clashing_sizes
+from pdpdsl.output.results.gathering import Solved, gather
+from pdpdsl.output.results.result import Result
 from pdpdsl.planning.budget import Budget
 from pdpdsl.planning.compromise import find_compromise
 from pdpdsl.planning.light_loads import problem_to_solve
-from pdpdsl.results.gathering import Solved, gather
-from pdpdsl.results.result import Result
-from pdpdsl.search.drivers import solve_problem
-from pdpdsl.settings import SolverSettings
-from pdpdsl.solve.problem import Progress, Watcher
+from pdpdsl.solver.core.problem import Progress, Watcher
+from pdpdsl.solver.drivers import solve_problem
 
 LONGEST_EXPLANATION, LONGEST_PRICING = 30.0, 5.0  # seconds
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 
-from pdpdsl.diagnostics import listed
-from pdpdsl.files import write_together
-from pdpdsl.shipped import shipped_folder
+from pdpdsl.base.diagnostics import listed
+from pdpdsl.base.files import write_together
+from pdpdsl.base.shipped import shipped_folder
 from pdpdsl.studies.generate_room import servable_share
 from pdpdsl.studies.generate_sizes import LABEL_PREFIXES, PROBLEMS, Sizes
 from pdpdsl.studies.generate_tables import KEYS, MARKET, Tables, draw_tables, row_count

@@ -5,7 +5,7 @@ import pytest
 from typer.testing import CliRunner
 
 from pdpdsl.cli import app
-from tests.syntax.reading import read_spec
+from tests.frontend.syntax.reading import read_spec
 
 UNTIDY, TIDY = "param a=1 # é\n", "param a = 1  # é\n"
 ROOT = Path(__file__).parent.parent.parent

@@ -100,7 +100,7 @@ def test_messages(examples, tmp_path, monkeypatch):
         return replace(found, goals=[replace(found.goals[0], best_proved=False), *found.goals[1:]])
 
     monkeypatch.setattr(compromise, "solve_compromise", short_of_time)
-    monkeypatch.setattr("pdpdsl.syntax.printing.rewrite.write_text", refuse_to_write)
+    monkeypatch.setattr("pdpdsl.frontend.syntax.printing.rewrite.write_text", refuse_to_write)
     said += [run(f"solve narrow.pdp {QUICK}"), run("fmt untidy.pdp")]
     said += [f"{found}\n" for found in broke_down(Path("plain.pdp"), "its process ended").diagnostics]
 

@@ -12,7 +12,7 @@ ROOT = Path(__file__).parent.parent.parent
 SPECS = [
     *ROOT.glob("models/*/*.pdp"),
     *ROOT.glob("tests/examples/*/*.pdp"),
-    ROOT / "tests/syntax/everything.pdp",
+    ROOT / "tests/frontend/syntax/everything.pdp",
 ]
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 import pdpdsl
-from tests.network.solving import solved
+from tests.frontend.blocks.solving import solved
 
 SPEC = """
 periods = 1..2

@@ -3,11 +3,11 @@ from dataclasses import dataclass
 
 import pytest
 
+from pdpdsl.base.settings import Driver, SolverSettings
 from pdpdsl.compiler.edits import Edits, problem_of
 from pdpdsl.compiler.pipeline import compile_source
 from pdpdsl.compiler.source import Changes, SpecSource, read_source
-from pdpdsl.search.drivers import solve_problem
-from pdpdsl.settings import Driver, SolverSettings
+from pdpdsl.solver.drivers import solve_problem
 
 SETS = """items goods = [box]
 echelon plant = [p1, p2]

@@ -4,7 +4,7 @@ import pdpdsl
 from pdpdsl.compiler.edits import Edits
 from pdpdsl.explain import failure, findings
 from pdpdsl.explain.failure import explain_failure
-from pdpdsl.solve.problem import Status
+from pdpdsl.solver.core.problem import Status
 
 SHIP = "lanes ship: goods from plant to shop { cost = 1; fixed_cost = 10 }"
 

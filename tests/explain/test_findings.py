@@ -9,8 +9,8 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from pdpdsl.compiler.edits import Edits
 from pdpdsl.explain.findings import findings_of
 from pdpdsl.explain.rulebook import rulebook_of
-from pdpdsl.solve.clock import Clock
-from pdpdsl.solve.problem import Status
+from pdpdsl.solver.core.clock import Clock
+from pdpdsl.solver.core.problem import Status
 
 PLENTY = 5000  # far above any flow in these chains
 

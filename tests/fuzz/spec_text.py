@@ -8,15 +8,15 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["pdpdsl", "yaml"]):
-    import pdpdsl.syntax.yaml_spec  # noqa: F401, the reader would import it too late to be instrumented
-    from pdpdsl.diagnostics import Log, SpecError
-    from pdpdsl.syntax import reader, tree
-    from pdpdsl.syntax.lexicon import KEYWORDS
-    from pdpdsl.syntax.printing import formatted
-    from pdpdsl.syntax.reader import read_statements
-    from pdpdsl.syntax.source import Source
+    import pdpdsl.frontend.syntax.yaml_spec  # noqa: F401, the reader would import it too late to be instrumented
+    from pdpdsl.base.diagnostics import Log, SpecError
+    from pdpdsl.frontend.syntax import reader, tree
+    from pdpdsl.frontend.syntax.lexicon import KEYWORDS
+    from pdpdsl.frontend.syntax.printing import formatted
+    from pdpdsl.frontend.syntax.reader import read_statements
+    from pdpdsl.frontend.syntax.source import Source
 
-EVERYTHING = Path(__file__).parent.parent / "syntax" / "everything.pdp"
+EVERYTHING = Path(__file__).parent.parent / "frontend" / "syntax" / "everything.pdp"
 DEFAULTS = ["-max_total_time=600", "-max_len=600", "-timeout=10"]
 
 

@@ -16,17 +16,17 @@ from pathlib import Path
 import atheris
 import openpyxl
 
-from tests.tables import samples
+from tests.frontend.tables import samples
 
-with atheris.instrument_imports(include=["pdpdsl.tables", "pdpdsl.semantics"]):
+with atheris.instrument_imports(include=["pdpdsl.frontend.tables", "pdpdsl.frontend.semantics"]):
     import pdpdsl.compiler.checking
-    import pdpdsl.tables.old_excel
-    import pdpdsl.tables.parquet
-    import pdpdsl.tables.web_page
-    import pdpdsl.tables.workbook
-    import pdpdsl.tables.xml_workbook
-    from pdpdsl.diagnostics import Span, SpecError
-    from pdpdsl.tables import Layout, asides_of, table_from_bytes, twins
+    import pdpdsl.frontend.tables.old_excel
+    import pdpdsl.frontend.tables.parquet
+    import pdpdsl.frontend.tables.web_page
+    import pdpdsl.frontend.tables.workbook
+    import pdpdsl.frontend.tables.xml_workbook
+    from pdpdsl.base.diagnostics import Span, SpecError
+    from pdpdsl.frontend.tables import Layout, asides_of, table_from_bytes, twins
 
 SHEET = "xl/worksheets/sheet1.xml"
 GOODS = "items goods = [box]\nsupply buy: goods at shop\ndemand sales: goods at shop "

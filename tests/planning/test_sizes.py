@@ -4,8 +4,8 @@ import pytest
 
 import pdpdsl
 from pdpdsl.compiler.edits import Edits, problem_of
-from pdpdsl.search import stages
-from pdpdsl.solve.magnitudes import is_ordinary
+from pdpdsl.solver import stages
+from pdpdsl.solver.core.magnitudes import is_ordinary
 
 every_driver = pytest.mark.parametrize("driver", ["exact", "auto", "ga", "aco", "sa"])
 

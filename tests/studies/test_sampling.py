@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from pdpdsl.uncertainty import sampling
-from pdpdsl.uncertainty.atoms import Normals, Possibles, Situations, Trapezoids, Uniforms
-from pdpdsl.uncertainty.sampling import Sampler
-from pdpdsl.uncertainty.values import Atoms, Values
+from pdpdsl.ir.uncertainty import sampling
+from pdpdsl.ir.uncertainty.atoms import Normals, Possibles, Situations, Trapezoids, Uniforms
+from pdpdsl.ir.uncertainty.sampling import Sampler
+from pdpdsl.ir.uncertainty.values import Atoms, Values
 
 SAMPLES = 20_000
 

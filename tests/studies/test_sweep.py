@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from pdpdsl.compiler.source import Changes, read_source
-from pdpdsl.results.loading import read_saved
+from pdpdsl.output.results.loading import read_saved
 from pdpdsl.studies.sweep import saved
 from pdpdsl.studies.sweep.inputs import fingerprint, with_tables
 from pdpdsl.studies.sweep.local import solve_locally

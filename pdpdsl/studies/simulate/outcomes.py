@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pdpdsl.algebra.linear import Linear
-from pdpdsl.arrays import Floats, Ints, find
+from pdpdsl.base.arrays import Floats, Ints, find
+from pdpdsl.ir.linear import Linear
+from pdpdsl.ir.uncertainty.sampling import Chances, Drawn, Sampler
 from pdpdsl.studies.simulate.sales import Market, Served
-from pdpdsl.uncertainty.sampling import Chances, Drawn, Sampler
 
 
 class Outcomes:

@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pdpdsl.algebra.program import Program, Variable
-from pdpdsl.arrays import Bools, Floats, first_true, marked
+from pdpdsl.base.arrays import Bools, Floats, first_true, marked
+from pdpdsl.base.diagnostics import Diagnostic, Span, SpecError, fault, number_text
+from pdpdsl.base.settings import UncertaintySettings
 from pdpdsl.compiler.pipeline import Compiled, compile_source
 from pdpdsl.compiler.source import Changes, is_usage_error, read_source
-from pdpdsl.diagnostics import Diagnostic, Span, SpecError, fault, number_text
-from pdpdsl.indices import Frame
-from pdpdsl.results.document import Document
-from pdpdsl.results.loading import read_result
-from pdpdsl.results.text import amount
-from pdpdsl.settings import UncertaintySettings
+from pdpdsl.ir.indices import Frame
+from pdpdsl.ir.program import Program, Variable
+from pdpdsl.output.results.document import Document
+from pdpdsl.output.results.loading import read_result
+from pdpdsl.output.results.text import amount
 from pdpdsl.studies.simulate.slack import broken_rows
 
 SOLVE_AGAIN = "give the spec that it was solved from or, if that has changed since, solve it again"

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pdpdsl.algebra.program import Limit, Program
-from pdpdsl.arrays import Bools, Floats, Ints, grouped, product
+from pdpdsl.base.arrays import Bools, Floats, Ints, grouped, product
 from pdpdsl.compiler.pipeline import Compiled
+from pdpdsl.ir.program import Limit, Program
+from pdpdsl.ir.uncertainty.limits import Side
+from pdpdsl.ir.uncertainty.sampling import Chances, Sampler
+from pdpdsl.ir.uncertainty.values import Values
 from pdpdsl.studies.simulate.slack import leeway
 from pdpdsl.studies.simulate.trials import Tally, as_planned
-from pdpdsl.uncertainty.limits import Side
-from pdpdsl.uncertainty.sampling import Chances, Sampler
-from pdpdsl.uncertainty.values import Values
 
 
 @dataclass(frozen=True)

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 from scipy.special import bdtr, ndtri
 
-from pdpdsl.arrays import Bools, Floats
+from pdpdsl.base.arrays import Bools, Floats
+from pdpdsl.base.diagnostics.formats import as_json
 from pdpdsl.compiler.pipeline import Compiled
-from pdpdsl.diagnostics.formats import as_json
-from pdpdsl.results.document import Document
+from pdpdsl.ir.uncertainty.sampling import Sampler
+from pdpdsl.output.results.document import Document
 from pdpdsl.studies.simulate.outcomes import Outcomes
 from pdpdsl.studies.simulate.plan import Plan
 from pdpdsl.studies.simulate.sales import Market, markets_of
 from pdpdsl.studies.simulate.trials import Tally, trials_of
-from pdpdsl.uncertainty.sampling import Sampler
 
 FORMAT = 1
 CONFIDENCE = 0.95

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from pdpdsl.algebra.program import SIDES, Rule
-from pdpdsl.arrays import Bools, Floats, totals
-from pdpdsl.settings import UncertaintySettings
-from pdpdsl.solve.verify import TOLERANCE
-from pdpdsl.uncertainty.limits import crisp_coefficients
+from pdpdsl.base.arrays import Bools, Floats, totals
+from pdpdsl.base.settings import UncertaintySettings
+from pdpdsl.ir.program import SIDES, Rule
+from pdpdsl.ir.uncertainty.limits import crisp_coefficients
+from pdpdsl.solver.core.verify import TOLERANCE
 
 ROUNDING = 1e-9  # of the numbers in a result
 

@@ -4,10 +4,10 @@ import textwrap
 from collections.abc import Iterator
 from typing import Any
 
-from pdpdsl.diagnostics import counted
-from pdpdsl.diagnostics.wording import printable
-from pdpdsl.results.document import Document
-from pdpdsl.results.text import WIDTH, aligned, amount
+from pdpdsl.base.diagnostics import counted
+from pdpdsl.base.diagnostics.wording import printable
+from pdpdsl.output.results.document import Document
+from pdpdsl.output.results.text import WIDTH, aligned, amount
 
 
 def summary_of(found: Document) -> str:

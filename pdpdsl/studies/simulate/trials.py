@@ -5,16 +5,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pdpdsl.algebra.program import Limit, Rule
-from pdpdsl.arrays import Bools, Floats, Ints
+from pdpdsl.base.arrays import Bools, Floats, Ints
+from pdpdsl.base.diagnostics import Span
+from pdpdsl.base.settings import UncertaintySettings
 from pdpdsl.compiler.pipeline import Compiled
-from pdpdsl.diagnostics import Span
-from pdpdsl.indices import Frame
-from pdpdsl.settings import UncertaintySettings
+from pdpdsl.ir.indices import Frame
+from pdpdsl.ir.program import Limit, Rule
+from pdpdsl.ir.uncertainty.limits import Side, takes_high_end
+from pdpdsl.ir.uncertainty.sampling import Chances, Drawn, Sampler
+from pdpdsl.ir.uncertainty.values import Values
 from pdpdsl.studies.simulate.slack import in_force, leeway, rule_leeway
-from pdpdsl.uncertainty.limits import Side, takes_high_end
-from pdpdsl.uncertainty.sampling import Chances, Drawn, Sampler
-from pdpdsl.uncertainty.values import Values
 
 
 @dataclass

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from pdpdsl.diagnostics import Diagnostic, Span
-from pdpdsl.diagnostics.formats import as_json
-from pdpdsl.results.document import FORMAT, Document
+from pdpdsl.base.diagnostics import Diagnostic, Span
+from pdpdsl.base.diagnostics.formats import as_json
+from pdpdsl.output.results.document import FORMAT, Document
 
 RUN_FAILED = "run-failed"
 

@@ -6,12 +6,12 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from pdpdsl.base.diagnostics import Span, SpecError
+from pdpdsl.base.files import read_bytes
 from pdpdsl.compiler.inputs import table_files
 from pdpdsl.compiler.source import SpecSource
-from pdpdsl.diagnostics import Span, SpecError
-from pdpdsl.files import read_bytes
+from pdpdsl.frontend.tables.limits import FILE_BYTES
 from pdpdsl.studies.sweep.runs import Run
-from pdpdsl.tables.limits import FILE_BYTES
 
 
 def with_tables(source: SpecSource, runs: Iterable[Run]) -> SpecSource:

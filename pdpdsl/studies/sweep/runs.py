@@ -7,9 +7,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from pdpdsl.api.options import OptionError
+from pdpdsl.base.diagnostics import listed, suggestion
 from pdpdsl.compiler.source import Changes, SpecSource
-from pdpdsl.diagnostics import listed, suggestion
-from pdpdsl.syntax import tree
+from pdpdsl.frontend.syntax import tree
 
 SCENARIO, BASE = "scenario", "base"
 MOST_RUNS = 10_000

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
-from pdpdsl.diagnostics import Diagnostic, Span
-from pdpdsl.files import write_text
+from pdpdsl.base.diagnostics import Diagnostic, Span
+from pdpdsl.base.files import write_text
 from pdpdsl.studies.sweep.ended import Ended
 from pdpdsl.studies.sweep.runs import Run
 

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from contextlib import closing
 
+from pdpdsl.base.diagnostics import Diagnostic
 from pdpdsl.compiler.source import SpecSource
-from pdpdsl.diagnostics import Diagnostic
-from pdpdsl.results.document import Document
-from pdpdsl.results.text import amount
-from pdpdsl.search.threads import cores
+from pdpdsl.output.results.document import Document
+from pdpdsl.output.results.text import amount
+from pdpdsl.solver.runtime.threads import cores
 from pdpdsl.studies.sweep.cluster import solve_on_cluster
 from pdpdsl.studies.sweep.ended import Ended, cause_of
 from pdpdsl.studies.sweep.inputs import fingerprint, with_tables

@@ -1,9 +1,9 @@
 """A sweep as one table, with a row for each run."""
 
-from pdpdsl.diagnostics.wording import printable
-from pdpdsl.results.document import Document, routes_opened
-from pdpdsl.results.tables import Cell, Table
-from pdpdsl.results.text import aligned, amount
+from pdpdsl.base.diagnostics.wording import printable
+from pdpdsl.output.results.document import Document, routes_opened
+from pdpdsl.output.results.tables import Cell, Table
+from pdpdsl.output.results.text import aligned, amount
 from pdpdsl.studies.sweep.ended import cause_of
 
 POINTS = ("low", "likely", "high")

@@ -9,10 +9,10 @@ import sys
 from dataclasses import replace
 
 from pdpdsl.api.options import solver_settings
+from pdpdsl.base.diagnostics import SpecError
 from pdpdsl.compiler.source import SpecSource
-from pdpdsl.diagnostics import SpecError
-from pdpdsl.search.processes import private_output, send, start_python
-from pdpdsl.search.threads import in_background
+from pdpdsl.solver.runtime.processes import private_output, send, start_python
+from pdpdsl.solver.runtime.threads import in_background
 from pdpdsl.studies.sweep.ended import Ended, broke_down, refused
 from pdpdsl.studies.sweep.runs import Run
 

@@ -3,10 +3,10 @@
 import json
 from pathlib import Path
 
-from pdpdsl.files import write_text
-from pdpdsl.results.csv_folder import csv_text
-from pdpdsl.results.document import Document
-from pdpdsl.results.writing import PAGE_ENDINGS, check_file
+from pdpdsl.base.files import write_text
+from pdpdsl.output.results.csv_folder import csv_text
+from pdpdsl.output.results.document import Document
+from pdpdsl.output.results.writing import PAGE_ENDINGS, check_file
 from pdpdsl.studies.sweep.table import table_of
 
 
@@ -25,7 +25,7 @@ def to_json(sweep: Document) -> str:
 def write_sweep(sweep: Document, path: Path) -> None:
     ending = path.suffix.lower()
     if ending in PAGE_ENDINGS:
-        from pdpdsl.report.sweep import sweep_page
+        from pdpdsl.output.results.report.sweep import sweep_page
 
         write_text(path, sweep_page(sweep))
     else:

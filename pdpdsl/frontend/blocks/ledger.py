@@ -1,0 +1,110 @@
+"""Every movement of an item into or out of a site, and the balance that ties them together."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from enum import Enum
+
+import numpy as np
+
+from pdpdsl.base.arrays import Floats, Ints, narrowed, totals
+from pdpdsl.base.diagnostics import Span
+from pdpdsl.ir.indices import Frame, Set
+from pdpdsl.ir.linear import Linear
+from pdpdsl.ir.program import Program, Rule
+from pdpdsl.ir.uncertainty.values import Values
+
+
+class Role(Enum):
+    BOUGHT = "bought"
+    MADE = "made"
+    RECEIVED = "received"
+    CARRIED_IN = "carried in"
+    INITIAL = "initial"
+    USED = "used"
+    SENT = "sent"
+    SOLD = "sold"
+    CARRIED_OUT = "carried out"
+
+    @property
+    def is_inflow(self) -> bool:
+        return self not in (Role.USED, Role.SENT, Role.SOLD, Role.CARRIED_OUT)
+
+
+@dataclass(frozen=True, eq=False)
+class Movement:
+    role: Role
+    block: str
+    span: Span
+    places: Frame  # item, site and (if the spec has them) period, each over its largest set
+    columns: Ints  # -1 for initial stock, which is no variable
+    amounts: Floats  # for each unit of the column
+
+    @property
+    def items(self) -> Set:
+        return self.places.indices[0].set
+
+    @property
+    def sites(self) -> Set:
+        return self.places.indices[1].set
+
+    @property
+    def periods(self) -> Ints:
+        return (
+            self.places.columns[2] if len(self.places.columns) > 2 else np.zeros(self.places.size, np.int64)
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Need:
+    """What a demand block must deliver, beside its movement."""
+
+    sold: Movement
+    frame: Frame
+    span: Span
+    quantity: Floats
+    at_once: Floats  # in its own period
+    in_the_end: Floats  # its share of what must be delivered by the last period
+    is_lost: bool  # some finite quantity has `shortage = lost`
+    locate: Callable[[int, int], Span]  # where a row's item (0) or site (1) was asked for
+
+
+@dataclass
+class Ledger:
+    movements: list[Movement] = field(default_factory=list)
+    by_sites: dict[Set, list[Movement]] = field(default_factory=dict)
+    needs: list[Need] = field(default_factory=list)
+    # Once balanced: a node is one item at one site in one period.
+    nodes: dict[Movement, Ints] = field(default_factory=dict)
+    node_count: int = 0
+
+    def post(
+        self, role: Role, block: str, span: Span, places: Frame, columns: Ints, amounts: Floats | float = 1.0
+    ) -> Movement:
+        self.movements.append(
+            Movement(role, block, span, places.over_roots(), columns, np.broadcast_to(amounts, places.size))
+        )
+        self.by_sites.setdefault(self.movements[-1].sites, []).append(self.movements[-1])
+        return self.movements[-1]
+
+    def balance(self, program: Program) -> None:
+        """What comes into each node equals what leaves it."""
+        groups: dict[tuple[Set, Set], list[Movement]] = {}
+        for movement in self.movements:
+            groups.setdefault((movement.items, movement.sites), []).append(movement)
+        for (items, sites), movements in groups.items():
+            frame, rows = Frame.stacked([movement.places for movement in movements]).distinct()
+            rows = narrowed(rows)
+            ends = np.cumsum([movement.places.size for movement in movements])
+            self.nodes.update(zip(movements, np.split(rows + self.node_count, ends[:-1]), strict=True))
+            self.node_count += frame.size
+            columns = np.concatenate([movement.columns for movement in movements])
+            amounts = np.concatenate([m.amounts if m.role.is_inflow else -m.amounts for m in movements])
+            given = columns < 0
+            left = Linear(
+                Values.repeated(0, frame.size), rows[~given], columns[~given], Values(amounts[~given])
+            )
+            right = totals(rows[given], -amounts[given], frame.size)
+            name = f"balance.{items.name}.{sites.name}"
+            program.rules.append(Rule(name, movements[0].span, frame, left, "==", right, is_balance=True))

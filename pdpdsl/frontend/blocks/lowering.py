@@ -1,0 +1,91 @@
+"""All the blocks of a spec, their balances and their totals."""
+
+from collections.abc import Callable, Collection
+
+from pdpdsl.base.diagnostics import fault
+from pdpdsl.base.settings import Method
+from pdpdsl.frontend.blocks.builder import Builder
+from pdpdsl.frontend.blocks.demand import lower_demand
+from pdpdsl.frontend.blocks.lanes import lower_lanes
+from pdpdsl.frontend.blocks.ledger import Ledger
+from pdpdsl.frontend.blocks.make import lower_make
+from pdpdsl.frontend.blocks.sites import lower_sites
+from pdpdsl.frontend.blocks.stock import lower_stock
+from pdpdsl.frontend.blocks.supply import lower_supply
+from pdpdsl.frontend.semantics.blocks import Block
+from pdpdsl.frontend.semantics.changes import check_attribute
+from pdpdsl.frontend.semantics.environment import Environment
+from pdpdsl.frontend.semantics.memo import each
+from pdpdsl.frontend.syntax import tree
+from pdpdsl.frontend.syntax.vocabulary import ATTRIBUTES
+from pdpdsl.ir.indices import Frame
+from pdpdsl.ir.linear import Linear
+from pdpdsl.ir.program import Expression, Program
+
+LOWERINGS: dict[str, Callable[[Builder], None]] = {
+    "supply": lower_supply,
+    "make": lower_make,
+    "stock": lower_stock,
+    "lanes": lower_lanes,
+    "demand": lower_demand,
+    "sites": lower_sites,
+}
+
+
+def lower_network(names: Environment, program: Program) -> Ledger:
+    declared, ledger = names.declarations, Ledger()
+    mentioned = {node.path for node in tree.walk(*declared.statements) if isinstance(node, tree.Reference)}
+    seeks_profit = (
+        not declared.objectives
+        and names.settings.objective != Method.MAXMIN
+        and not any(path.endswith((".revenue", ".profit")) for path in mentioned)
+    )
+    # A `sites` block governs what the other blocks move, so it comes last.
+    for node in sorted(declared.blocks.values(), key=lambda node: node.kind == "sites"):
+        with names.log.attempt():
+            given = {line.head.name.text for line in node.attributes}
+            for line in node.attributes:
+                with names.log.attempt():
+                    _check_line(line, node.kind, given)
+            block = names.block(node.name.text, node.span)
+            _read_attributes(block)
+            build = Builder(block, program, ledger, mentioned, seeks_profit, names.log)
+            if not build.extent.size:
+                names.log.warn("no-effect", f"`{block.name}` has no combinations left", block.span)
+            LOWERINGS[block.kind](build)
+            program.add_total(f"{block.name}.total", block.span, *build.costs)
+    if declared.blocks and not names.log.failed:
+        ledger.balance(program)
+        _add_grand_totals(names, program)
+    return ledger
+
+
+def _check_line(line: tree.Assignment, kind: str, given: Collection[str]) -> None:
+    if line.head.member is not None:
+        hint = "to change another block's attribute, use a scenario"
+        raise fault("syntax", "inside a block, an attribute's name has no dot", line.head.span, hint)
+    check_attribute(line.head.name, kind, given)
+
+
+def _read_attributes(block: Block) -> None:
+    """Check every formula, so that a fault in one does not hide those in the others."""
+
+    def read(name: str) -> object:
+        if name == "where":
+            return block.extent(block.span)
+        return block.recipes(block.span) if name == "uses" else block.attribute(name, block.span)
+
+    each(read, ["where", *ATTRIBUTES[block.kind]])
+
+
+def _add_grand_totals(names: Environment, program: Program) -> None:
+    blocks = names.declarations.blocks
+    span = next(iter(blocks.values())).name.span
+
+    def parts(member: str) -> tuple[Linear, ...]:
+        found = (program.expressions.get(f"{name}.{member}") for name in blocks)
+        return (Linear.zeros(1), *(part for one in found if one for part in one.added))
+
+    cost, revenue = parts("total"), parts("revenue")
+    for name, added, subtracted in (("cost", cost, ()), ("revenue", revenue, ()), ("profit", revenue, cost)):
+        program.expressions[f"total.{name}"] = Expression(f"total.{name}", span, Frame(), added, subtracted)

@@ -1,0 +1,236 @@
+"""A network block as data: its indices, the combinations that exist, and its attributes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import TYPE_CHECKING, TypeVar
+
+from pdpdsl.base.diagnostics import Span, fault, listed, suggestion
+from pdpdsl.frontend.semantics.brackets import read_brackets
+from pdpdsl.frontend.semantics.changes import Given, clauses_of
+from pdpdsl.frontend.semantics.combinations import combinations
+from pdpdsl.frontend.semantics.declarations import repeated
+from pdpdsl.frontend.semantics.implied import implied_indices
+from pdpdsl.frontend.semantics.memo import each
+from pdpdsl.frontend.semantics.params import Clause, Param
+from pdpdsl.frontend.semantics.scope import Scope
+from pdpdsl.frontend.semantics.table_calls import TableCall
+from pdpdsl.frontend.semantics.table_keys import entries_of
+from pdpdsl.frontend.semantics.table_values import filled_entries
+from pdpdsl.frontend.syntax import tree
+from pdpdsl.frontend.syntax import vocabulary as words
+from pdpdsl.ir.indices import Frame, Index
+
+if TYPE_CHECKING:
+    from pdpdsl.frontend.semantics.environment import Environment
+
+Result = TypeVar("Result")
+SET_KINDS = {"items": "items", "at": "echelon", "from": "echelon", "to": "echelon"}
+
+
+class Block:
+    def __init__(self, node: tree.Block, environment: Environment) -> None:
+        self.node = node
+        self.name, self.kind, self.span = node.name.text, node.kind, node.name.span
+        self._environment = environment
+        indices = each(self._place, node.places)
+        # By the header's word that introduces each: items, at, from, to, by, and period.
+        self.roles = {place.role: index for place, index in zip(node.places, indices, strict=True)}
+        if "period" in environment.sets:
+            self.roles["period"] = Index("period", environment.sets.get("period", self.span))
+        self.indices = tuple(self.roles.values())
+        self.names = [index.name for index in self.indices]
+        for place in node.places:
+            self._check_name(place.binder)
+
+    def indices_of(self, attribute: str) -> tuple[Index, ...]:
+        left_out = {
+            words.SHARED: ["items"],
+            words.ONCE: ["period"],
+            words.SITE: ["period"],
+            words.SINGLE: list(self.roles),
+        }.get(words.ATTRIBUTES[self.kind][attribute], [])
+        return tuple(index for role, index in self.roles.items() if role not in left_out)
+
+    def check_member(self, node: tree.Reference) -> str:
+        if node.member not in words.ATTRIBUTES[self.kind]:
+            known = [*words.VARIABLES[self.kind], "total", *words.ATTRIBUTES[self.kind]]
+            hint = suggestion(node.member or "", known, f"it has {listed(known, most=20)}")
+            raise fault("unknown-name", f"`{self.name}` has no `{node.member}`", node.span, hint)
+        return str(node.member)
+
+    def data(self, asked_at: Span) -> TableCall | None:
+        return self._once("data", asked_at, self._data)
+
+    def extent(self, asked_at: Span) -> Frame:
+        """The combinations that exist, in the sets' order."""
+        return self._once("where", asked_at, self._extent)
+
+    def unlisted(self) -> list[Index]:
+        """The indices that the block's data has no column for."""
+        listed_names = self._listed(replace(self._scope("where"), lacking=self.indices)).names
+        return [index for index in self.indices if index.name not in listed_names]
+
+    def attribute(self, name: str, asked_at: Span) -> Param:
+        indices = self.indices_of(name)
+        return self._once(name, asked_at, lambda: self._param(name, indices, self._given(name)))
+
+    def is_given(self, name: str) -> bool:
+        return bool(self.attribute(name, self.span).clauses)
+
+    def recipes(self, asked_at: Span) -> list[Param]:
+        """`uses`, once for each set of inputs. The input is the second index."""
+        return self._once("uses", asked_at, self._recipes)
+
+    def _once(self, name: str, asked_at: Span, build: Callable[[], Result]) -> Result:
+        return self._environment.memo.get((self, name), f"{self.name}.{name}", asked_at, build)
+
+    def _place(self, place: tree.Place) -> Index:
+        word = place.binder.set
+        members = self._environment.sets.get(word.text, word.span)
+        kind = SET_KINDS.get(place.role)
+        if kind and members.root.kind != kind:
+            message = f"expected a set declared with `{kind}`, but `{word.text}` has `{members.root.kind}`"
+            raise fault("wrong-set", message, word.span, f"a header reads {words.HEADER_FORMS[self.kind]}")
+        return Index(place.binder.name.text, members)
+
+    def _check_name(self, binder: tree.Binder) -> None:
+        name = binder.name.text
+        if name == "value":
+            raise fault("reserved-name", "no index may be named `value`", binder.span, "rename it with `as`")
+        if self.names.count(name) > 1:
+            hint = (
+                f"give each its own name: `{binder.set.text} as origin`, `{binder.set.text} as destination`"
+            )
+            raise fault("repeated-index", f"`{self.name}` has two indices named `{name}`", binder.span, hint)
+
+    def _scope(self, name: str) -> Scope:
+        return Scope(
+            self._environment,
+            owner=f"{self.name}.{name}",
+            block=self,
+            absent_is_zero=name in words.ABSENT_IS_NONE,
+            words=words.CHOICES.get(name, ()),
+        )
+
+    def _given(self, name: str) -> list[Given]:
+        """What sets an attribute, earliest first: its column in the data, the block, then the scenarios."""
+        own = [line for line in self.node.attributes if line.head.name.text == name]
+        given = [Given(line, self._environment, 0) for line in own]
+        data = self.data(self.span) if name not in words.EXTENT_ATTRIBUTES else None
+        is_whole = any(not line.head.binders or name == "uses" for line in own)
+        if data and not is_whole and data.has_value(name):
+            head = tree.Head(data.span, tree.Word(data.span, name))
+            line = tree.Assignment(data.span, head, tree.Reference(data.span, "data", name))
+            given.insert(0, Given(line, self._environment, -1))
+        return given + self._environment.changes_to(f"{self.name}.{name}")
+
+    def _latest(self, name: str) -> Given | None:
+        given = self._given(name)
+        for earlier, later in pairwise(given):
+            if earlier.layer == later.layer:
+                raise repeated(f"`{name}`", later.line.span, earlier.line.span)
+        return given[-1] if given else None
+
+    def _data(self) -> TableCall | None:
+        if (given := self._latest("data")) is None:
+            return None
+        value = given.line.value
+        if not (isinstance(value, tree.Call) and value.function == "table") or given.line.head.binders:
+            raise fault("wrong-value", 'write it as `data = table("file.csv")`', value.span)
+        data = self._environment.files.open(value)
+        if data.column and not data.across and data.table.find(data.column.text) is None:
+            data.value_columns(data.column.text, data.column.span)  # it may be renamed, or fuzzy
+        return data
+
+    def _extent(self) -> Frame:
+        scope = replace(self._scope("where"), lacking=self.indices)
+        frame, filters = self._listed(scope), []
+        if where := self._latest("where"):
+            brackets = read_brackets(where.line.head, self.indices, self._environment.sets, scope.owner)
+            if not brackets.covers_all:
+                raise fault(
+                    "wrong-indices", "`where` is one condition for the whole block", where.line.head.span
+                )
+            scope = replace(scope, names=where.names, aliases=brackets.aliases, axes=tuple(brackets.aliases))
+            filters.append(where.line.value)
+        if "to" in self.roles and self.roles["from"].set.root is self.roles["to"].set.root:
+            ends = tuple(tree.Reference(self.span, self.roles[role].name) for role in ("from", "to"))
+            filters.insert(0, tree.Comparison(self.span, ("!=",), ends))
+        rest = [index for index in self.indices if index not in frame.indices]
+        frame, _ = combinations(replace(scope, frame=frame, lacking=()), rest, filters, self.span)
+        return frame.only(self.names).distinct()[0]
+
+    def _listed(self, scope: Scope) -> Frame:
+        """The combinations in the block's data, over the indices that it has columns for."""
+        if (data := self.data(self.span)) is None:
+            return Frame()
+        keys = filled_entries(data, entries_of(data, scope))
+        frame = Frame(size=keys.size)
+        for index in self.indices:
+            if index.name in keys.names:
+                frame = frame.with_column(index, keys.set_of(index.name).convert(keys[index.name], index.set))
+        return frame.where(frame.inside)
+
+    def _param(self, name: str, indices: Sequence[Index], given: Sequence[Given]) -> Param:
+        clauses = clauses_of(given, indices, self._scope(name))
+        is_set = any(one.layer <= 0 for one in given) and name not in words.ABSENT_IS_NONE
+        default = None if is_set else words.DEFAULTS.get(name, 0.0)
+        param = Param(f"{self.name}.{name}", self.span, indices, clauses, default)
+        bracketed = {one.line.head.span for one in given if one.line.head.binders}
+        for clause in clauses:
+            if clause.brackets.covers_all and clause.span in bracketed:
+                self._warn_of_further_keys(param, clause)
+        return param
+
+    def _warn_of_further_keys(self, param: Param, clause: Clause) -> None:
+        """The brackets say what a value varies with, but a table's keys count even if they go unnamed."""
+        nodes = list(tree.walk(clause.value))
+        summed = {id(n) for node in nodes if isinstance(node, tree.Generator) for n in tree.walk(node)}
+        scope = clause.scope_of(Frame.empty(param.indices), param.indices, False)
+        named = [index.name for index in clause.brackets.aliases.values()]
+        for node in nodes:
+            if isinstance(node, tree.Call) and node.function == "table" and id(node) not in summed:
+                call = self._environment.files.open(node)
+                keys = entries_of(call, scope).keys
+                if further := [name for name in keys.names if name not in named]:
+                    message = (
+                        f"`{param.name}` also varies with {listed(further)}, by the keys of {call.file}, "
+                        f"though its brackets name only {listed(named)}"
+                    )
+                    hint = f"add {listed(further)} to the brackets, or leave the brackets off"
+                    self._environment.log.warn("wrong-indices", message, clause.span, hint)
+
+    def _recipes(self) -> list[Param]:
+        by_input: dict[Index, list[Given]] = {}
+        for given in self._given("uses"):
+            inputs = self._inputs(given, list(by_input))
+            for index in inputs:
+                known = next((other for other in by_input if other.set is index.set), index)
+                by_input.setdefault(known, []).append(given)
+        item, *rest = self.indices
+        return each(lambda index: self._param("uses", (item, index, *rest), by_input[index]), by_input)
+
+    def _inputs(self, given: Given, known: list[Index]) -> list[Index]:
+        """The set of inputs that one `uses` is about. A scenario's line may be about all of them."""
+        head, sets = given.line.head, self._environment.sets
+        named = [binder for binder in head.binders if binder.set.text in sets and not binder.set.quoted]
+        found = [index for index in sets.indices_as_written(named) if index.set.root.kind == "items"]
+        if found and found[0].set.is_nested_with(self.indices[0].set) and len(named) == len(head.binders):
+            found = found[1:] or ([] if found[0].name == self.names[0] else found)
+        elif len(found) > 1:
+            found = [index for index in found if not index.set.is_nested_with(self.indices[0].set)]
+        if not found:
+            scope = replace(self._scope("uses"), names=given.names, lacking=self.indices)
+            found = [i for i in implied_indices(given.line.value, scope) if i.set.root.kind == "items"]
+        if not found and known:
+            labels = {binder.set.text for binder in head.binders[1:]}
+            return [index for index in known if not labels.isdisjoint(index.set.positions)] or known
+        if len(found) != 1:
+            hint = f"name it after the item: `uses[{self.names[0]}, material] = …`"
+            raise fault(
+                "wrong-indices", "`uses` needs one set of inputs, declared with `items`", head.span, hint
+            )
+        return [Index("input" if found[0].name in self.names else found[0].name, found[0].set)]

@@ -1,0 +1,45 @@
+"""The indices that a value brings along, for a param or a recipe whose brackets are left off."""
+
+from collections.abc import Iterator
+
+from pdpdsl.frontend.semantics.scope import Scope
+from pdpdsl.frontend.semantics.table_keys import brought_by
+from pdpdsl.frontend.semantics.table_values import table_of
+from pdpdsl.frontend.syntax import tree
+from pdpdsl.ir.indices import Index
+
+
+def implied_indices(value: tree.Node, scope: Scope) -> list[Index]:
+    """Those of tables and bare params that no running index stands for."""
+    summed_over = {
+        binder.set.text
+        for node in tree.walk(value)
+        if isinstance(node, tree.Generator)
+        for binder in node.binders
+    }
+    found: list[Index] = []
+    for node in _evaluated(value):
+        indices = _brought(node, scope)
+        known = Scope(scope.names, scope.frame, lacking=(*scope.lacking, *found), aliases=scope.aliases)
+        for index, meant in zip(indices, known.align(indices, node.span, "this value"), strict=True):
+            if meant is None and index.set.name not in summed_over and index.name not in known.running:
+                found.append(index)
+    return found
+
+
+def _evaluated(value: tree.Node) -> Iterator[tree.Node]:
+    """The parts of a value, less the options of its tables: a word there names a column, not a param."""
+    options = [one for call in tree.table_calls(value) for one in call.keywords if one.name != "default"]
+    skipped = set(map(id, tree.walk(*options)))
+    return (node for node in tree.walk(value) if id(node) not in skipped)
+
+
+def _brought(node: tree.Node, scope: Scope) -> list[Index]:
+    match node:
+        case tree.Call(function="table") | tree.Reference(name="data", member=str()):
+            return brought_by(table_of(node, scope)[0], scope)
+        case tree.Reference(member=None, subscripts=None) if (
+            scope.names.declarations.kind_of(node.name) == "param"
+        ):
+            return list(scope.names.param(node.name, node.span).indices)
+    return []

@@ -1,0 +1,129 @@
+"""The five uncertain values, as a spec writes them."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from pdpdsl.base.arrays import Floats, first_true
+from pdpdsl.base.diagnostics import SpecError, fault, number_text
+from pdpdsl.frontend.semantics.memo import each
+from pdpdsl.frontend.semantics.scope import Scope
+from pdpdsl.frontend.syntax import tree
+from pdpdsl.ir.indices import Frame
+from pdpdsl.ir.uncertainty.atoms import Normals, Possibles, Situations, Trapezoids, Uniforms
+from pdpdsl.ir.uncertainty.rounding import rising_if_near, share_if_near
+from pdpdsl.ir.uncertainty.values import Values
+
+PROBABILITY_ROUNDING = 1e-6
+USAGE = {
+    "fuzzy": "`fuzzy(low, likely, high)` or `fuzzy(a, b, c, d)`",
+    "normal": "`normal(mean, sd)`",
+    "uniform": "`uniform(low, high)`",
+    "random": "`random(100 with 0.8, 60 with 0.2)`",
+    "possible": "`possible(100 with 1, 60 with 0.5)`",
+}
+
+
+def uncertain_value(call: tree.Call, scope: Scope) -> Values:
+    if call.keywords:
+        raise _misused(call)
+    make = UNCERTAIN_VALUES[call.function]
+    scope = replace(scope, words=(), absent_is_zero=False)
+    open_ended = tree.Reference | tree.Mapping | tree.Sequence | tree.Text
+    if not scope.size and not any(isinstance(node, open_ended) for node in tree.walk(call)):
+        make(call, replace(scope, frame=Frame()))  # a wrong number is wrong even where nothing uses it
+    return scope.names.identities.of_literal(call, scope, make(call, scope))
+
+
+def _misused(call: tree.Call) -> SpecError:
+    return fault("wrong-arguments", f"write it as {USAGE[call.function]}", call.span)
+
+
+def _finite(call: tree.Call, node: tree.Node, scope: Scope) -> Floats:
+    numbers = scope.crisp(node, f"this part of `{call.function}`")
+    scope.refuse(np.isinf(numbers), node.span, f"a part of `{call.function}` cannot be `inf`")
+    return numbers
+
+
+def _rising(call: tree.Call, scope: Scope, counts: tuple[int, ...]) -> list[Floats]:
+    if len(call.arguments) not in counts:
+        raise _misused(call)
+    points = rising_if_near(each(lambda node: _finite(call, node, scope), call.arguments))
+    falling = np.any(np.diff(points, axis=0) < 0, axis=0)
+    if (row := first_true(falling)) is not None:
+        shown = ", ".join(number_text(point[row]) for point in points)
+        place = "" if falling.all() else scope.frame.describe(row)
+        message = f"the numbers of `{call.function}` must be in rising order, but are {shown}{place}"
+        raise fault("fuzzy-order", message, call.span, f"write it as {USAGE[call.function]}")
+    return points
+
+
+def _fuzzy(call: tree.Call, scope: Scope) -> Values:
+    points = _rising(call, scope, (3, 4))
+    return scope.names.atoms.add(Trapezoids((points[0], points[1], points[-2], points[-1])), scope.size)
+
+
+def _uniform(call: tree.Call, scope: Scope) -> Values:
+    low, high = _rising(call, scope, (2,))
+    return Values((low + high) / 2) + scope.names.atoms.add(Uniforms(), scope.size).scaled((high - low) / 2)
+
+
+def _normal(call: tree.Call, scope: Scope) -> Values:
+    if len(call.arguments) != 2:
+        raise _misused(call)
+    mean, sd = scope.data(call.arguments[0]), _finite(call, call.arguments[1], scope)
+    scope.refuse(np.isinf(mean.constant), call.arguments[0].span, "a mean cannot be `inf`")
+    scope.refuse(sd < 0, call.arguments[1].span, "a standard deviation cannot be negative, but is {}", sd)
+    return mean + scope.names.atoms.add(Normals(), scope.size).scaled(sd)
+
+
+def _weighted(call: tree.Call) -> list[tree.Weighted]:
+    pairs = [node for node in call.arguments if isinstance(node, tree.Weighted)]
+    if not pairs or len(pairs) < len(call.arguments):
+        raise _misused(call)
+    return pairs
+
+
+def _possible(call: tree.Call, scope: Scope) -> Values:
+    pairs = _weighted(call)
+    values = np.array([_finite(call, pair.value, scope) for pair in pairs])
+    levels = np.array([share_if_near(_finite(call, pair.weight, scope)) for pair in pairs])
+    for pair, level in zip(pairs, levels, strict=True):
+        scope.refuse(
+            (level < 0) | (level > 1), pair.weight.span, "a possibility is from 0 to 1, not {}", level
+        )
+    largest = levels.max(axis=0)
+    scope.refuse(largest != 1, call.span, "the largest possibility must be 1, but is {}", largest)
+    return scope.names.atoms.add(Possibles(values, levels), scope.size)
+
+
+def _random(call: tree.Call, scope: Scope) -> Values:
+    pairs = _weighted(call)
+    outcomes = each(lambda pair: scope.data(pair.value), pairs)
+    chances = each(lambda pair: _probability(pair.weight, scope), pairs)
+    means = [share_if_near(chance.expected()) for chance in chances]
+    total = np.sum(means, axis=0)
+    is_fuzzy = np.any([chance.uncertain for chance in chances], axis=0)
+    wrong = np.where(is_fuzzy, total <= 0, np.abs(total - 1) > PROBABILITY_ROUNDING)
+    scope.refuse(wrong, call.span, "the probabilities must add up to 1, but add up to {}", total)
+    situations = Situations(tuple(outcomes), tuple(mean / total for mean in means))
+    return scope.names.atoms.add(situations, scope.size)
+
+
+def _probability(node: tree.Node, scope: Scope) -> Values:
+    chance = scope.data(node)
+    scope.refuse(chance.random, node.span, "a probability may be fuzzy, but not random")
+    low, high = map(share_if_near, chance.ends(0.0))
+    worst = np.where(low < 0, low, high)
+    scope.refuse((low < 0) | (high > 1), node.span, "a probability is from 0 to 1, not {}", worst)
+    return chance
+
+
+UNCERTAIN_VALUES: dict[str, Callable[[tree.Call, Scope], Values]] = {
+    "fuzzy": _fuzzy,
+    "normal": _normal,
+    "uniform": _uniform,
+    "random": _random,
+    "possible": _possible,
+}

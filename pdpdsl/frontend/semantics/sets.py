@@ -1,0 +1,194 @@
+"""The members of each set: from a list, a range, a table, or other sets."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+
+from pdpdsl.base.diagnostics import Log, Span, SpecError, fault, listed, respelling
+from pdpdsl.frontend.semantics.declarations import Declarations, repeated
+from pdpdsl.frontend.semantics.horizon import Steps, check_order, steps_in
+from pdpdsl.frontend.semantics.labels import MOST_LABELS_COMPARED, MOST_MEMBERS, labels_of
+from pdpdsl.frontend.semantics.memo import Memo, each
+from pdpdsl.frontend.semantics.table_calls import TableCall, TableFiles
+from pdpdsl.frontend.semantics.table_sets import InTable, Members, Reading
+from pdpdsl.frontend.syntax import tree
+from pdpdsl.frontend.tables import header_key
+from pdpdsl.ir.indices import Index, Set
+
+
+class Sets:
+    def __init__(
+        self,
+        declarations: Declarations,
+        changes: Mapping[str, Sequence[tree.Node]],
+        files: TableFiles,
+        log: Log,
+    ) -> None:
+        self._declarations = declarations
+        self._changes = changes
+        self._files = files
+        self._log = log
+        self._memo = Memo(log)
+        self._plain: dict[str, Members] = {}  # of each `set`, since the periods may be taken from one
+        self.used: set[str] = set()
+        self.knows_all = not declarations.unreadable
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._declarations.sets
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._declarations.sets)
+
+    def get(self, name: str, span: Span) -> Set:
+        self.used.add(name)
+        return self.build(name, span)
+
+    def build(self, name: str, span: Span) -> Set:
+        if name not in self:
+            hint = "declare it with `periods = […]`" if name == "period" else None
+            raise self._declarations.unknown("set", name, span, self, hint)
+        return self._memo.get(name, name, span, lambda: self._built(self._declarations.sets[name]))
+
+    def column_in(self, name: str, call: TableCall) -> int | None:
+        """The column that holds a set's labels: the one of its name, or the one that it was read from."""
+        column, value = call.find(name), self._declarations.sets[name].value
+        if column is not None or not (isinstance(value, tree.Call) and value.function == "table"):
+            return column
+        source = self._files.open(value)
+        return call.find(source.column.text) if source.table is call.table and source.column else None
+
+    def indices_as_written(self, binders: Sequence[tree.Binder]) -> list[Index]:
+        return each(lambda one: Index(one.name.text, self.get(one.set.text, one.set.span)), binders)
+
+    def indices(self, binders: Sequence[tree.Binder], running: Sequence[str] = ()) -> list[Index]:
+        indices = self.indices_as_written(binders)
+        taken = set(running)
+        for index, binder in zip(indices, binders, strict=True):
+            if index.name in taken:
+                hint = f"give this one another name, as in `other in {index.set.name}`"
+                raise fault(
+                    "repeated-index", f"an index `{index.name}` is already running", binder.span, hint
+                )
+            taken.add(index.name)
+        return indices
+
+    def _built(self, declared: tree.SetDeclaration) -> Set:
+        name = declared.name.text
+        parent = self.get(declared.parent.text, declared.parent.span) if declared.parent else None
+        if parent is not None and declared.kind not in ("set", parent.root.kind):
+            message = (
+                f"`{name}` cannot be part of `{parent.name}`, which is declared with `{parent.root.kind}`"
+            )
+            raise fault("wrong-set", message, declared.name.span, "declare both with the same word")
+        members: Members | None = None
+        values = [declared.value, *self._changes.get(name, ())]
+        has_tables = bool(tree.table_calls(*values))
+        reading = Reading(name, parent, _written(values) if has_tables else (), self._log)
+        for value in values:
+            members = self._members(value, reading, members)
+        if not members and parent is None:
+            raise fault("empty-set", f"`{name}` has no members", value.span)
+        if len(members or ()) > MOST_MEMBERS:
+            raise fault("too-large", f"`{name}` has more than {MOST_MEMBERS:,} members", value.span)
+        for label, locate in (members or {}).items():
+            if parent is not None and label not in parent.positions:
+                raise parent.lacks(label, locate())
+        if members and parent is None and has_tables:
+            reading.warn_of_members(members, declared.kind == "periods")
+        if members and declared.kind == "set":
+            self._plain[name] = members
+        if members and declared.kind == "periods":
+            self._check_order(members)
+        return Set(name, declared.kind, tuple(members or ()), parent)
+
+    def _check_order(self, members: Members) -> None:
+        """An order that the spec itself writes is meant."""
+        source = next((one for one in members.values() if isinstance(one, InTable)), None)
+        if source is not None and len(members) > 1:
+            check_order(members, partial(self._steps, source, list(members)), self._log)
+
+    def _steps(self, source: InTable, labels: Sequence[str]) -> Steps:
+        if source.code is None:
+            return Steps.none()
+        try:
+            found = (self.column_in(name, source.call) for name in self)
+            keys = {column for column in found if column is not None} - {source.column}
+            return steps_in(source.call.table, source.column, keys, labels)
+        except SpecError:  # a fault in another column is for whatever reads it
+            return Steps.none()
+
+    def _is_key(self, call: TableCall, name: str, column: int) -> bool:
+        """Whether a column in a matrix of the set `name` holds labels. A member may be named like a set."""
+        header = header_key(call.name_of(column))
+        other = next((one for one in self if one != name and header_key(one) == header), None)
+        if other is None or not call.table.holds_numbers(column):
+            return other is not None
+        declared = self._declarations.sets[other]
+        if declared.parent and declared.parent.text == name:
+            return False
+        return bool((call.table.positions(column, self.build(other, call.span).labels) >= 0).any())
+
+    def _members(self, node: tree.Node, reading: Reading, before: Members | None) -> Members:
+        name, parent = reading.name, reading.parent
+        match node:
+            case tree.Sum():
+                members: Members = {}
+                for sign, term in zip(node.signs, node.terms, strict=True):
+                    part = self._members(term, reading, before)
+                    if sign > 0:
+                        members |= {k: v for k, v in part.items() if k not in members}
+                    else:
+                        if isinstance(term, tree.Sequence):
+                            _warn_of_absent(term, members, parent, self._log)
+                        members = {k: v for k, v in members.items() if k not in part}
+                return members
+            case tree.Call(function="table"):
+                call = self._files.open(node)
+                if call.across and call.across.text == name:
+                    return reading.in_headers(call, partial(self._is_key, call, name))
+                return reading.in_column(call)
+            case tree.Sequence():
+                return _listed(node.items, parent)
+            case tree.Range():
+                return _listed([node], parent)
+        other = tree.bare_word(node)
+        if other == name and before is not None:
+            return before
+        if other is not None and other in self:
+            labels = self.get(other, node.span).labels
+            if name == "period" and other in self._plain:
+                return self._plain[other]
+            return dict.fromkeys(labels, lambda: node.span)
+        label = tree.label_text(node) or "a, b"
+        hint = f"write `1..{label}`" if label.isdigit() else f"write `[{label}]`"
+        raise fault("wrong-value", "a set is a list, a range or a table", node.span, hint)
+
+
+def _listed(items: Sequence[tree.Node], parent: Set | None) -> Members:
+    members: Members = {}
+    for item in items:
+        locate = partial(getattr, item, "span")
+        for label in labels_of(item, parent):
+            if label in members:
+                raise repeated(f"`{label}`", item.span, members[label]())
+            members[label] = locate
+        if len(members) > MOST_MEMBERS:
+            break
+    return members
+
+
+def _warn_of_absent(removed: tree.Sequence, members: Members, parent: Set | None, log: Log) -> None:
+    """A misspelt label would leave in what was to be taken out. A list may also name more than is there."""
+    labels = {label: item.span for item in removed.items if (label := tree.label_text(item))}
+    known = members if parent is None else parent.root.positions
+    absent = [label for label in labels if label not in known]
+    for label in absent[:MOST_LABELS_COMPARED]:
+        close = respelling(label, (member for member in members if member not in labels))
+        if close or len(absent) == len(removed.items):
+            hint = f"did you mean `{close}`?" if close else f"the members are {listed(members)}"
+            log.warn("unknown-label", f"`{label}` is no member, so it is not removed", labels[label], hint)
+
+
+def _written(values: Sequence[tree.Node]) -> set[str | None]:
+    """The labels in a declaration's lists. Those among a table's options are no members."""
+    options = set(map(id, tree.walk(*tree.table_calls(*values))))
+    return {tree.label_text(node) for node in tree.walk(*values) if id(node) not in options}

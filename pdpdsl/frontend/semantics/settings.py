@@ -1,0 +1,108 @@
+"""The `uncertainty` and `solver` statements, and the flags and arguments that stand for their lines."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+from pdpdsl.base.diagnostics import Log, Span, fault, listed, suggestion
+from pdpdsl.base.settings import (
+    Driver,
+    Ideals,
+    Method,
+    Mixtures,
+    Preset,
+    SolverSettings,
+    Spreads,
+    Stance,
+    UncertaintySettings,
+)
+from pdpdsl.frontend.semantics.declarations import Declarations, repeated
+from pdpdsl.frontend.syntax import tree
+
+
+@dataclass(frozen=True)
+class Numeric:
+    wanted: str
+    allows: Callable[[float], bool]
+    is_whole: bool = False
+
+
+SETTINGS: dict[str, dict[str, Numeric | type[StrEnum]]] = {
+    "uncertainty": {
+        "alpha": Numeric("a number from 0 to 1", lambda number: 0 <= number <= 1),
+        "beta": Numeric("a number above 0 and below 1", lambda number: 0 < number < 1),
+        "stance": Stance,
+        "mixtures": Mixtures,
+        "spreads": Spreads,
+        "objective": Method,
+        "ideals": Ideals,
+    },
+    "solver": {
+        "driver": Driver,
+        "preset": Preset,
+        "time_limit": Numeric("a number of seconds above 0", lambda number: number > 0),
+        "iterations": Numeric("a whole number from 1 up", lambda number: 1 <= number < 2**63, True),
+        "gap": Numeric("a fraction from 0 up", lambda number: 0 <= number < math.inf),
+        "seed": Numeric("a whole number from 0 to 2147483647", lambda number: 0 <= number < 2**31, True),
+        "workers": Numeric("a whole number from 1 to 256", lambda number: 1 <= number <= 256, True),
+    },
+}
+
+
+def setting_value(group: str, name: str, text: str, span: Span) -> Any:
+    kind = SETTINGS[group][name]
+    if not isinstance(kind, Numeric):
+        if text not in list(kind):
+            message = f"`{name}` is {listed(kind, 'or')}" + (f", not `{text}`" if text else "")
+            raise fault("wrong-setting", message, span, suggestion(text, kind))
+        return kind(text)
+    try:
+        number = float(text)
+    except ValueError:
+        number = math.nan
+    if not kind.allows(number) or (kind.is_whole and number != int(number)):
+        raise fault("wrong-setting", f"`{name}` is {kind.wanted}" + (f", not {text}" if text else ""), span)
+    return int(number) if kind.is_whole else number
+
+
+def read_settings(
+    declared: Declarations, changes: Sequence[tree.Assignment], log: Log
+) -> tuple[UncertaintySettings, SolverSettings]:
+    chosen: dict[str, dict[str, Any]] = {group: {} for group in SETTINGS}
+    seen: dict[tuple[str, str], Span] = {}
+    faults_before = len(log.diagnostics)
+    for statement in declared.settings:
+        for line in statement.assignments:
+            with log.attempt():
+                key = statement.kind, line.head.name.text
+                if seen.setdefault(key, line.span) is not line.span:
+                    raise repeated(f"`{key[1]}`", line.span, seen[key])
+                if line.head.member:
+                    raise fault("wrong-setting", "a setting's name has no dot here", line.head.span)
+                chosen[statement.kind][key[1]] = _value(statement.kind, line.head.name, line)
+    for line in changes:
+        group, member = line.head.name.text, line.head.member
+        if group in SETTINGS and member:
+            with log.attempt():
+                chosen[group][member.text] = _value(group, member, line)
+    if None in declared.unreadable or len(log.diagnostics) > faults_before:
+        # The faulty line may be the one that gives a level, whose lack would merely follow from it.
+        chosen["uncertainty"] = {"alpha": 0.5, "beta": 0.5, **chosen["uncertainty"]}
+    return UncertaintySettings(**chosen["uncertainty"]), SolverSettings(**chosen["solver"])
+
+
+def _value(group: str, name: tree.Word, line: tree.Assignment) -> Any:
+    if name.text not in SETTINGS[group]:
+        other = next((other for other, names in SETTINGS.items() if name.text in names), None)
+        hint = suggestion(name.text, SETTINGS[group], f"it has {listed(SETTINGS[group])}")
+        hint = f"it belongs in `{other} {{ }}`" if other else hint
+        raise fault("unknown-attribute", f"`{group}` has no setting `{name.text}`", name.span, hint)
+    if line.head.binders:
+        raise fault("wrong-indices", f"`{name.text}` is one value for the whole spec", line.head.span)
+    value, sign = line.value, ""
+    if isinstance(value, tree.Sum) and value.signs == (-1,):
+        value, sign = value.terms[0], "-"
+    text = tree.label_text(value)
+    return setting_value(group, name.text, sign + text if text else "", line.value.span)

@@ -1,0 +1,67 @@
+"""Which rows of a table hold data. A total, a footer or a row of units holds none."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from pdpdsl.base.arrays import Bools, Ints
+from pdpdsl.base.diagnostics import Log, respelling
+from pdpdsl.frontend.semantics.labels import MOST_LABELS_COMPARED
+from pdpdsl.frontend.tables import Table, asides_of, label_rows, left_out
+from pdpdsl.ir.indices import Set
+
+
+def asides_among(
+    table: Table, positions: Mapping[int, Ints], sets: Mapping[int, Set], log: Log | None
+) -> Bools:
+    """The rows to leave out, given each key column's positions. A row whose keys are all members is data."""
+    is_aside = np.zeros(table.size, bool)
+    unknown = np.any([found < 0 for found in positions.values()], axis=0)
+    if not unknown.any():
+        return is_aside
+    asides = {row: aside for row, aside in asides_of(table).items() if unknown[row]}
+    doubtful = [row for row, aside in asides.items() if not aside.is_sure][:MOST_LABELS_COMPARED]
+    for row in doubtful:
+        if any(
+            _may_be_slip(table.text(row, column), sets[column], found, row)
+            for column, found in positions.items()
+        ):
+            asides = {row: aside for row, aside in asides.items() if aside.is_sure}
+            break
+    is_aside[list(asides)] = True
+    if log is not None:
+        warn_of_left_out(table, asides, log)
+    return is_aside
+
+
+def _may_be_slip(text: str, members: Set, positions: Ints, row: int) -> bool:
+    """A member that has no row may be the one that is meant, however it is spelt."""
+    if not text or positions[row] >= 0:
+        return False
+    return len(np.unique(positions[positions >= 0])) < len(members) or bool(respelling(text, members.labels))
+
+
+def warn_of_left_out(table: Table, rows: Iterable[int], log: Log) -> None:
+    by_kind = defaultdict(list)
+    for row in rows:
+        by_kind[asides_of(table)[row].kind].append(row)
+    log.extend(left_out(table, some[0], kind, len(some) - 1) for kind, some in by_kind.items())
+
+
+def dittos(table: Table, column: int, keys: Sequence[int], log: Log) -> Ints | None:
+    """For each row, the row that holds its label, if empty cells stand for the label above them."""
+    filled = table.filled[:, column]
+    if filled.all():
+        return None
+    rows = np.setdiff1d(np.arange(table.size), list(asides_of(table)))
+    sources = label_rows(table, column, list(keys), rows)
+    if sources is not None:
+        first = int(rows[~filled[rows]][0])
+        message = (
+            f"the empty cells in column `{table.headers[column]}` are read as the label above them, "
+            f"here `{table.text(int(sources[first]), column)}`"
+        )
+        hint = "a pivot table means that; to be sure, write the label in every row"
+        log.warn("empty-cell", message, table.span(first, column), hint)
+    return sources

@@ -1,0 +1,73 @@
+"""The JSON Schema of the YAML spelling. It knows the keys; only `check` can judge the formulas."""
+
+from dataclasses import fields
+from enum import Enum
+from typing import Any
+
+from pdpdsl.base.settings import SolverSettings, UncertaintySettings
+from pdpdsl.frontend.syntax.lexicon import FORMULAS, SETS
+from pdpdsl.frontend.syntax.vocabulary import ATTRIBUTES, CHOICES, EXTENT_ATTRIBUTES, HEADERS, VARIABLE_TYPES
+
+Schema = dict[str, Any]
+
+# An editor applies YAML's typing, by which `007` is a number and `NO` a boolean.
+SCALAR: Schema = {"type": ["string", "number", "boolean"]}
+VALUE: Schema = {"$ref": "#/definitions/value"}
+
+
+def json_schema() -> Schema:
+    members = {"anyOf": [{"type": "string"}, {"type": "array", "items": SCALAR}]}
+    statements = {
+        "language": {"enum": [1, "1"]},
+        "model": SCALAR,
+        "include": {"type": ["string", "array"], "items": {"type": "string"}},
+        "periods": members,
+        **{kind: _named(members) for kind in SETS},
+        **{kind: _named(_block(kind)) for kind in HEADERS},
+        **{kind: _named(VALUE) for kind in FORMULAS},
+        "var": _named({"type": ["string", "null"], "examples": list(VARIABLE_TYPES)}),
+        "uncertainty": _settings(UncertaintySettings),
+        "solver": _settings(SolverSettings),
+        "scenario": _named(_named(VALUE)),
+    }
+    value = {"type": [*SCALAR["type"], "array", "object"], "items": VALUE, "additionalProperties": VALUE}
+    return {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "A pdpdsl spec",
+        **_record(statements),
+        "definitions": {"value": value},
+    }
+
+
+def _named(each: Schema) -> Schema:
+    return {"type": ["object", "null"], "additionalProperties": each}
+
+
+def _record(properties: Schema) -> Schema:
+    return {"type": "object", "properties": properties, "additionalProperties": False}
+
+
+def _block(kind: str) -> Schema:
+    places = {role: {"type": "string", "description": "A set, or `set as name`."} for role in HEADERS[kind]}
+    attributes = {name: _attribute(name) for name in (*ATTRIBUTES[kind], *EXTENT_ATTRIBUTES)}
+    block = _record(places | attributes)
+    block["patternProperties"] = {rf"^({'|'.join(attributes)}) *\[.*\]$": VALUE}
+    if kind == "sites":  # its one set may also be called `echelon`
+        block["properties"]["echelon"] = places["at"]
+        return block | {"oneOf": [{"required": ["at"]}, {"required": ["echelon"]}]}
+    return block | {"required": [role for role in places if role != "by"]}
+
+
+def _attribute(name: str) -> Schema:
+    # A choice may also come from a table or a formula, so its words are offered but not enforced.
+    return {"anyOf": [{"enum": list(CHOICES[name])}, VALUE]} if name in CHOICES else VALUE
+
+
+def _settings(settings: type) -> Schema:
+    properties: Schema = {}
+    for field in fields(settings):
+        if isinstance(field.default, Enum):
+            properties[field.name] = {"enum": [choice.value for choice in type(field.default)]}
+        else:
+            properties[field.name] = {"type": ["number", "string"]}
+    return _record(properties) | {"type": ["object", "null"]}

@@ -1,6 +1,0 @@
-"""Sets of labels, and the combinations of them that exist."""
-
-from pdpdsl.indices.frame import Frame, Index, check_size
-from pdpdsl.indices.sets import Set
-
-__all__ = ["Frame", "Index", "Set", "check_size"]

@@ -1,0 +1,1 @@
+"""A model as math or as an export, and a result in all its forms."""

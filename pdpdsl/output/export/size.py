@@ -1,0 +1,40 @@
+"""How large a model is."""
+
+from typing import Any
+
+from pdpdsl.base.diagnostics import counted, listed
+from pdpdsl.base.diagnostics.wording import printable
+from pdpdsl.compiler.pipeline import Compiled
+from pdpdsl.output.export.building import Built
+
+
+def size_of(built: Built, compiled: Compiled) -> dict[str, Any]:
+    assembly, aim = compiled.assembly, compiled.shown_aim
+    return {
+        "title": compiled.title,
+        "variables": len(built.column_labels),
+        "integers": int(assembly.integer.sum()),
+        "routes": len(assembly.routes),
+        "constraints": len(built.row_labels),
+        "nonzeros": len(assembly.sparse.values) + int((compiled.switches.sizes > 0).sum()),
+        "objective": {
+            "name": aim.name,
+            "sense": "maximize" if aim.maximize else "minimize",
+            "offset": aim.offset,
+        },
+        "goals": [goal.name for goal in compiled.aims] if len(compiled.aims) > 1 else [],
+    }
+
+
+def describe_size(size: dict[str, Any]) -> str:
+    variables = counted(size["variables"], "variable")
+    variables += f" ({size['integers']:,} whole, {counted(size['routes'], 'route')})"
+    rows = f"{counted(size['constraints'], 'constraint')}, {counted(size['nonzeros'], 'coefficient')}"
+    sense, name = size["objective"]["sense"], size["objective"]["name"]
+    lines = [f"{size['title']}: {variables}, {rows}; {sense} {name}", *compromise_note(size["goals"], name)]
+    return "\n".join(map(printable, lines))
+
+
+def compromise_note(goals: list[str], shown: str) -> list[str]:
+    note = f"`solve` seeks a compromise between {listed(goals)}; this model optimises `{shown}` alone"
+    return [note] if len(goals) > 1 else []

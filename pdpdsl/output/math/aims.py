@@ -1,0 +1,92 @@
+"""What is optimised, and how uncertain numbers become crisp ones."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pdpdsl.base.diagnostics import counted, number_text
+from pdpdsl.base.settings import Method
+from pdpdsl.compiler.pipeline import Compiled
+from pdpdsl.frontend.syntax import tree
+from pdpdsl.ir.program import Objective, Program
+from pdpdsl.ir.uncertainty.limits import Side, rules_applied
+from pdpdsl.ir.uncertainty.values import Values
+from pdpdsl.output.math.document import Entry, Formula
+from pdpdsl.output.math.nodes import NOWHERE, call, compared, minus, plus, symbol
+
+SENSES = ("minimize", "maximize")
+
+
+def objective_entries(compiled: Compiled) -> Iterator[Entry]:
+    program = compiled.program
+    is_triangle = len(compiled.aims) > len(program.objectives)
+    for objective in program.objectives:
+        written = compiled.declarations.objectives.get(objective.name)
+        value = written.value if written else symbol(f"total.{objective.name}")
+        note = SENSES[objective.maximize] + (
+            ", by three goals" if is_triangle else _reading(objective, program)
+        )
+        yield Entry(objective.name, note, [Formula(value)])
+    if is_triangle:
+        yield from _goals(compiled)
+    if len(compiled.aims) > 1:
+        yield _compromise(compiled)
+    if blocks := compiled.declarations.blocks:
+        cost, revenue = (
+            plus([symbol(name) for block in blocks if has_terms(program, name := f"{block}.{part}")])
+            for part in ("total", "revenue")
+        )
+        profit = minus(symbol("total.revenue"), symbol("total.cost"))
+        totals = {"total.cost": cost, "total.revenue": revenue, "total.profit": profit}
+        formulas = [Formula(compared(symbol(name), "==", value)) for name, value in totals.items()]
+        yield Entry("total", "of all blocks", formulas)
+
+
+def has_terms(program: Program, total: str) -> bool:
+    return total in program.expressions and len(program.expressions[total].linear.columns) > 0
+
+
+def _reading(objective: Objective, program: Program) -> str:
+    if objective.linear.is_crisp:
+        return ""
+    readings = {
+        Method.LIKELY: "its likely value",
+        Method.WORST: f"the end that hurts of its cut at alpha {number_text(program.settings.alpha or 0)}",
+    }
+    return f", with each uncertain number at {readings.get(program.settings.objective, 'its expected value')}"
+
+
+def _goals(compiled: Compiled) -> Iterator[Entry]:
+    objective = compiled.program.objectives[0]
+    low, likely, high = (call(end, symbol(objective.name)) for end in ("low", "likely", "high"))
+    below, above = minus(likely, low), minus(high, likely)
+    risk, upside = (below, above) if objective.maximize else (above, below)
+    values = {"risk": risk, "likely": likely, "upside": upside}
+    for aim in compiled.aims:
+        yield Entry(aim.name, SENSES[aim.maximize], [Formula(values[aim.name])])
+
+
+def _compromise(compiled: Compiled) -> Entry:
+    def membership(goal: str) -> tree.Node:
+        best, worst = (call(end, symbol(goal)) for end in ("best", "worst"))
+        return tree.Binary(NOWHERE, "/", minus(symbol(goal), worst), minus(best, worst))
+
+    note = f"maximize; each goal's best and worst are found by `{compiled.program.settings.ideals}`"
+    rules = [Formula(compared(symbol("satisfaction"), "<=", membership(aim.name))) for aim in compiled.aims]
+    return Entry("satisfaction", note, rules)
+
+
+def conversion_entries(program: Program) -> Iterator[Entry]:
+    def described(name: str, role: str, values: Values, side: Side) -> Iterator[Entry]:
+        if not values.is_crisp:
+            descriptions, kinds = rules_applied(values, side, program.settings)
+            for kind, count in enumerate(np.bincount(kinds)):
+                if kind and count:
+                    yield Entry(name, f"{counted(int(count), role)}: {descriptions[kind]}")
+
+    for limit in program.limits:
+        yield from described(limit.name, limit.side.value, limit.written, limit.side)
+    for rule in program.rules:
+        # A larger coefficient tightens `<=`, as a larger requirement does.
+        side = Side.REQUIREMENT if rule.sense == "<=" else Side.CEILING
+        yield from described(rule.name, "coefficient", rule.left.coefficients, side)

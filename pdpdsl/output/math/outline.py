@@ -1,0 +1,142 @@
+"""The sections of a compiled spec's algebra."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from pdpdsl.base.arrays import Ints, marked
+from pdpdsl.base.diagnostics import counted
+from pdpdsl.compiler.pipeline import Compiled
+from pdpdsl.frontend.semantics.declarations import Declarations
+from pdpdsl.frontend.syntax import tree
+from pdpdsl.ir.indices import Set
+from pdpdsl.ir.program import Program, Rule
+from pdpdsl.output.math import glossary
+from pdpdsl.output.math.aims import conversion_entries, has_terms, objective_entries
+from pdpdsl.output.math.document import Document, Entry, Formula, Section
+from pdpdsl.output.math.lowered import Lowered
+from pdpdsl.output.math.nodes import NOWHERE, Letters, compared, number, running, symbol
+
+MOST_LABELS = 6
+TYPES = {"real": "real", "integer": "whole", "binary": "0 or 1", "route": "0 or 1, a route"}
+
+
+def outline(compiled: Compiled) -> Document:
+    program, declared = compiled.program, compiled.declarations
+    kinds = {name: block.kind for name, block in declared.blocks.items()}
+    lowered = Lowered(program, kinds, Letters({*declared.values, *declared.sets}))
+    rules = list(_rules_in_force(compiled))
+    variables = list(_variables(lowered, declared))
+    network = [
+        *(Section(f"{kind} {name}", list(_block(lowered, name, rules))) for name, kind in kinds.items()),
+        Section("Balances", list(_balances(lowered, rules))),
+    ]
+    sections = [
+        Section("Sets", list(_sets(program, declared))),
+        Section("Data", [*_params(declared), *_derived(network)]),
+        Section("Variables", variables, "Where a variable does not exist, it counts as 0."),
+        *network,
+        Section("Formulas", list(_formulas(declared))),
+        Section("Objective", list(objective_entries(compiled))),
+        Section("Uncertain limits", list(conversion_entries(program))),
+    ]
+    return Document(compiled.title, [section for section in sections if section.entries])
+
+
+def _rules_in_force(compiled: Compiled) -> Iterator[tuple[Rule, Ints]]:
+    """Each rule with its rows that became bounds, or rows of the matrix."""
+    kept = {placed.rule: placed.kept for placed in compiled.assembly.placed}
+    for rule in compiled.program.rules:
+        if rule.is_bound:
+            yield rule, np.flatnonzero(marked(rule.left.rows, rule.frame.size) & np.isfinite(rule.right))
+        else:
+            yield rule, kept[rule]
+
+
+def _sets(program: Program, declared: Declarations) -> Iterator[Entry]:
+    frames = [one.frame for one in program.variables.values()] + [rule.frame for rule in program.rules]
+    known = {index.set.name: index.set for frame in frames for index in frame.indices}
+    for name, statement in declared.sets.items():
+        notes = [statement.kind + (f", within `{statement.parent.text}`" if statement.parent else "")]
+        if name in known:
+            notes.append(counted(len(known[name]), "member"))
+        yield Entry(name, ", ".join(notes), [Formula(_members(known[name]))] if name in known else [])
+
+
+def _members(members: Set) -> tree.Node:
+    labels: list[tree.Node] = [tree.Text(NOWHERE, label) for label in members.labels[:MOST_LABELS]]
+    if len(members) > MOST_LABELS:
+        labels[-2:] = [tree.Word(NOWHERE, "..."), tree.Text(NOWHERE, members.labels[-1])]
+    return tree.Sequence(NOWHERE, tuple(labels))
+
+
+def _params(declared: Declarations) -> Iterator[Entry]:
+    for name, statement in declared.values.items():
+        if declared.kind_of(name) == "param":
+            sets = ", ".join(f"`{binder.set.text}`" for binder in statement.head.binders)
+            yield Entry(name, f"a param, by {sets}" if sets else "a param")
+
+
+def _derived(network: Sequence[Section]) -> Iterator[Entry]:
+    nodes = (one.node for section in network for entry in section.entries for one in entry.formulas)
+    symbols = (found for found in tree.walk(*nodes) if isinstance(found, tree.Reference))
+    used = {one.path: glossary.DERIVED[one.member] for one in symbols if one.member in glossary.DERIVED}
+    return (Entry(name, meaning) for name, meaning in used.items())
+
+
+def _variables(lowered: Lowered, declared: Declarations) -> Iterator[Entry]:
+    for name, variable in lowered.program.variables.items():
+        statement, (block, _, part) = declared.values.get(name), name.partition(".")
+        if isinstance(statement, tree.Var):
+            yield Entry(name, TYPES[variable.type], [_declared(statement, variable.type)])
+        elif variable.frame.size:
+            meaning = glossary.looked_up(glossary.VARIABLES, lowered.kinds[block], part)
+            yield Entry(name, f"{meaning}; {TYPES[variable.type]}", [lowered.variable(variable)])
+
+
+def _declared(statement: tree.Var, kind: str) -> Formula:
+    bounds = {bound.operator: bound.value for bound in statement.bounds}
+    least = bounds.get(">=", number(0) if kind in ("real", "integer") else None)
+    sides = tuple(side for side in (least, _named(statement.head), bounds.get("<=")) if side is not None)
+    chain = tree.Comparison(NOWHERE, ("<=",) * (len(sides) - 1), sides)
+    return _for_each(statement.head, chain if len(sides) > 1 else sides[0])
+
+
+def _block(lowered: Lowered, block: str, rules: Sequence[tuple[Rule, Ints]]) -> Iterator[Entry]:
+    formulas: dict[str, list[Formula]] = {}
+    for rule, rows in rules:
+        if rule.name.startswith(f"{block}.") and not rule.is_balance and len(rows):
+            formulas.setdefault(rule.name, []).extend(lowered.rule(rule, rows))
+    for name in (f"{block}.total", f"{block}.revenue"):
+        if has_terms(lowered.program, name):
+            formulas[name] = [lowered.total(lowered.program.expressions[name])]
+    for name, own in formulas.items():
+        yield Entry(
+            name, glossary.looked_up(glossary.RULES, lowered.kinds[block], name.partition(".")[2]), own
+        )
+
+
+def _balances(lowered: Lowered, rules: Sequence[tuple[Rule, Ints]]) -> Iterator[Entry]:
+    for rule, rows in rules:
+        if rule.is_balance and len(rows):
+            yield Entry(rule.name, glossary.RULES["balance"], list(lowered.rule(rule, rows)))
+
+
+def _formulas(declared: Declarations) -> Iterator[Entry]:
+    for name, let in declared.values.items():
+        if isinstance(let, tree.Formula) and let.kind == "let":
+            yield Entry(
+                name, "a definition", [_for_each(let.head, compared(_named(let.head), "==", let.value))]
+            )
+    for name, constraint in declared.constraints.items():
+        yield Entry(name, "a constraint", [_for_each(constraint.head, constraint.value)])
+
+
+def _named(head: tree.Head) -> tree.Node:
+    return symbol(head.name.text, map(running, head.binders))
+
+
+def _for_each(head: tree.Head, node: tree.Node) -> Formula:
+    return Formula(node, head.binders, head.filters)

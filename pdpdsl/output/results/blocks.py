@@ -1,0 +1,33 @@
+"""Each network block's money and amounts, added up."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from pdpdsl.compiler.pipeline import Compiled
+from pdpdsl.frontend.syntax.vocabulary import VARIABLES
+from pdpdsl.output.results.result import Column
+
+
+def block_totals(compiled: Compiled, columns: Mapping[str, Column]) -> list[dict[str, Any]]:
+    """Money is at its expected value. Without a plan, only the blocks' headers are given."""
+    blocks = []
+    for name, node in compiled.declarations.blocks.items():
+        header = {place.role: place.binder.name.text for place in node.places}
+        block: dict[str, Any] = {"name": name, "kind": node.kind, "header": header}
+        if columns:
+            main = columns[f"{name}.{VARIABLES[node.kind][0]}"]
+            site = header.get("at") or header["from"]
+            block["cost"] = _total(columns[f"{name}.total"])
+            if node.kind == "demand":
+                block["revenue"] = _total(columns[f"{name}.revenue"])
+            block["totals"] = {part: _total(columns[f"{name}.{part}"]) for part in VARIABLES[node.kind]}
+            block["sites_used"] = len(np.unique(main.frame[site]))
+            block["sites"] = len(main.frame.set_of(site))
+        blocks.append(block)
+    return blocks
+
+
+def _total(column: Column) -> float:
+    return float(column.values.sum())

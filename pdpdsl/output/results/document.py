@@ -1,0 +1,56 @@
+"""A result as JSON. Every other form of it is drawn from this one, so a saved result can be shown again."""
+
+import json
+import math
+from copy import deepcopy
+from dataclasses import asdict
+from typing import Any
+
+from pdpdsl.base.diagnostics.formats import as_json
+from pdpdsl.output.results.result import Column, Result
+
+FORMAT = 1
+Document = dict[str, Any]
+
+
+def document_of(result: Result) -> Document:
+    return {
+        "format": FORMAT,
+        "status": result.status,
+        "objective": asdict(result.objective),
+        "outcome": asdict(result.outcome) if result.outcome else None,
+        "goals": [asdict(goal) for goal in result.goals],
+        "solver": asdict(result.solver),
+        "diagnostics": [as_json(found) for found in result.diagnostics],
+        **deepcopy(dict(result._sections)),
+        "variables": {name: rows_of(column) for name, column in result._columns.items()},
+    }
+
+
+def to_json(document: Document) -> str:
+    """One key of the document to a line: a million rows with indentation would be slow and no clearer."""
+    lines = (f"  {json.dumps(key)}: {json.dumps(value, allow_nan=False)}" for key, value in document.items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def routes_opened(document: Document) -> int:
+    return sum(len(document["variables"][name]) for name in document["model"]["routes"])
+
+
+def is_declared(document: Document, name: str) -> bool:
+    """False for a block's variables and for the totals. A name from linopy may have a dot too."""
+    owner, dot, _ = name.partition(".")
+    return not dot or owner not in ("total", *(block["name"] for block in document["blocks"]))
+
+
+def finite(number: float | None) -> float | None:
+    """JSON has no infinity."""
+    return float(number) + 0.0 if number is not None and math.isfinite(number) else None
+
+
+def rows_of(column: Column) -> list[dict[str, Any]]:
+    labels = column.labels()
+    values = column.values.tolist()
+    values = list(map(int, values)) if column.is_whole else list(map(finite, values))
+    keys = (*labels, "value")
+    return [dict(zip(keys, row, strict=True)) for row in zip(*labels.values(), values, strict=True)]

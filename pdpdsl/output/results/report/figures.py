@@ -1,0 +1,54 @@
+"""The few numbers that stand at the top of a result's page."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from pdpdsl.output.results.document import Document, routes_opened
+from pdpdsl.output.results.text import amount
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    text: str
+    remark: str = ""
+
+
+def headline_figures(document: Document) -> Iterator[Figure]:
+    objective, outcome, model = document["objective"], document["outcome"], document["model"]
+    if outcome is None:
+        return
+    yield Figure(objective["name"], amount(objective["value"]), _reading(document))
+    if objective["name"] != model["outcome_of"]:
+        yield Figure(
+            model["outcome_of"], amount(outcome["expected"]), "expected" if is_fuzzy(document) else ""
+        )
+    yield from _network_figures(document)
+    if model["routes"]:
+        opened = routes_opened(document)
+        yield Figure("routes opened", f"{opened:,}", f"of {sum(model['routes'].values()):,}")
+    if objective["gap"] is not None:
+        yield Figure("gap", f"{objective['gap']:.3%}", f"bound {amount(objective['bound'])}")
+
+
+def is_fuzzy(document: Document) -> bool:
+    outcome = document["outcome"]
+    return outcome is not None and len({amount(outcome[point]) for point in ("low", "likely", "high")}) > 1
+
+
+def _reading(document: Document) -> str:
+    if document["goals"]:
+        return "of the goal that is met least"
+    method = document["solved_with"]["uncertainty"].get("objective")
+    verb = f"{document['objective']['sense']}d"
+    return f"{method} value, {verb}" if is_fuzzy(document) else verb
+
+
+def _network_figures(document: Document) -> Iterator[Figure]:
+    demands = [block for block in document["blocks"] if block["kind"] == "demand"]
+    if revenue := sum(block.get("revenue", 0) for block in demands):
+        cost = sum(block["cost"] for block in document["blocks"])
+        yield Figure("revenue", amount(revenue), f"cost {amount(cost)}")
+    if demands:
+        sold, unmet = (sum(block["totals"][part] for block in demands) for part in ("sold", "unmet"))
+        yield Figure("units sold", amount(sold), f"{amount(unmet)} unmet or late" if unmet else "none unmet")

@@ -1,0 +1,61 @@
+"""The page of one result."""
+
+from typing import Any
+
+from pdpdsl.output.results.document import Document, is_declared
+from pdpdsl.output.results.report.figures import headline_figures, is_fuzzy
+from pdpdsl.output.results.report.network import activities_of, lanes_of
+from pdpdsl.output.results.report.page import render, table_data
+from pdpdsl.output.results.summary import WITHOUT_PLAN
+from pdpdsl.output.results.tables import overview_tables, variable_tables
+from pdpdsl.output.results.text import amount
+
+MOST_DECISION_CHARTS = 6
+ROUNDING, SMALLEST_GAP_SHOWN = 1e-9, 1e-5
+
+
+def result_page(document: Document) -> str:
+    overview = {table.name: table for table in overview_tables(document)}
+    variables = variable_tables(document)
+    sites = {f"{block['name']}.open" for block in document["blocks"] if block["kind"] == "sites"}
+    decisions = [
+        one.name for one in variables if one.rows and (is_declared(document, one.name) or one.name in sites)
+    ]
+    data = {
+        "outcome": document["outcome"],
+        "sets": list(document["model"]["sets"].items()),
+        "overview": {name: table_data(table) for name, table in overview.items()},
+        "variables": [table_data(table, most_rows=None) for table in variables],  # charts add these up
+        "lanes": lanes_of(document),
+        "activities": activities_of(document),
+        "decisions": decisions[:MOST_DECISION_CHARTS],
+    }
+    return render(
+        "result.html",
+        data,
+        result=document,
+        verdict=_verdict(document),
+        figures=list(headline_figures(document)),
+        is_fuzzy=is_fuzzy(document),
+        overview=overview,
+        single_values=[row for row in overview["totals"].rows if is_declared(document, str(row[0]))],
+        conversions=[(one, _span_of_values(one)) for one in document["conversions"]],
+    )
+
+
+def _verdict(document: Document) -> str:
+    gap = document["objective"]["gap"]
+    if document["status"] in WITHOUT_PLAN:
+        return WITHOUT_PLAN[document["status"]]
+    if gap is None:
+        return "This plan keeps every rule. How far it is from the best is not known."
+    if gap < ROUNDING:
+        return "This plan keeps every rule, and is proved to be the best."
+    shown = max(gap, SMALLEST_GAP_SHOWN)
+    return f"This plan keeps every rule, and is proved to be within {shown:.3%} of the best."
+
+
+def _span_of_values(conversion: dict[str, Any]) -> str:
+    values = [row["value"] for row in conversion["rows"] if row["value"] is not None]
+    ends = (amount(min(values)), amount(max(values))) if values else ("no limit",)
+    return " to ".join(dict.fromkeys(ends))

@@ -1,0 +1,199 @@
+"""The keys and types that a saved result must have. Further keys are allowed, so the format can grow."""
+
+from typing import Literal, Self
+
+from pydantic import BaseModel, ConfigDict, model_validator
+
+from pdpdsl.frontend.syntax.vocabulary import HEADERS, VARIABLES
+
+Row = dict[str, str | float | None]
+Sense = Literal["minimize", "maximize"]
+
+
+class Part(BaseModel):
+    model_config = ConfigDict(strict=True, allow_inf_nan=False)
+
+
+class Objective(Part):
+    name: str
+    sense: Sense
+    value: float | None
+    bound: float | None
+    gap: float | None
+
+
+class Outcome(Part):
+    low: float
+    likely: float
+    high: float
+    expected: float
+
+
+class Goal(Part):
+    name: str
+    sense: Sense
+    value: float
+    best: float
+    worst: float
+    membership: float
+    best_proved: bool
+    worst_proved: bool
+
+
+class Solver(Part):
+    driver: str
+    seed: int
+    seconds: float
+    interrupted: bool
+
+
+class Diagnostic(Part):
+    severity: Literal["error", "warning", "note"]
+    code: str
+    message: str
+    file: str
+    line: int
+    column: int
+    hint: str | None
+
+
+class Model(Part):
+    title: str
+    file: str
+    outcome_of: str
+    routes: dict[str, int]
+    indices: dict[str, dict[str, str]]
+    sets: dict[str, list[str]]
+    roots: dict[str, str]
+
+
+class SolvedWith(Part):
+    scenario: str | None
+    set: list[str]
+    uncertainty: dict[str, str | float | None]
+    solver: dict[str, str | float | None]
+
+
+class Block(Part):
+    name: str
+    kind: Literal["supply", "make", "stock", "lanes", "demand", "sites"]
+    header: dict[str, str]
+    cost: float = 0
+    revenue: float = 0
+    totals: dict[str, float] = {}
+    sites_used: int = 0
+    sites: int = 0
+
+
+class Conversion(Part):
+    name: str
+    file: str
+    line: int
+    kind: str
+    rule: str
+    rows: list[Row]
+
+
+class Bottleneck(Part):
+    name: str
+    kind: str
+    side: str
+    file: str
+    line: int
+    labels: dict[str, str]
+    used: float | None
+    limit: float | None
+    share: float | None
+    worth: float | None
+
+
+class Progress(Part):
+    seconds: float
+    value: float | None
+    bound: float | None
+    stage: str
+
+
+class SavedResult(Part):
+    format: int
+    status: Literal["optimal", "feasible", "infeasible", "unbounded", "no_plan"]
+    objective: Objective
+    outcome: Outcome | None
+    goals: list[Goal]
+    solver: Solver
+    diagnostics: list[Diagnostic]
+    model: Model
+    solved_with: SolvedWith
+    blocks: list[Block]
+    conversions: list[Conversion]
+    bottlenecks: list[Bottleneck]
+    progress: list[Progress]
+    variables: dict[str, list[Row]]
+
+    @model_validator(mode="after")
+    def parts_agree(self) -> Self:
+        for name, rows in self.variables.items():
+            self._check_rows(name, rows)
+        for conversion in self.conversions:
+            _check_values(conversion.name, conversion.rows)
+        if self.status in ("optimal", "feasible"):
+            if self.objective.value is None or self.outcome is None:
+                raise ValueError(f"it is {self.status}, but has no objective value or outcome")
+            for name in self.model.routes:
+                self._indices(name)
+            for block in self.blocks:
+                self._check_block(block)
+        elif self.objective.value is not None:
+            raise ValueError(f"it is {self.status}, but has an objective value")
+        return self
+
+    def _indices(self, name: str) -> dict[str, str]:
+        indices = self.model.indices.get(name)
+        sets = self.model.sets.keys() & self.model.roots.keys()
+        if indices is None or name not in self.variables or not sets.issuperset(indices.values()):
+            raise ValueError(f"`variables` and `model` do not agree on `{name}`")
+        return indices
+
+    def _check_rows(self, name: str, rows: list[Row]) -> None:
+        indices = self._indices(name)
+        keys = {*indices, "value"}
+        if any(row.keys() != keys for row in rows):
+            raise ValueError(f"each row of `{name}` must have the keys {', '.join(sorted(keys))}")
+        _check_values(name, rows)
+        for index, set_name in indices.items():
+            if strangers := {row[index] for row in rows} - set(self.model.sets[set_name]):
+                raise ValueError(f"`{name}` has the label {strangers.pop()!r}, which is not in `{set_name}`")
+
+    def _check_block(self, block: Block) -> None:
+        parts = VARIABLES[block.kind]
+        indices = {index for part in parts for index in self._indices(f"{block.name}.{part}")}
+        if (
+            set(HEADERS[block.kind]) - {"by"} - set(block.header)
+            or set(block.header.values()) - indices
+            or set(parts) - set(block.totals)
+            or {"cost", "sites", "sites_used"} - block.model_fields_set
+        ):
+            raise ValueError(f"the block `{block.name}` lacks a part of its header or of its totals")
+
+
+def _check_values(name: str, rows: list[Row]) -> None:
+    if any(isinstance(row.get("value", ""), str) for row in rows):
+        raise ValueError(f"a row of `{name}` has no number as its `value`")
+
+
+class RunObjective(Part):
+    value: float | None = None
+
+
+class FailedRun(Part):
+    objective: RunObjective
+    diagnostics: list[Diagnostic]
+
+
+class Run(Part):
+    status: str
+    settings: dict[str, str | float]
+
+
+class SavedSweep(Part):
+    runs: list[Run]

@@ -1,0 +1,157 @@
+"""A result in one screen of plain text."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from pdpdsl.base.diagnostics import counted
+from pdpdsl.base.diagnostics.wording import printable
+from pdpdsl.output.results.document import Document, is_declared
+from pdpdsl.output.results.text import WIDTH, aligned, amount
+
+MOST_ROWS = 14
+BOTTLENECKS_SHOWN = 3
+WITHOUT_PLAN = {
+    "infeasible": "No plan can keep all the rules.",
+    "unbounded": "The objective can improve without end.",
+    "no_plan": "No plan was found within the limits. One may still exist: try a longer --time-limit.",
+}
+
+
+def summary_of(document: Document) -> str:
+    parts = [_headline(document)]
+    if document["objective"]["value"] is not None:
+        parts += [
+            _goals(document),
+            _blocks(document),
+            _variables(document),
+            _routes(document),
+            _bottlenecks(document),
+        ]
+    return "\n\n".join("\n".join(map(printable, lines)) for part in parts if (lines := list(part)))
+
+
+def _first_rows(rows: Sequence[Sequence[str]], numeric: Sequence[int]) -> Iterator[str]:
+    yield from aligned(rows[: MOST_ROWS + 1], numeric)
+    if len(rows) > MOST_ROWS + 1:
+        yield f"… and {len(rows) - MOST_ROWS - 1:,} more: save the result with -o to see all"
+
+
+def _headline(document: Document) -> Iterator[str]:
+    objective, solver, outcome = document["objective"], document["solver"], document["outcome"]
+    scenario = document["solved_with"]["scenario"]
+    title = document["model"]["title"] + (f", scenario {scenario}" if scenario else "")
+    stopped = ", stopped early" if solver["interrupted"] else ""
+    yield f"{title}: {document['status']} ({solver['driver']}, {solver['seconds']:.1f} s{stopped})"
+    if objective["value"] is None:
+        cut_short = solver["interrupted"] and document["status"] == "no_plan"
+        yield "No plan had been found yet." if cut_short else WITHOUT_PLAN[document["status"]]
+        return
+    gap = "unknown" if objective["gap"] is None else f"{objective['gap']:.3%}"
+    yield f"{objective['name']} {amount(objective['value'])}   bound {amount(objective['bound'])}   gap {gap}"
+    points = " / ".join(amount(outcome[point]) for point in ("low", "likely", "high"))
+    yield f"{document['model']['outcome_of']} low / likely / high: {points}"
+    together = document["solved_with"]["uncertainty"].get("spreads") == "together"
+    if together and not outcome["low"] <= outcome["likely"] <= outcome["high"]:
+        yield "Under `spreads = together`, low takes every number low and high every number high, costs too."
+
+
+def _goals(document: Document) -> Iterator[str]:
+    rows = [("goal", "", "value", "best", "worst", "membership")]
+    for goal in document["goals"]:
+        best, worst = (
+            amount(goal[end]) + ("" if goal[f"{end}_proved"] else "*") for end in ("best", "worst")
+        )
+        rows.append(
+            (goal["name"], goal["sense"], amount(goal["value"]), best, worst, f"{goal['membership']:.4f}")
+        )
+    if len(rows) > 1:
+        yield from _first_rows(rows, (2, 3, 4, 5))
+    if any(cell.endswith("*") for row in rows for cell in row[3:5]):
+        yield "* not proved within the limits"
+
+
+def _activity(block: dict[str, Any]) -> str:
+    totals = {name: amount(total) for name, total in block["totals"].items()}
+    sites = f"{block['sites_used']:,} of {counted(block['sites'], 'site')}"
+    match block["kind"]:
+        case "supply":
+            return f"{totals['quantity']} bought, at {sites}"
+        case "make":
+            return f"{totals['quantity']} made, at {sites}"
+        case "stock":
+            return f"{totals['level']} held"
+        case "lanes":
+            return f"{totals['flow']} sent, from {sites}"
+        case "demand":
+            return f"{totals['sold']} sold, {totals['unmet']} unmet"
+    return f"{sites} open"
+
+
+def _blocks(document: Document) -> Iterator[str]:
+    blocks = document["blocks"]
+    if not blocks:
+        return
+    rows = [(f"{block['kind']} {block['name']}", amount(block["cost"]), _activity(block)) for block in blocks]
+    totals = [("all blocks", amount(sum(block["cost"] for block in blocks)), "")]
+    if revenue := sum(block.get("revenue", 0) for block in blocks):
+        totals.append(("revenue", amount(revenue), ""))
+    is_uncertain = document["outcome"]["low"] != document["outcome"]["high"]
+    heading = ("block", "expected cost" if is_uncertain else "cost", "units, over all periods")
+    all_fit = len(rows) + len(totals) <= MOST_ROWS
+    yield from _first_rows([heading, *rows, *totals] if all_fit else [heading, *totals, *rows], (1,))
+
+
+def _entries(rows: Sequence[dict[str, Any]], with_values: bool) -> str:
+    """As many as fit on a line."""
+    shown: list[str] = []
+    for row in rows:
+        text = "/".join(label for key, label in row.items() if key != "value")
+        text = f"{text}: {amount(row['value'])}".removeprefix(": ") if with_values else text
+        if shown and len(", ".join([*shown, text])) > WIDTH - 40:
+            return ", ".join([*shown, "…"])
+        shown.append(text)
+    return ", ".join(shown)
+
+
+def _variables(document: Document) -> Iterator[str]:
+    """The spec's own `var`s and `let`s."""
+    rows = [
+        (name, _entries(entries, with_values=True) or "0")
+        for name, entries in document["variables"].items()
+        if is_declared(document, name) and name not in document["model"]["routes"]
+    ]
+    if rows:
+        yield from _first_rows([("variable", "not zero"), *rows], ())
+
+
+def _routes(document: Document) -> Iterator[str]:
+    rows = [
+        (
+            name,
+            f"{len(document['variables'][name]):,} of {count:,}",
+            _entries(document["variables"][name], False),
+        )
+        for name, count in document["model"]["routes"].items()
+    ]
+    if rows:
+        yield from _first_rows([("routes", "opened", ""), *rows], (1,))
+
+
+def _bottlenecks(document: Document) -> Iterator[str]:
+    """The entry of each rule that is worth most, so that one rule does not fill the list."""
+    best: dict[str, dict[str, Any]] = {}
+    for one in document["bottlenecks"]:
+        best.setdefault(one["name"], one)
+    rows = [
+        (
+            one["name"] + (f"[{', '.join(one['labels'].values())}]" if one["labels"] else ""),
+            f"{amount(one['used'])} of {amount(one['limit'])}",
+            amount(one["worth"]),
+            f"{Path(one['file']).name}:{one['line']}" if one["line"] else "",
+        )
+        for one in list(best.values())[:BOTTLENECKS_SHOWN]
+        if one["worth"]
+    ]
+    if rows:
+        yield from aligned([("bottleneck (routes fixed)", "used", "worth a unit", ""), *rows], (1, 2))

@@ -1,0 +1,129 @@
+"""A result as flat tables: the sheets of its workbook, its CSV files and the tables of its report."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from operator import itemgetter
+from typing import Any
+
+from pdpdsl.frontend.syntax.vocabulary import VARIABLES
+from pdpdsl.output.results.document import Document
+
+Cell = str | float | None
+Row = Sequence[Cell]
+WORTH = "worth of a unit (routes fixed)"
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    header: Sequence[str]
+    rows: Sequence[Row]
+
+
+def summary_table(document: Document, contents: Iterable[Row]) -> Table:
+    """The headline, and then `contents`: where each of the other tables is."""
+    objective, outcome, model = document["objective"], document["outcome"] or {}, document["model"]
+    rows: list[Row] = [
+        ("model", model["title"]),
+        ("spec", model["file"]),
+        ("scenario", document["solved_with"]["scenario"]),
+        ("status", document["status"]),
+        ("objective", f"{objective['sense']} {objective['name']}"),
+        *((key, objective[key]) for key in ("value", "bound", "gap")),
+        *((f"{model['outcome_of']}, {point}", value) for point, value in outcome.items()),
+        *((key, document["solver"][key]) for key in ("driver", "seconds")),
+        *((found["severity"], found["message"]) for found in document["diagnostics"]),
+    ]
+    return Table("summary", ("name", "value"), [*(row for row in rows if row[1] is not None), *contents])
+
+
+def overview_tables(document: Document) -> list[Table]:
+    """Always the same tables in the same order. Those that do not apply have no rows."""
+    makers = (_blocks, _totals, _goals, _bottlenecks, _settings, _limits, _progress, _messages)
+    return [make(document) for make in makers]
+
+
+def variable_tables(document: Document) -> list[Table]:
+    """One for each variable or `let` that has indices, even if it is all zero."""
+    headers = {name: (*document["model"]["indices"][name], "value") for name in document["variables"]}
+    return [_picked(name, keys, document["variables"][name]) for name, keys in headers.items() if keys[1:]]
+
+
+def labels_text(row: Mapping[str, Any]) -> str:
+    return ", ".join(f"{index} {label}" for index, label in row.items() if index != "value")
+
+
+def _picked(name: str, keys: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> Table:
+    return Table(name, keys, list(map(itemgetter(*keys), rows)))
+
+
+def _blocks(document: Document) -> Table:
+    rows = [
+        (
+            block["name"],
+            block["kind"],
+            block["cost"],
+            block.get("revenue"),
+            None if block["kind"] == "sites" else block["totals"][VARIABLES[block["kind"]][0]],
+            block["sites_used"],
+            block["sites"],
+        )
+        for block in document["blocks"]
+        if document["outcome"]
+    ]
+    return Table("blocks", ("block", "kind", "cost", "revenue", "units", "sites used", "sites"), rows)
+
+
+def _totals(document: Document) -> Table:
+    rows = [
+        (name, entries[0]["value"] if entries else 0)
+        for name, entries in document["variables"].items()
+        if not document["model"]["indices"][name]
+    ]
+    return Table("totals", ("name", "value"), rows)
+
+
+def _goals(document: Document) -> Table:
+    numbers = itemgetter("name", "sense", "value", "best", "worst", "membership")
+    rows = [
+        (*numbers(goal), *("yes" if goal[key] else "no" for key in ("best_proved", "worst_proved")))
+        for goal in document["goals"]
+    ]
+    header = ("goal", "sense", "value", "best", "worst", "membership", "best proved", "worst proved")
+    return Table("goals", header, rows)
+
+
+def _bottlenecks(document: Document) -> Table:
+    details = itemgetter("side", "used", "limit", "share", "worth", "file", "line")
+    rows = [(one["name"], labels_text(one["labels"]), *details(one)) for one in document["bottlenecks"]]
+    return Table("bottlenecks", ("name", "at", "side", "used", "limit", "share", WORTH, "file", "line"), rows)
+
+
+def _settings(document: Document) -> Table:
+    def rows() -> Iterator[Row]:
+        solved_with = document["solved_with"]
+        yield "scenario", solved_with["scenario"]
+        yield from (("--set", line) for line in solved_with["set"])
+        for group in ("uncertainty", "solver"):
+            yield from ((f"{group}.{name}", value) for name, value in solved_with[group].items())
+
+    return Table("settings", ("setting", "value"), [row for row in rows() if row[1] is not None])
+
+
+def _limits(document: Document) -> Table:
+    rows = [
+        (one["name"], labels_text(row), one["kind"], one["rule"], row["value"], one["file"], one["line"])
+        for one in document["conversions"]
+        for row in one["rows"]
+    ]
+    return Table("uncertain limits", ("name", "at", "side", "rule", "value", "file", "line"), rows)
+
+
+def _progress(document: Document) -> Table:
+    return _picked("progress", ("seconds", "value", "bound", "stage"), document["progress"])
+
+
+def _messages(document: Document) -> Table:
+    return _picked(
+        "messages", ("severity", "code", "message", "hint", "file", "line"), document["diagnostics"]
+    )

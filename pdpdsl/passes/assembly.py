@@ -1,0 +1,197 @@
+"""Rules to rows and bounds. A rule whose variables have all vanished is judged here."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pdpdsl.base.arrays import Bools, Floats, Ints, first_true, in_order, marked, narrowed, paired, run_starts
+from pdpdsl.base.diagnostics import Log, counted, fault, number_text
+from pdpdsl.ir.linear import Linear
+from pdpdsl.ir.program import SIDES, Program, Rule
+from pdpdsl.ir.uncertainty.limits import crisp_coefficients
+from pdpdsl.ir.uncertainty.values import Values
+from pdpdsl.passes.sparse import Sparse
+
+ROUNDING = 1e-9
+CANCELLED = 1e-14  # of the terms' size: what is left of 0.1 x + 0.2 x - 0.3 x
+LARGEST_NUMBER = 1e15  # of a requirement or a big M: a larger amount has no digits left for single units
+# A solve changes the units to suit any rate between these. Other solvers read 1e20 in an export as infinite.
+SMALLEST_RATE, LARGEST_RATE = 1e-20, 1e20
+
+
+@dataclass(frozen=True, eq=False)
+class Placed:
+    """Where a rule went: the rows of its frame that became rows of the matrix, from `first_row` on."""
+
+    rule: Rule
+    first_row: int
+    kept: Ints
+
+    @property
+    def rows(self) -> Ints:
+        return np.arange(self.first_row, self.first_row + len(self.kept))
+
+
+@dataclass(frozen=True, eq=False)
+class Assembly:
+    """In a row that needs a big M the binary is still left out, and the right side is the capacity."""
+
+    sparse: Sparse
+    placed: list[Placed]
+    switches: Ints  # for each row, the binary that awaits its big M, or -1
+    integer: Bools
+    routes: Ints
+
+    @property
+    def is_balance(self) -> Bools:
+        return np.repeat(
+            np.array([placed.rule.is_balance for placed in self.placed], dtype=bool),
+            np.array([len(placed.kept) for placed in self.placed], dtype=np.int64),
+        )
+
+    def rule_of(self, row: int) -> tuple[Rule, int]:
+        """The rule that has this row, and the row of its frame."""
+        placed = next(one for one in self.placed if row < one.first_row + len(one.kept))
+        return placed.rule, int(placed.kept[row - placed.first_row])
+
+
+def assemble(program: Program, log: Log) -> Assembly:
+    lower, upper = np.zeros(program.column_count), np.full(program.column_count, np.inf)
+    integer, is_route = np.zeros((2, program.column_count), dtype=bool)
+    for variable in program.variables.values():
+        own = variable.column_slice
+        lower[own] = -np.inf if variable.signed else 0
+        upper[own] = 1 if variable.is_binary else np.inf
+        integer[own], is_route[own] = variable.type != "real", variable.type == "route"
+
+    placed: list[Placed] = []
+    no_ints, no_floats = narrowed(np.zeros(0, np.int64)), np.zeros(0)
+    pieces = [(no_ints, no_ints, no_floats, no_floats, no_floats, no_ints)]
+    row_count = 0
+    for rule in program.rules:
+        with log.attempt():
+            rows, columns, values = _terms(rule, program)
+            right = _right(rule)
+            has_terms = marked(rows, rule.frame.size)
+            _judge(rule, right, has_terms)
+            least = right if rule.sense != "<=" else np.full(len(right), -np.inf)
+            most = right if rule.sense != ">=" else np.full(len(right), np.inf)
+            if rule.is_bound:
+                lower[columns] = np.maximum(lower[columns], least[rows])
+                upper[columns] = np.minimum(upper[columns], most[rows])
+                continue
+            switches = (
+                rule.switches if rule.switches is not None and rule.sense == "<=" else np.full(len(right), -1)
+            )
+            matters = has_terms & (np.isfinite(right) | (switches >= 0))
+            if rule.switches is not None and rule.sense == ">=":
+                matters &= rule.right > 0
+            if not matters.all():
+                kept = matters[rows]
+                rows, columns, values = (np.cumsum(matters) - 1)[rows[kept]], columns[kept], values[kept]
+            pieces.append(
+                (
+                    narrowed(rows + row_count),
+                    narrowed(columns),
+                    values,
+                    least[matters],
+                    most[matters],
+                    narrowed(switches[matters]),
+                )
+            )
+            placed.append(Placed(rule, row_count, narrowed(np.flatnonzero(matters))))
+            row_count += len(placed[-1].kept)
+    rows, columns, values, least, most, switches = (
+        np.concatenate(part) for part in zip(*pieces, strict=True)
+    )
+    sparse = Sparse(rows, columns, values, least, most, lower, upper)
+    shared = {one.rule: _sharing(one, sparse) for one in placed}
+    placed = [replace(one, rule=shared[one.rule]) for one in placed]
+    program.rules[:] = [shared.get(rule, rule) for rule in program.rules]
+    return Assembly(sparse, placed, switches, integer, np.flatnonzero(is_route))
+
+
+def _sharing(placed: Placed, sparse: Sparse) -> Rule:
+    """Terms are most of a large model, so a rule keeps none of its own if the matrix has them all."""
+    rule = placed.rule
+    is_whole = len(placed.kept) == rule.frame.size and rule.left.is_crisp and rule.switches is None
+    if not (rule.is_balance or is_whole):
+        return rule
+    ends = narrowed(np.array([0, len(placed.kept)]) + placed.first_row)
+    own = slice(*np.searchsorted(sparse.rows, ends))
+    rows = placed.kept[sparse.rows[own] - placed.first_row]
+    left = Linear(rule.left.constant, rows, sparse.columns[own], Values(sparse.values[own]))
+    return replace(rule, left=left)
+
+
+def _right(rule: Rule) -> Floats:
+    """A minimum that holds only where a route is open has moved to the left, onto its binary."""
+    if rule.switches is None or rule.sense != ">=":
+        return rule.right
+    return np.where(rule.switches >= 0, 0, rule.right)
+
+
+def _terms(rule: Rule, program: Program) -> tuple[Ints, Ints, Floats]:
+    """Crisp, in order, with one term for a variable in a row, and none that is zero."""
+    rows, columns, values = rule.left.rows, rule.left.columns, _coefficients(rule, program)
+    if rule.switches is not None and rule.sense == ">=":
+        switched = np.flatnonzero(rule.switches >= 0)
+        rows, columns = np.append(rows, switched), np.append(columns, rule.switches[switched])
+        values = np.append(values, -rule.right[switched])
+    keys = paired(rows, columns, program.column_count)
+    if not (keys[1:] > keys[:-1]).all():
+        keys, order = in_order(keys)
+        rows, columns, values = rows[order], columns[order], values[order]
+    if not (is_first := run_starts(keys)).all():
+        firsts = np.flatnonzero(is_first)
+        summed, size = np.add.reduceat(values, firsts), np.add.reduceat(np.abs(values), firsts)
+        rows, columns = rows[firsts], columns[firsts]
+        values = np.where(np.abs(summed) < CANCELLED * size, 0, summed)
+    if not values.all():
+        rows, columns, values = rows[values != 0], columns[values != 0], values[values != 0]
+    sizes = np.abs(values)
+    if (term := first_true(~((sizes > SMALLEST_RATE) & (sizes < LARGEST_RATE)))) is not None:
+        variable, _ = program.variable_of(int(columns[term]))
+        message = (
+            f"in `{rule.name}`{rule.frame.describe(int(rows[term]))}, `{variable.name}` has the coefficient "
+            f"{number_text(sizes[term])}, which a solver cannot work with"
+        )
+        raise fault(
+            "number-range",
+            message,
+            rule.span,
+            "keep coefficients between 1e-20 and 1e20, by a change of units",
+        )
+    return rows, columns, values
+
+
+def _coefficients(rule: Rule, program: Program) -> Floats:
+    coefficients = rule.left.coefficients
+    if coefficients.is_crisp:
+        return coefficients.constant
+    if coefficients.random.any():
+        message = f"`{rule.name}` has a random coefficient on a variable, and no linear rule can say that"
+        hint = (
+            "such a chance constraint is not linear; use a fuzzy coefficient, or its mean with `expected(…)`"
+        )
+        raise fault("no-crisp-form", message, rule.span, hint)
+    program.refuse_fuzzy_on_signed(rule.left, rule.span)
+    return crisp_coefficients(coefficients, SIDES[rule.sense], program.settings, rule.name, rule.span)
+
+
+def _judge(rule: Rule, right: Floats, has_terms: Bools) -> None:
+    too_high, too_low = (rule.sense != "<=") & (right > ROUNDING), (rule.sense != ">=") & (right < -ROUNDING)
+    false = (too_high | too_low) & (~has_terms | np.isinf(right))
+    if (row := first_true(false)) is not None:
+        more = f" (and {counted(int(false.sum()) - 1, 'other case')})" if false.sum() > 1 else ""
+        reads = f"{'…' if has_terms[row] else '0'} {rule.sense} {number_text(right[row])}"
+        hint = None if has_terms[row] else "no variable is left in it there: none exists for those indices"
+        message = f"`{rule.name}` can never hold{rule.frame.describe(row)}{more}: it comes to `{reads}`"
+        raise fault("never-holds", message, rule.span, hint)
+    if (row := first_true((too_high | too_low) & (np.abs(right) >= LARGEST_NUMBER))) is not None:
+        message = (
+            f"`{rule.name}` asks for {number_text(right[row])}{rule.frame.describe(row)}, which is too large"
+        )
+        raise fault("number-range", message, rule.span, "keep numbers below 1e15, by a change of units")

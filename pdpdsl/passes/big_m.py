@@ -1,0 +1,92 @@
+"""The big M of each row that a binary switches off: the most that its left side needs to reach."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pdpdsl.base.arrays import Bools, Floats, Ints
+from pdpdsl.base.diagnostics import Log, listed
+from pdpdsl.ir.program import Program
+from pdpdsl.passes.assembly import LARGEST_NUMBER, Assembly
+from pdpdsl.passes.flows import Flows, leaning_bounds
+from pdpdsl.passes.objectives import Aim
+from pdpdsl.passes.propagation import Propagation
+from pdpdsl.passes.sparse import Entries, Sparse
+
+SMALLEST_M = 1e-6  # a larger M is always safe, and a solver would drop a tiny one
+
+
+@dataclass(frozen=True, eq=False)
+class Switches:
+    rows: Ints
+    columns: Ints
+    capacities: Floats  # as the spec gives them; inf where it gives none
+    sizes: Floats  # the big Ms
+
+    @staticmethod
+    def none() -> Switches:
+        return Switches(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0), np.zeros(0))
+
+
+def derive(sparse: Sparse, switches: Ints, flows: Flows | None, is_balance: Bools, gains: Bools) -> Switches:
+    """`sparse` is without the binaries, as `Assembly` describes."""
+    rows = np.flatnonzero(switches >= 0)
+    upper = needed(sparse, flows, is_balance, gains)
+    inside = (switches >= 0)[sparse.rows] & (sparse.values > 0)
+    entries = Entries(sparse.rows[inside], sparse.columns[inside], sparse.values[inside])
+    reach = entries.activity(upper, sparse.row_count)
+    capacities = sparse.row_upper[rows]
+    sizes = np.minimum(capacities, np.where(reach[rows] > 0, np.maximum(reach[rows], SMALLEST_M), 0))
+    return Switches(rows, switches[rows], capacities, sizes)
+
+
+def needed(sparse: Sparse, flows: Flows | None, is_balance: Bools, gains: Bools) -> Floats:
+    """Upper bounds that some best plan keeps to, all at once."""
+    sides = sparse.at_most()
+    propagation = Propagation(sides, sparse.lower)
+    upper = propagation.tightened(sparse.upper)
+    if flows is not None:
+        leaning = leaning_bounds(flows, sides, is_balance, gains, sparse.lower, upper)
+        upper = propagation.tightened(leaning) if (leaning < upper).any() else upper
+    return upper
+
+
+def switched(sparse: Sparse, switches: Switches) -> Sparse:
+    """With `left <= M * binary` in the place of `left <= capacity`."""
+    row_upper = sparse.row_upper.copy()
+    row_upper[switches.rows] = 0
+    rows, columns, sizes = (
+        part[switches.sizes > 0] for part in (switches.rows, switches.columns, switches.sizes)
+    )
+    ends = np.searchsorted(sparse.rows, rows, side="right")
+    return replace(
+        sparse,
+        rows=np.insert(sparse.rows, ends, rows),
+        columns=np.insert(sparse.columns, ends, columns),
+        values=np.insert(sparse.values, ends, -sizes),
+        row_upper=row_upper,
+    )
+
+
+def ask_for_limits(
+    rows: Ints, assembly: Assembly, program: Program, flows: Flows, aims: Sequence[Aim], log: Log
+) -> None:
+    """One error for each rule that has a row without a usable big M."""
+    moving = (flows.items >= 0) & ~flows.is_sale
+    greedy = [aim.name for aim in aims if (aim.gains & moving).any()]
+    hint = "give it a `limit` or a `capacity`, or bound what is supplied or sold"
+    if len(aims) > 1 and greedy:
+        hint += f"; more of it can serve the goal {listed(greedy, 'or')}, which may be unbounded"
+    for placed in assembly.placed:
+        if len(own := rows[(placed.first_row <= rows) & (rows < placed.first_row + len(placed.kept))]):
+            rule, row = assembly.rule_of(int(own[0]))
+            binary, _ = program.variable_of(int(assembly.switches[own[0]]))
+            message = f"nothing bounds the amount that `{binary.name}` switches on{rule.frame.describe(row)}"
+            log.error("needs-limit", message, binary.span, hint)
+
+
+def unusable(switches: Switches) -> Ints:
+    return switches.rows[switches.sizes >= LARGEST_NUMBER]

@@ -1,0 +1,60 @@
+"""Which columns an objective really gains from, once their goods are paid for.
+
+Scrap that earns 1 and costs 5 to buy is no gain. Give each item a worth at each site and period, charge each
+column for what it takes there, and credit it with what it brings. The balances hold, so every plan costs what
+it did, and the argument of `flows` may use these net costs. Any worths are sound; a solver picks useful ones.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from pdpdsl.base.arrays import Bools, Floats
+from pdpdsl.passes.flows import Flows
+from pdpdsl.passes.objectives import Aim
+from pdpdsl.passes.sparse import Sparse
+from pdpdsl.solver.core.clock import Clock
+from pdpdsl.solver.core.highs import Ending
+from pdpdsl.solver.core.lp import LiveLp
+from pdpdsl.solver.core.problem import Problem
+
+ROUNDING = 1e-13  # of the size of a net cost's terms
+
+
+def net_gains(sparse: Sparse, flows: Flows, is_balance: Bools, upper: Floats, aims: Sequence[Aim]) -> Bools:
+    """In the place of `Aim.gains`, for all the aims. Every plan keeps to `upper`."""
+    count = len(upper)
+    matrix = csr_array((sparse.values, sparse.columns, sparse.row_starts), (sparse.row_count, count))
+    balances = matrix[np.flatnonzero(is_balance)]
+    is_surplus = (flows.items >= 0) & ~(flows.is_sale & np.isfinite(upper))
+    zeros = np.zeros(balances.shape[0])
+    surplus = Problem(
+        balances,
+        zeros,
+        zeros,
+        np.zeros(count),
+        np.where(is_surplus, upper, 0),
+        np.zeros(count, dtype=bool),
+        np.zeros(0, np.int64),
+        np.zeros(count),
+    )
+    gains = np.zeros(count, dtype=bool)
+    for aim in aims:
+        for maximize in (False, True) if aim.both_ways else (aim.maximize,):
+            gains |= _gains(replace(surplus, cost=-aim.cost if maximize else aim.cost))
+    return gains
+
+
+def _gains(surplus: Problem) -> Bools:
+    """The worths are the prices of the best plan that only moves a surplus."""
+    cost = surplus.cost
+    if not (cost[np.isinf(surplus.upper)] < 0).any():
+        return cost < 0
+    lp = LiveLp(surplus)
+    if lp.solve(Clock()) is not Ending.SOLVED:
+        return cost < 0
+    worths = lp.duals[0]
+    error = ROUNDING * (np.abs(cost) + np.abs(worths) @ abs(surplus.matrix))
+    return np.asarray(cost - worths @ surplus.matrix < -error)

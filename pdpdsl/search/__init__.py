@@ -1,1 +1,0 @@
-"""The drivers: HiGHS alone, or a search over the route binaries with HiGHS solving what is left."""

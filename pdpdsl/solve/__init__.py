@@ -1,1 +1,0 @@
-"""Matrix problems and HiGHS. No other package imports highspy."""

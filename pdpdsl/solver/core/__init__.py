@@ -1,0 +1,1 @@
+"""A problem as arrays, HiGHS, scaling, and the check of a plan."""

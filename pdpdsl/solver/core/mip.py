@@ -1,0 +1,118 @@
+"""One run of HiGHS's branch and bound. What it returns is a claim: `verify` has the last word on plans."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+
+from pdpdsl.base.arrays import Floats
+from pdpdsl.solver.core.clock import Clock
+from pdpdsl.solver.core.highs import Ending, configure, cost_scale, load, run
+from pdpdsl.solver.core.problem import Problem
+
+_Event = highspy.highs.HighsCallbackEvent
+
+
+@dataclass(frozen=True)
+class MipOptions:
+    gap: float = 0.0
+    seed: int = 0
+    threads: int = 1
+    nodes: int | None = None
+    plans: int | None = None  # stop after finding so many
+    presolve: bool = True
+    strict: bool = False  # the tightest integrality tolerance, for when flows leak through a big M
+    light: bool = False  # for the many small sub-MIPs: no restarts, and none of HiGHS's own sub-MIPs
+
+
+@dataclass(frozen=True)
+class MipHooks:
+    """How a run talks to the rest of the search while it lasts."""
+
+    on_plan: Callable[[Floats], object] = lambda plan: None
+    on_bound: Callable[[float], object] = lambda bound: None
+    news: Callable[[], Floats | None] = lambda: None  # a better plan found elsewhere
+
+
+@dataclass(frozen=True, eq=False)
+class MipOutcome:
+    ending: Ending
+    plan: Floats | None
+    bound: float
+
+
+def solve_mip(
+    problem: Problem,
+    clock: Clock,
+    options: MipOptions,
+    start: Floats | None = None,
+    hooks: MipHooks | None = None,
+) -> MipOutcome:
+    """Minimize a problem that has at least one column."""
+    scale = cost_scale(problem.cost)
+    highs = load(problem, integers=True, scale=scale)
+    _apply(highs, options)
+    branches = bool(problem.integer.any())
+    if start is not None and branches:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+    _listen(highs, clock, hooks, scale, branches)
+    ending = run(highs, clock, options.threads)
+
+    info = highs.getInfo()
+    has_plan = info.valid and info.primal_solution_status == int(highspy.kSolutionStatusFeasible)
+    plan = np.array(highs.getSolution().col_value) if has_plan else None
+    bound = -math.inf
+    if ending is Ending.INFEASIBLE:
+        bound = math.inf
+    elif ending is Ending.SOLVED and not branches:
+        bound = info.objective_function_value / scale
+    elif ending in (Ending.SOLVED, Ending.STOPPED) and branches and info.valid:
+        bound = info.mip_dual_bound / scale if math.isfinite(info.mip_dual_bound) else -math.inf
+    return MipOutcome(ending, plan, bound)
+
+
+def _apply(highs: highspy.Highs, options: MipOptions) -> None:
+    configure(highs, mip_rel_gap=float(options.gap), mip_abs_gap=1e-7, random_seed=options.seed % 2**31)
+    if options.nodes is not None:
+        configure(highs, mip_max_nodes=options.nodes)
+    if options.plans is not None:
+        configure(highs, mip_max_improving_sols=options.plans)
+    if not options.presolve:
+        configure(highs, presolve="off")
+    if options.strict:
+        configure(highs, mip_feasibility_tolerance=1e-9)
+    if options.light:
+        configure(
+            highs,
+            mip_allow_restart=False,
+            mip_detect_symmetry=False,
+            mip_find_analytic_centre=False,
+            mip_heuristic_run_feasibility_jump=False,
+            mip_heuristic_run_rens=False,
+            mip_heuristic_run_rins=False,
+            mip_heuristic_run_root_reduced_cost=False,
+            mip_pscost_minreliable=0,
+        )
+
+
+def _listen(highs: highspy.Highs, clock: Clock, hooks: MipHooks | None, scale: float, branches: bool) -> None:
+    def interrupt(event: _Event) -> None:
+        if hooks and branches and math.isfinite(event.data_out.mip_dual_bound):
+            hooks.on_bound(event.data_out.mip_dual_bound / scale)
+        event.interrupt(clock.over)
+
+    (highs.cbMipInterrupt if branches else highs.cbSimplexInterrupt).subscribe(interrupt)
+    if hooks is None or not branches:
+        return
+
+    def pass_news(event: _Event) -> None:
+        if event.data_in is not None and (plan := hooks.news()) is not None:
+            event.data_in.setSolution(plan)
+
+    def pass_plan(event: _Event) -> None:
+        hooks.on_plan(np.array(event.data_out.mip_solution))
+
+    highs.cbMipImprovingSolution.subscribe(pass_plan)
+    highs.cbMipUserSolution.subscribe(pass_news)

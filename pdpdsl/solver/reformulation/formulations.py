@@ -1,0 +1,37 @@
+"""The passes that lead from a problem to its tight formulation, in order."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pdpdsl.solver.core.problem import Problem
+from pdpdsl.solver.core.reshape import with_rows
+from pdpdsl.solver.reformulation.assignments import assignment_equations
+from pdpdsl.solver.reformulation.commodities import Commodities
+from pdpdsl.solver.reformulation.gates import find_gates
+from pdpdsl.solver.reformulation.network import find_network, with_markets, without_dumps
+from pdpdsl.solver.reformulation.presolve import presolved, without_fixed
+from pdpdsl.solver.reformulation.substitution import Reformulation, from_zero, widened
+
+MOST_PARTS = 500_000  # columns that the commodities may add
+
+
+class Reformulator:
+    """Sizes up the tight formulation of a minimisation first, so that a caller can do without building it."""
+
+    def __init__(self, problem: Problem, most_parts: int = MOST_PARTS) -> None:
+        result = without_fixed(problem)
+        result = result.then(from_zero(result.problem))
+        result = result.then(widened(with_markets(result.problem), len(result.problem.cost)))
+        network = find_network(result.problem)
+        self._prepared = replace(result, problem=without_dumps(result.problem, network))
+        self._commodities = Commodities(self._prepared.problem, network, find_gates(self._prepared.problem))
+        self._nodes, self.is_whole = self._commodities.nodes_within(most_parts)
+        self.parts = int(np.diff(network.inflows.indptr)[self._nodes.indices].sum())
+
+    def build(self) -> Reformulation:
+        split = self._commodities.split(self._nodes)
+        equations = assignment_equations(self._prepared.problem)
+        rows, sides = split.rows(equations, np.zeros(equations.shape[0]))
+        result = self._prepared.then(replace(split, problem=with_rows(split.problem, rows, sides, sides)))
+        return result.then(presolved(result.problem))

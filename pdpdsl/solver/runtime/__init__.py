@@ -1,0 +1,1 @@
+"""Threads and child processes that keep to the time limit."""

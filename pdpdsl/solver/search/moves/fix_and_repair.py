@@ -1,0 +1,43 @@
+"""Takes the algorithm's choice of routes as it stands, and mends it where it allows no plan."""
+
+import numpy as np
+
+from pdpdsl.base.arrays import Floats, totals
+from pdpdsl.solver.core.clock import Clock
+from pdpdsl.solver.incumbent import Plan
+from pdpdsl.solver.search.context import Ground
+from pdpdsl.solver.search.proposal import Trial
+
+
+class AsChosen:
+    promise, usual_seconds = 0.3, 0.02
+
+    def __init__(self, ground: Ground) -> None:
+        self._ground = ground
+
+    def available(self, clock: Clock) -> bool:
+        return True
+
+    def improve(self, trial: Trial, clock: Clock, random: np.random.Generator) -> Plan | None:
+        evaluator, spare = self._ground.evaluator, trial.shortlist(1.5, random, least=5)
+        plan = evaluator.repaired(self._counts(trial), spare, clock)
+        if plan is None or not (plan.opened & ~trial.start.opened).any():
+            return plan
+        # A new route seldom pays until the one that it has taken the most from is closed.
+        before, after = self._loads(trial.start), self._loads(plan)
+        kept = np.where(plan.opened & (before > 0), after / np.maximum(before, 1e-9), np.inf)
+        if kept.min() > 0.99:
+            return plan
+        fewer = plan.values[self._ground.problem.routes] - (np.arange(len(kept)) == kept.argmin())
+        swapped = evaluator.evaluate(fewer, clock)
+        return swapped if swapped is not None and swapped.cost < plan.cost else plan
+
+    def _counts(self, trial: Trial) -> Floats:
+        """A route that the choice opens gets a vehicle, and one that it closes loses one."""
+        counts: Floats = trial.start.values[self._ground.problem.routes] + trial.choice - trial.start.opened
+        return counts
+
+    def _loads(self, plan: Plan) -> Floats:
+        switches = self._ground.switches
+        carried = totals(switches.routes, plan.values[switches.flows], len(plan.values))
+        return carried[self._ground.problem.routes]

@@ -1,0 +1,104 @@
+"""Melts a region of a plan and lets it set again, by pivots between neighbouring vertices."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pdpdsl.base.arrays import Floats, Ints, marked
+from pdpdsl.solver.core.clock import Clock
+from pdpdsl.solver.core.problem import Problem
+from pdpdsl.solver.incumbent import Plan
+from pdpdsl.solver.search.context import Ground
+from pdpdsl.solver.search.moves.kernels import kernels_ready
+from pdpdsl.solver.search.moves.network import as_network
+from pdpdsl.solver.search.moves.system import ZERO, System, charged_system
+from pdpdsl.solver.search.proposal import Trial
+
+# Each trial draws from these ranges. Temperatures are shares of the mean fixed cost of an open route.
+_TREE_NODES = (55, 140)
+_TREE_HEAT, _TREE_COLD = (0.09, 0.2), 0.07
+_TREE_BREADTH = (7, 20)
+_TREE_SWEEPS = 6  # times the square of the nodes
+_TREE_DETOUR = (
+    1000.0  # a network's region follows the plan's own trees, so that whole ones can be taken apart
+)
+_BASIS_COLUMNS = (1500, 6000)
+_BASIS_HEAT, _BASIS_COLD = (0.06, 0.25), 0.05
+_BASIS_BREADTH = (2, 6)
+_BASIS_WORK = 5000  # for each column
+_BASIS_DETOUR = 5.0
+_RELUCTANCE = 0.5
+
+_MOST_NODES = 300  # a sweep visits them all
+_MOST_ARCS = 10_000
+_MOST_ROWS = 5000  # the inverse of the basis takes room for their square
+
+
+class Pivots:
+    promise, usual_seconds = 3.0, 0.05
+
+    def __init__(self, ground: Ground) -> None:
+        self._ground = ground
+        routes = np.unique(ground.switches.routes)
+        self._charges = routes[ground.switches.plain[routes] & (ground.problem.cost[routes] > 0)]
+        self._on_tree = True  # until a region turns out not to be a network
+
+    def available(self, clock: Clock) -> bool:
+        return len(self._charges) > 0 and kernels_ready(clock.endless)
+
+    def improve(self, trial: Trial, clock: Clock, random: np.random.Generator) -> Plan | None:
+        problem, switches, values = self._ground.problem, self._ground.switches, trial.start.values
+        free = marked(self._region(trial, random), len(values))
+        part, system, point = charged_system(self._as_felt(trial), switches, values, free)
+        if not len(system.fixed_cost) or not 0 < system.height <= _MOST_ROWS:
+            self._on_tree = False
+            return None
+
+        paid = self._charges[values[self._charges] > 0]
+        typical_charge = float(problem.cost[paid if len(paid) else self._charges].mean())
+        point = self._anneal(system, point, typical_charge, random)[: len(part.columns)]
+        moved = values.copy()
+        moved[part.columns] = np.where(np.abs(point) > ZERO, point, 0.0)
+        moved[switches.in_use(moved) & switches.plain] = 1
+        return self._ground.record.offer(moved)
+
+    def _as_felt(self, trial: Trial) -> Problem:
+        problem = self._ground.problem
+        if trial.slopes is None:
+            return problem
+        cost = problem.cost.copy()
+        cost[problem.routes] *= trial.slopes
+        return replace(problem, cost=cost)
+
+    def _region(self, trial: Trial, random: np.random.Generator) -> Ints:
+        ground, on_tree = self._ground, self._on_tree
+        allowed = trial.shortlist(_draw(_TREE_BREADTH if on_tree else _BASIS_BREADTH, random), random)
+        usable, detour = ground.usable(allowed), _TREE_DETOUR if on_tree else _BASIS_DETOUR
+        focus = ground.focus(
+            (trial.choice != trial.start.opened, trial.start.opened, allowed), usable, random
+        )
+        region = ground.regions.around(focus, usable, trial.start.values, detour, _RELUCTANCE, random)
+        stuck = ground.switches.cut_off(~ground.switches.plain & (trial.start.values == 0))
+        movable = ~(ground.problem.integer | stuck)[region.columns]
+        if on_tree:
+            return region.columns[movable & (region.balances <= _draw(_TREE_NODES, random))][:_MOST_ARCS]
+        return region.columns[movable][: int(_draw(_BASIS_COLUMNS, random))]
+
+    def _anneal(self, system: System, point: Floats, charge: float, random: np.random.Generator) -> Floats:
+        from pdpdsl.solver.search.moves import basis_kernel, tree_kernel
+
+        seed = int(random.integers(2**31))
+        network = as_network(system, point, charge) if system.height <= _MOST_NODES else None
+        self._on_tree = network is not None
+        if network is None:
+            work, hot = _BASIS_WORK * (len(point) - system.height), charge * _draw(_BASIS_HEAT, random)
+            return basis_kernel.anneal(system, point, work, hot, charge * _BASIS_COLD, seed)
+        flow = point - system.lower
+        sweeps, hot = _TREE_SWEEPS * system.height**2, charge * _draw(_TREE_HEAT, random)
+        tree_kernel.anneal(*network, flow, sweeps, hot, charge * _TREE_COLD, seed)
+        return system.lower + flow
+
+
+def _draw(between: tuple[float, float], random: np.random.Generator) -> float:
+    low, high = between
+    return float(low * (high / low) ** random.random())

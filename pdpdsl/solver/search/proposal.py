@@ -1,0 +1,58 @@
+"""What passes between a search algorithm and the moves that work for it."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from pdpdsl.base.arrays import Bools, Floats
+from pdpdsl.solver.incumbent import Plan
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """Moves change the plan around a route in which `choice` differs from it."""
+
+    start: Plan
+    choice: Bools  # the routes that the algorithm would open
+    weights: Floats  # how much it would like each route to be considered
+    mate: Plan | None = None  # given, a move keeps to the routes of the two plans
+    slopes: Floats | None = None  # by which the pivots multiply each route's fixed cost
+
+    def shortlist(self, breadth: float, random: np.random.Generator, least: int = 20) -> Bools:
+        """The routes that a move may open: those of the plan and the choice, and `breadth` times as many."""
+        if self.mate is not None:
+            return self.start.opened | self.mate.opened | draw(self.weights, least // 4, random)
+        count = max(least, int(breadth * self.start.opened.sum()))
+        return self.start.opened | self.choice | draw(self.weights, count, random)
+
+
+class Algorithm(Protocol):
+    """Workers call it one at a time, but several trials may be under way between the calls."""
+
+    def propose(self, best: Plan, appeal: Floats, random: np.random.Generator) -> Trial:
+        """`appeal` is what the relaxation thinks of each route, from 0 to 1."""
+        ...
+
+    def learn(self, trial: Trial, result: Plan, random: np.random.Generator) -> None: ...
+
+
+def draw(weights: Floats, count: int, random: np.random.Generator) -> Bools:
+    """So many routes, drawn by weight without putting back."""
+    if count >= len(weights):
+        return np.ones(len(weights), dtype=bool)
+    waits = random.exponential(size=len(weights)) / weights
+    drawn: Bools = waits < np.partition(waits, count)[count]
+    return drawn
+
+
+def mutated(choice: Bools, appeal: Floats, random: np.random.Generator) -> Bools:
+    """With a route closed, or one opened, or both. Now and then many close at once."""
+    mutant = choice.copy()
+    opened, closed = np.flatnonzero(choice), np.flatnonzero(~choice)
+    closes, opens = [(1, 1), (1, 0), (0, 1), (0, 1), (int(len(opened) ** random.random()), 0)][
+        random.integers(5)
+    ]
+    mutant[opened[draw(1.1 - appeal[opened], closes, random)]] = False
+    mutant[closed[draw(appeal[closed], opens, random)]] = True
+    return mutant

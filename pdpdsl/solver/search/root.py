@@ -1,0 +1,121 @@
+"""All that comes before the search: the relaxations, a first plan, and the cuts."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from pdpdsl.solver.bounds.relaxation import HUGE
+from pdpdsl.solver.bounds.tight import Tight
+from pdpdsl.solver.core.clock import Clock
+from pdpdsl.solver.core.highs import Ending
+from pdpdsl.solver.core.mip import MipOptions
+from pdpdsl.solver.exact import run_exact
+from pdpdsl.solver.incumbent import Plan
+from pdpdsl.solver.prover import Prover
+from pdpdsl.solver.search.context import Ground
+from pdpdsl.solver.search.first_plan import consolidate, find_first_plan, rounded_plan
+from pdpdsl.solver.search.parts import Parts
+from pdpdsl.solver.search.restricted import round_by_sub_mip
+
+_ROUNDING_SHARE, _CUTTING_SHARE, _DIVE_SHARE = 0.8, 0.25, 0.1  # of the time that is left
+_FIRST_TRY = 2.0  # seconds for a slim formulation, before a plan is sought without it
+_LOOSE = 0.02  # a relaxation with a wider gap needs the tight formulation more than it needs cuts
+_TIGHT_SHARES = (0.03, 0.35)
+_ENOUGH = 0.7  # of the gap: once the tight formulation has closed this, cuts on the plain one add nothing
+
+
+class Root:
+    def __init__(
+        self, ground: Ground, parts: Parts, prover: Prover | None, note: Callable[[Plan | None], None]
+    ) -> None:
+        """`note` is told of the plans that are found."""
+        self._ground, self._record, self._parts = ground, ground.record, parts
+        self._prover, self._note = prover, note
+        self._tight: Tight | None = None
+        self.first_bound = -math.inf
+
+    def find_plan(self, clock: Clock, seed: int) -> None:
+        record, relaxation, prover = self._record, self._ground.relaxation, self._prover
+        record.stage, stopwatch = "reformulation", Clock()
+        if self._parts.reformulation and len(record.problem.cost) <= 2 * HUGE:
+            self._tight = Tight(record)
+        tight = self._tight
+        if prover is not None and not prover.is_started:
+            chosen = tight.record if tight is not None and tight.is_slim and tight.splits else record
+            prover.start(chosen, chosen.problem)
+        if tight is not None and tight.is_slim and (tight.splits or not self._ground.has_vehicles):
+            patience = clock if clock.endless else clock.within(_FIRST_TRY + 2 * stopwatch.elapsed)
+            self._use_tight(tight, patience, clock)
+        if clock.over:
+            return
+        record.stage = "relaxation"
+        if relaxation.solve(clock) is Ending.SOLVED:
+            self.first_bound = relaxation.value
+            self._note(find_first_plan(self._ground, clock, seed))
+        elif prover is None:  # HiGHS tells infeasible from unbounded
+            run_exact(record, record.problem, clock, MipOptions())
+
+    def improve(self, clock: Clock, seed: int) -> None:
+        record, ground = self._record, self._ground
+        if record.best is None or self.first_bound == -math.inf:
+            return
+        record.stage = "rounding"
+        if not self._is_closed:
+            for plan in consolidate(ground, clock.share(_ROUNDING_SHARE)):
+                self._note(plan)
+        if not self._is_closed and self._parts.cuts:
+            opening = ground.relaxation.price_rows(clock.share(_CUTTING_SHARE))
+            if opening is not None:
+                self._note(ground.evaluator.repaired(opening > 0.5, opening > 0.01, clock))
+        if self._gap >= _LOOSE:
+            self._try_tight(clock)
+        if not self._is_closed and self._parts.cuts:
+            self._cut(clock)
+        if self._gap < _LOOSE and not clock.endless and self._tight is not None and self._tight.is_whole:
+            self._try_tight(clock)
+        if self._parts.sub_mips and not clock.over and len(record.problem.cost) <= HUGE:
+            record.stage = "rounding"
+            if len(ground.relaxation.cuts) and ground.relaxation.guide is ground.relaxation.point:
+                self._note(ground.relaxation.dive(clock.share(_DIVE_SHARE)))
+            else:
+                self._note(round_by_sub_mip(ground, clock.share(_DIVE_SHARE), seed))
+
+    @property
+    def _gap(self) -> float:
+        return (self._record.cost - self._record.bound) / max(abs(self._record.cost), 1e-300)
+
+    @property
+    def _is_closed(self) -> bool:
+        value = -math.inf if self._tight is None else self._tight.value
+        return value - self.first_bound > _ENOUGH * (self._record.cost - self.first_bound)
+
+    def _try_tight(self, clock: Clock) -> None:
+        if self._tight is not None and self._tight.splits:
+            self._use_tight(self._tight, clock.share(float(np.clip(5 * self._gap, *_TIGHT_SHARES))), clock)
+
+    def _use_tight(self, tight: Tight, patience: Clock, clock: Clock) -> None:
+        record, ground = self._record, self._ground
+        record.stage, before, known = "tight relaxation", record.bound, record.best
+        if not tight.relax(patience):
+            return
+        if tight.splits and tight.value >= ground.relaxation.best_value:
+            point, reduced = tight.opinion()
+            ground.relaxation.follow(tight.value, point, reduced)
+        if self._prover is not None and tight.splits and not clock.over:
+            self._prover.consider(tight.record, tight.record.problem, tight.value, before)
+        if self._parts.tree:
+            record.stage = "branching"
+            tight.branch(clock)
+        if not clock.over and ground.relaxation.best_value == tight.value:
+            rounded_plan(ground, clock)
+        if record.best is not known:
+            self._note(record.best)
+        ground.reformulates = tight.splits and tight.value - before > 0.1 * (record.cost - tight.value)
+
+    def _cut(self, clock: Clock) -> None:
+        record, relaxation = self._record, self._ground.relaxation
+        record.stage, before = "cuts", record.bound
+        relaxation.tighten(clock.share(_CUTTING_SHARE))
+        if self._prover is not None and len(relaxation.cuts) and not clock.over:
+            self._prover.consider(record, relaxation.problem_with_cuts(), relaxation.value, before)
