@@ -26,6 +26,7 @@ SLACK = 1e-6  # of the size of a plan's costs, for their rounding
 DEAREST = 1e6  # times the median cost. A higher one counts as this, which only loosens the bounds.
 VAGUE = 1e5  # times the model's amounts: an M that is true, but worth the search for a smaller one
 LARGE = 5_000  # entries
+LEAST = 0.01  # in the units of the solver: a larger M is always safe, and a tiny one hinders its proof
 DIGITS = 3
 
 # From upper bounds of the columns, to tighter ones, or to the most that each row without an M then carries.
@@ -48,7 +49,7 @@ def with_affordable(
     except NoPlan:  # then no M can cut one off
         found = np.full(len(model.rows), model.largest_amount)
     sizes = switches.sizes.copy()
-    sizes[lacks] = np.minimum(_rounded_up(np.maximum(found, SMALLEST_M) * row_units), sizes[lacks])
+    sizes[lacks] = np.minimum(_rounded_up(np.maximum(found, LEAST) * row_units), sizes[lacks])
     return replace(switches, sizes=sizes)
 
 
@@ -65,7 +66,7 @@ def _for_one_aim(model: Unlinked, aim: Aim, within: Tightening) -> Floats:
         sizes, amount = np.maximum(sizes, model.left @ plan), max(amount, (model.left @ plan).max())
     is_vague = sizes > min(VAGUE * amount, LARGEST_NUMBER)
     if is_vague.any():
-        best = best_plan(model.linked(np.where(is_vague, np.inf, np.maximum(sizes, SMALLEST_M))), plan)
+        best = best_plan(model.linked(np.where(is_vague, np.inf, np.maximum(sizes, LEAST))), plan)
         if best is not None:
             sizes[is_vague] = (1 + MARGIN) * max(amount, (model.left @ best).max())
     return sizes
