@@ -1,4 +1,4 @@
-"""Limits on a spec's text, far above real use. docs/ci.md states them."""
+"""Limits on a spec's text, far above real use. docs/reference/limits.md states them."""
 
 LONGEST_SPEC = 2_000_000  # characters in one file
 DEEPEST_NESTING = 40  # brackets, or levels of YAML

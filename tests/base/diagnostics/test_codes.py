@@ -24,7 +24,7 @@ def codes_in_source():
 
 
 def test_the_manual_lists_each_code():
-    page = (TOP / "docs" / "diagnostics.md").read_text(encoding="utf-8")
+    page = (TOP / "docs" / "reference" / "diagnostics.md").read_text(encoding="utf-8")
     assert set(re.findall(r"^\| `([a-z-]+)`", page, re.MULTILINE)) == codes_in_source()
 
 

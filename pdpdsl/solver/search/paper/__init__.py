@@ -1,1 +1,1 @@
-"""The algorithms of Sakalli and Atabas (2018) as published. docs/drivers.md has our open choices."""
+"""The algorithms of Sakalli and Atabas (2018) as published. The manual has our open choices."""
