@@ -5,7 +5,8 @@ import numpy as np
 from pdpdsl.base.arrays import Bools, Floats
 from pdpdsl.passes.assembly import ROUNDING
 
-CROSSING = 1e-6  # bounds that cross by more leave no plan
+CROSSING = 1e-6  # bounds that cross by more, or by more than this share of a small one, leave no plan
+RESIDUE = 1e-11  # of a bound that should be 0
 LAST_DIGITS = 1e-15
 
 
@@ -17,6 +18,7 @@ def cleaned_bounds(lower: Floats, upper: Floats, integer: Bools) -> tuple[Floats
         nearest = np.round(own)
         bounds[integer] = np.where(np.isclose(own, nearest, LAST_DIGITS, ROUNDING), nearest, inwards(own))
     crossed = np.flatnonzero(lower > upper)
-    meeting = crossed[np.isclose(lower[crossed], upper[crossed], LAST_DIGITS, CROSSING)]
+    allowed = RESIDUE + CROSSING * np.minimum(np.abs(upper[crossed]), 1)
+    meeting = crossed[np.isclose(lower[crossed], upper[crossed], LAST_DIGITS, allowed)]
     lower[meeting] = upper[meeting] = np.clip(0, upper[meeting], lower[meeting])  # the one nearer to 0
     return lower, upper

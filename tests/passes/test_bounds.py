@@ -18,6 +18,8 @@ from tests.frontend.blocks.solving import optimum
         (">= 1.1 * 100 <= 110", "minimize", 110),
         ("<= 0.3 - 3 * 0.1", "maximize", 0),
         (">= 110.001 <= 110", "minimize", "infeasible"),
+        (">= 3e-8 <= 2e-8", "minimize", "infeasible"),
+        (">= 3e-8 <= 0", "minimize", "infeasible"),
     ],
 )
 def test_a_variable_keeps_the_bounds_that_are_meant(variable, sense, expected, write):
