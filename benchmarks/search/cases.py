@@ -8,8 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.families import instances
-from pdpdsl.studies.generate import draw_instance
-from pdpdsl.studies.generate_sizes import PROBLEMS
+from pdpdsl.studies.generate.instance import draw_instance
+from pdpdsl.studies.generate.sizes import PROBLEMS
 
 
 @dataclass(frozen=True)

@@ -42,7 +42,7 @@ class Model:
     @property
     def objective_offset(self) -> float:
         """The objective's constant, which a linopy model cannot hold."""
-        return self._compiled.shown_aim.offset
+        return self._compiled.shown_objective.offset
 
     @property
     def warnings(self) -> tuple[Diagnostic, ...]:

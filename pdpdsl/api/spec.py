@@ -13,7 +13,7 @@ from pdpdsl.api.options import Overrides, changed
 from pdpdsl.base.diagnostics import Log, SpecError
 from pdpdsl.compiler.pipeline import Compiled, compile_source
 from pdpdsl.compiler.source import Changes, SpecSource, read_source
-from pdpdsl.frontend.semantics.declarations import declare
+from pdpdsl.frontend.semantics.symbol_table import declare
 from pdpdsl.ir.uncertainty.limits import MISSING_SETTING
 from pdpdsl.output.results.display import table_html
 

@@ -8,7 +8,7 @@ import typer
 
 import pdpdsl
 from pdpdsl.base.diagnostics import Log
-from pdpdsl.base.diagnostics.formats import Format, report
+from pdpdsl.base.diagnostics.formats import DiagnosticFormat, report
 from pdpdsl.cli.exits import Exit
 
 
@@ -16,8 +16,8 @@ def check(
     paths: Annotated[list[Path], typer.Argument(help="Specs, or folders to search for specs.")],
     strict: Annotated[bool, typer.Option("--strict", help="Fail on warnings too.")] = False,
     output_format: Annotated[
-        Format, typer.Option("--format", help="How to print what is found.")
-    ] = Format.TEXT,
+        DiagnosticFormat, typer.Option("--format", help="How to print what is found.")
+    ] = DiagnosticFormat.TEXT,
 ) -> None:
     """Find what is wrong in specs and their data, without solving."""
     # Imports and syntax trees leave little garbage, and searching for it would take a fifth of a short run.

@@ -8,7 +8,7 @@ import typer
 
 from pdpdsl.base.diagnostics.wording import printable
 from pdpdsl.cli.failures import writing
-from pdpdsl.studies.generate_sizes import PROBLEMS, Sizes
+from pdpdsl.studies.generate.sizes import PROBLEMS, Sizes
 
 Size = Annotated[
     int | None, typer.Option(min=1, metavar="N", rich_help_panel="Sizes, in place of the problem's own")
@@ -33,7 +33,7 @@ def generate(
     periods: Size = None,
 ) -> None:
     """Draw a four-echelon chain from the ranges of Sakalli and Atabas (2018), as a spec with tables."""
-    from pdpdsl.studies.generate import draw_instance
+    from pdpdsl.studies.generate.instance import draw_instance
 
     chosen = (materials, products, suppliers, plants, warehouses, retailers, paths, periods)
     sizes = Sizes(*(size or usual for size, usual in zip(chosen, PROBLEMS[problem], strict=True)))

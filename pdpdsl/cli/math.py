@@ -9,7 +9,7 @@ from pdpdsl.cli import flags
 from pdpdsl.cli.failures import reporting, show
 
 
-class Format(StrEnum):
+class MathFormat(StrEnum):
     TEXT = "text"
     MARKDOWN = "markdown"
     LATEX = "latex"
@@ -17,7 +17,9 @@ class Format(StrEnum):
 
 def math(
     spec: flags.SpecPath,
-    form: Annotated[Format, typer.Option("--format", help="How to write the formulas.")] = Format.TEXT,
+    form: Annotated[
+        MathFormat, typer.Option("--format", help="How to write the formulas.")
+    ] = MathFormat.TEXT,
     scenario: flags.Scenario = None,
     set_lines: flags.SetLines = None,
     alpha: flags.Alpha = None,
@@ -37,5 +39,5 @@ def math(
         changes = changed(Changes(), scenario, set_lines or (), alpha=alpha, beta=beta, objective=objective)
         compiled = compile_source(read_source(spec), changes)
     show(compiled.warnings)
-    write = {Format.TEXT: as_text, Format.MARKDOWN: as_markdown, Format.LATEX: as_latex}[form]
+    write = {MathFormat.TEXT: as_text, MathFormat.MARKDOWN: as_markdown, MathFormat.LATEX: as_latex}[form]
     print(write(outline(compiled)), end="")

@@ -13,7 +13,7 @@ from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.compiler.sizing import sized_switches
 from pdpdsl.passes import big_m
 from pdpdsl.passes.bounds import cleaned_bounds
-from pdpdsl.passes.objectives import Aim
+from pdpdsl.passes.objectives import CrispObjective
 from pdpdsl.passes.sparse import Sparse
 from pdpdsl.solver.core.problem import Problem
 
@@ -23,7 +23,7 @@ class Edits:
     added: Sparse  # the new rows, and the bounds of every column; new columns come last
     dropped: Ints
     integer: Bools
-    aim: Aim | None
+    objective: CrispObjective | None
 
     @staticmethod
     def none(compiled: Compiled) -> Edits:
@@ -31,21 +31,25 @@ class Edits:
         added = Sparse(no_ints, no_ints, no_floats, no_floats, no_floats, ours.lower, ours.upper)
         return Edits(added, no_ints, compiled.assembly.integer, None)
 
-    def aims(self, compiled: Compiled) -> list[Aim]:
-        if self.aim and len(compiled.aims) > 1:
+    def objectives(self, compiled: Compiled) -> list[CrispObjective]:
+        if self.objective and len(compiled.objectives) > 1:
             raise ValueError("the objective of a compromise cannot be replaced in the linopy model")
-        return [self.aim] if self.aim else [aim.widened(len(self.integer)) for aim in compiled.aims]
+        return (
+            [self.objective]
+            if self.objective
+            else [objective.widened(len(self.integer)) for objective in compiled.objectives]
+        )
 
 
 def problem_of(compiled: Compiled, edits: Edits, edited: Compiled | None = None) -> Problem:
     """`edited` is the model that the edits were made to, where `compiled` is the same under other limits."""
-    aims, before = edits.aims(compiled), (edited or compiled).assembly.sparse
+    objectives, before = edits.objectives(compiled), (edited or compiled).assembly.sparse
     count = compiled.program.column_count
     lower, upper = edits.added.lower.copy(), edits.added.upper.copy()
     own = compiled.assembly.sparse
     lower[:count] = np.where(lower[:count] == before.lower, own.lower, lower[:count])
     upper[:count] = np.where(upper[:count] == before.upper, own.upper, upper[:count])
-    is_unchanged = not (edits.aim or edits.added.row_count or len(edits.dropped))
+    is_unchanged = not (edits.objective or edits.added.row_count or len(edits.dropped))
     is_unchanged &= np.array_equal(edits.integer, compiled.assembly.integer)
     if is_unchanged and np.array_equal(lower, own.lower) and np.array_equal(upper, own.upper):
         sparse = compiled.sparse
@@ -55,13 +59,13 @@ def problem_of(compiled: Compiled, edits: Edits, edited: Compiled | None = None)
                 "with `ideals = split`, constraints can be added to this linopy model, but not changed"
             )
         sparse = _rederived(
-            compiled, replace(edits, added=replace(edits.added, lower=lower, upper=upper)), aims
+            compiled, replace(edits, added=replace(edits.added, lower=lower, upper=upper)), objectives
         )
     matrix = csr_array((sparse.values, sparse.columns, sparse.row_starts), (sparse.row_count, len(lower)))
     lower, upper = cleaned_bounds(lower, upper, edits.integer)
     routes = compiled.assembly.routes
     routes = routes[edits.integer[routes] & (lower[routes] >= 0) & (upper[routes] <= 1)]
-    aim = aims[0]
+    objective = objectives[0]
     return Problem(
         matrix,
         sparse.row_lower,
@@ -70,13 +74,13 @@ def problem_of(compiled: Compiled, edits: Edits, edited: Compiled | None = None)
         upper,
         edits.integer,
         routes,
-        aim.cost,
-        aim.offset,
-        aim.maximize,
+        objective.cost,
+        objective.offset,
+        objective.maximize,
     )
 
 
-def _rederived(compiled: Compiled, edits: Edits, aims: list[Aim]) -> Sparse:
+def _rederived(compiled: Compiled, edits: Edits, objectives: list[CrispObjective]) -> Sparse:
     """The big Ms were right for the spec alone. A new rule may call for more flow than they let through."""
     assembly, added = compiled.assembly, edits.added
     own, width = assembly.sparse, len(added.lower)
@@ -102,11 +106,11 @@ def _rederived(compiled: Compiled, edits: Edits, aims: list[Aim]) -> Sparse:
         flows if is_network else None,
         np.pad(assembly.is_balance[kept], (0, added.row_count)),
         edits.integer,
-        aims,
+        objectives,
     )
     log = Log()
     big_m.ask_for_limits(
-        np.flatnonzero(kept)[big_m.unusable(switches)], assembly, compiled.program, flows, aims, log
+        np.flatnonzero(kept)[big_m.unusable(switches)], assembly, compiled.program, flows, objectives, log
     )
     log.stop_if_failed()
     return big_m.switched(sparse, switches)

@@ -10,26 +10,27 @@ import numpy as np
 from pdpdsl.base.diagnostics import Diagnostic, Log, Span, SpecError, fault
 from pdpdsl.base.diagnostics.wording import few_suggestions
 from pdpdsl.base.settings import SolverSettings
-from pdpdsl.compiler.forced_sites import warn_of_forced_sites
 from pdpdsl.compiler.inputs import table_files
-from pdpdsl.compiler.lints import warn_of_far_apart_numbers, warn_of_unused
+from pdpdsl.compiler.lints.forced_sites import warn_of_forced_sites
+from pdpdsl.compiler.lints.idle_blocks import warn_of_idle_blocks
+from pdpdsl.compiler.lints.scaling import warn_of_far_apart_numbers
+from pdpdsl.compiler.lints.unread_columns import warn_of_unread_columns
+from pdpdsl.compiler.lints.unused_names import warn_of_unused
 from pdpdsl.compiler.memory import release_scratch
-from pdpdsl.compiler.purposes import warn_of_idle_blocks
 from pdpdsl.compiler.sizing import sized_switches
 from pdpdsl.compiler.source import Changes, SpecSource, layers_of
-from pdpdsl.compiler.unread import warn_of_unread_columns
 from pdpdsl.frontend.blocks.lowering import lower_network
 from pdpdsl.frontend.blocks.reach import check_reach
 from pdpdsl.frontend.semantics.changes import check_change
 from pdpdsl.frontend.semantics.decisions import Decisions
-from pdpdsl.frontend.semantics.declarations import Declarations, declare
 from pdpdsl.frontend.semantics.environment import Environment
 from pdpdsl.frontend.semantics.settings import read_settings
+from pdpdsl.frontend.semantics.symbol_table import SymbolTable, declare
 from pdpdsl.ir.program import Objective, Program
 from pdpdsl.passes import big_m
 from pdpdsl.passes.assembly import Assembly, assemble
 from pdpdsl.passes.flows import Flows, flows_of
-from pdpdsl.passes.objectives import Aim, aims_of
+from pdpdsl.passes.objectives import CrispObjective, crisp_objectives
 from pdpdsl.passes.sparse import Sparse
 
 
@@ -37,27 +38,27 @@ from pdpdsl.passes.sparse import Sparse
 class Compiled:
     source: SpecSource
     changes: Changes
-    declarations: Declarations
+    symbols: SymbolTable
     solver: SolverSettings
     program: Program
     assembly: Assembly  # the rows before their big Ms
     flows: Flows | None  # None where no row needs a big M
     switches: big_m.Switches
-    aims: list[Aim]  # one, or the goals of a compromise
+    objectives: list[CrispObjective]  # one, or the goals of a compromise
     warnings: tuple[Diagnostic, ...]
 
     @property
     def title(self) -> str:
-        return self.declarations.title or self.source.path.name
+        return self.symbols.title or self.source.path.name
 
     @property
     def tables(self) -> tuple[Path, ...]:
         return tuple(table_files(self.source, self.changes.lines))
 
     @property
-    def shown_aim(self) -> Aim:
+    def shown_objective(self) -> CrispObjective:
         """The linopy model's one objective: of a compromise, the likely value or else the first goal."""
-        return self.aims[len(self.aims) > len(self.program.objectives)]
+        return self.objectives[len(self.objectives) > len(self.program.objectives)]
 
     @property
     def sparse(self) -> Sparse:
@@ -94,25 +95,25 @@ def _compiled(source: SpecSource, changes: Changes, log: Log) -> Compiled:
         Environment(declared, layers, uncertainty, source.frames, log), program, Span(str(source.path))
     )
 
-    assembly, aims = assemble(program, log), aims_of(program)
+    assembly, objectives = assemble(program, log), crisp_objectives(program)
     log.stop_if_failed()
     switches = big_m.Switches.none()
     if flows:
         switches = sized_switches(
-            assembly.sparse, assembly.switches, flows, assembly.is_balance, assembly.integer, aims
+            assembly.sparse, assembly.switches, flows, assembly.is_balance, assembly.integer, objectives
         )
-        big_m.ask_for_limits(big_m.unusable(switches), assembly, program, flows, aims, log)
+        big_m.ask_for_limits(big_m.unusable(switches), assembly, program, flows, objectives, log)
     log.stop_if_failed()
     warn_of_far_apart_numbers(assembly, switches, log)
     release_scratch(program.column_count)
     return Compiled(
-        source, changes, declared, solver, program, assembly, flows, switches, aims, log.diagnostics
+        source, changes, declared, solver, program, assembly, flows, switches, objectives, log.diagnostics
     )
 
 
 def _lower(names: Environment, program: Program, whole_file: Span) -> Flows | None:
     """Fill the program. The flows are given back if some rule needs a big M."""
-    declared, log = names.declarations, names.log
+    declared, log = names.symbols, names.log
     for name, statement in declared.sets.items():
         with log.attempt():
             names.sets.build(name, statement.span)
@@ -138,7 +139,7 @@ def _lower(names: Environment, program: Program, whole_file: Span) -> Flows | No
 
 
 def _default_objective(names: Environment, program: Program, whole_file: Span) -> Objective:
-    blocks = [names.block(name, whole_file) for name in names.declarations.blocks]
+    blocks = [names.block(name, whole_file) for name in names.symbols.blocks]
     if not blocks:
         hint = "add `minimize NAME: …` or `maximize NAME: …`, or network blocks"
         raise fault("no-objective", "this spec has nothing to optimise", whole_file, hint)

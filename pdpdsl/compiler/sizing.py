@@ -8,7 +8,7 @@ import numpy as np
 from pdpdsl.base.arrays import Bools, Floats, Ints
 from pdpdsl.passes import big_m
 from pdpdsl.passes.flows import Flows
-from pdpdsl.passes.objectives import Aim
+from pdpdsl.passes.objectives import CrispObjective
 from pdpdsl.passes.sparse import Sparse
 
 
@@ -18,9 +18,9 @@ def sized_switches(
     flows: Flows | None,
     is_balance: Bools,
     integer: Bools,
-    aims: Sequence[Aim],
+    objectives: Sequence[CrispObjective],
 ) -> big_m.Switches:
-    gains = np.asarray(np.any([aim.gains for aim in aims], axis=0))
+    gains = np.asarray(np.any([objective.gains for objective in objectives], axis=0))
     found = big_m.derive(sparse, switches, flows, is_balance, gains)
     if not len(big_m.unusable(found)):
         return found
@@ -29,7 +29,9 @@ def sized_switches(
     from pdpdsl.passes.margins import net_gains
 
     if flows is not None:
-        gains = net_gains(sparse, flows, is_balance, big_m.needed(sparse, None, is_balance, gains), aims)
+        gains = net_gains(
+            sparse, flows, is_balance, big_m.needed(sparse, None, is_balance, gains), objectives
+        )
         again = big_m.derive(sparse, switches, flows, is_balance, gains)
         found = replace(found, sizes=np.minimum(found.sizes, again.sizes))
         if not len(big_m.unusable(found)):
@@ -38,4 +40,4 @@ def sized_switches(
     def needed(upper: Floats) -> Floats:
         return big_m.needed(replace(sparse, upper=upper), flows, is_balance, gains)
 
-    return with_affordable(sparse, found, integer, aims, needed)
+    return with_affordable(sparse, found, integer, objectives, needed)

@@ -9,7 +9,7 @@ from typing import Any
 
 from pdpdsl.base.diagnostics import Diagnostic, Log, Span, SpecError, fault, listed, suggestion
 from pdpdsl.frontend.semantics.changes import Layer
-from pdpdsl.frontend.semantics.declarations import Declarations
+from pdpdsl.frontend.semantics.symbol_table import SymbolTable
 from pdpdsl.frontend.semantics.table_calls import path_of
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax.reader import identity_of, read_assignment, read_leniently
@@ -63,7 +63,7 @@ def _files_named(name: str, spec: Path, calls: Sequence[tree.Call]) -> list[Path
     )
 
 
-def layers_of(changes: Changes, source: SpecSource, declared: Declarations, log: Log) -> list[Layer]:
+def layers_of(changes: Changes, source: SpecSource, declared: SymbolTable, log: Log) -> list[Layer]:
     layers: list[Layer] = []
     with log.attempt():
         if changes.scenario is not None:
@@ -74,7 +74,7 @@ def layers_of(changes: Changes, source: SpecSource, declared: Declarations, log:
     return layers
 
 
-def _scenario(name: str, declared: Declarations) -> Layer:
+def _scenario(name: str, declared: SymbolTable) -> Layer:
     if name not in declared.scenarios:
         span = Span(SCENARIO_FLAG, 1, 1, len(name), name)
         others = f"the spec has {listed(declared.scenarios)}"

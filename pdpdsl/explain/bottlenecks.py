@@ -12,7 +12,7 @@ from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.explain.rulebook import ADDED, Clause, Rulebook, followers_of, rulebook_of
 from pdpdsl.explain.shadow_prices import first_of_each, worths
 from pdpdsl.ir.uncertainty.limits import Side
-from pdpdsl.passes.objectives import Aim
+from pdpdsl.passes.objectives import CrispObjective
 from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.core.problem import DECIMALS, Problem
 from pdpdsl.solver.core.reshape import with_fixed
@@ -24,7 +24,7 @@ _NOT_LIMITS = ("single_source", "treat_as", "shortage")
 
 
 def bottlenecks(
-    compiled: Compiled, edits: Edits, aim: Aim | None, plan: Floats, seconds: float
+    compiled: Compiled, edits: Edits, objective: CrispObjective | None, plan: Floats, seconds: float
 ) -> list[dict[str, Any]]:
     """Ranked by worth and then by how near the plan is to the limit."""
     clock, book = Clock(seconds), rulebook_of(compiled, edits)
@@ -54,10 +54,10 @@ def bottlenecks(
     is_tight = room <= 1e-6 * np.minimum(units.rows, 1) + 1e-9 * np.abs(limit)
 
     worth = np.full(len(activity), np.nan)
-    if aim is not None and not clock.over:
+    if objective is not None and not clock.over:
         tight = np.flatnonzero(is_limit & is_tight)
         loosenings = _loosenings(compiled, book, tight, is_ceiling)
-        fixed = _routes_fixed(book, aim, plan, is_closed)
+        fixed = _routes_fixed(book, objective, plan, is_closed)
         steps = csr_array(loosenings * units.rows[tight] / units.rows[:, None])
         if (
             found := worths(units.of(fixed), plan / units.columns, steps, book.owners[tight], clock)
@@ -95,9 +95,11 @@ def _loosenings(compiled: Compiled, book: Rulebook, rows: Ints, is_ceiling: Bool
     return moves + followers_of(compiled, book) @ moves
 
 
-def _routes_fixed(book: Rulebook, aim: Aim, plan: Floats, is_closed: Bools) -> Problem:
+def _routes_fixed(book: Rulebook, objective: CrispObjective, plan: Floats, is_closed: Bools) -> Problem:
     """An open route has its real capacity, and a closed one carries nothing."""
-    problem = replace(book.problem, cost=np.pad(aim.cost, (0, len(book.initial))), maximize=aim.maximize)
+    problem = replace(
+        book.problem, cost=np.pad(objective.cost, (0, len(book.initial))), maximize=objective.maximize
+    )
     fixed = problem.integer | marked(problem.matrix[np.flatnonzero(is_closed)].indices, len(plan))
     return with_fixed(problem, fixed, plan[fixed])
 

@@ -16,7 +16,7 @@ from pdpdsl.explain.phrases import amount
 from pdpdsl.explain.rulebook import rulebook_of
 from pdpdsl.ir.program import Rule
 from pdpdsl.passes.assembly import Placed
-from pdpdsl.passes.objectives import Aim
+from pdpdsl.passes.objectives import CrispObjective
 from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.core.highs import Ending
 from pdpdsl.solver.core.lp import LiveLp
@@ -74,7 +74,7 @@ def _held(load: Placed, plan: Floats) -> Ints:
 def _arcs(compiled: Compiled, plan: Floats) -> Arcs:
     assembly, count = compiled.assembly, compiled.program.column_count
     is_lane, is_stock = np.zeros((2, count), dtype=bool)
-    for name, block in compiled.declarations.blocks.items():
+    for name, block in compiled.symbols.blocks.items():
         for kind, member, marks in (("lanes", "flow", is_lane), ("stock", "level", is_stock)):
             if block.kind == kind:
                 marks[compiled.program.variables[f"{name}.{member}"].column_slice] = True
@@ -114,23 +114,23 @@ def _leanest(
     fixed = problem.integer | marked(problem.matrix[np.flatnonzero(is_closed)].indices, len(plan))
     problem = without_rows(problem, marked(np.concatenate([one.rows for one in loads]), len(is_closed)))
     upper = problem.upper.copy()
-    for name, block in compiled.declarations.blocks.items():
+    for name, block in compiled.symbols.blocks.items():
         if block.kind == "lanes":
             own = compiled.program.variables[f"{name}.flow"].column_slice
             upper[own] = plan[own]
     cost = marked(arcs.columns[arcs.is_lane], len(plan)).astype(float)
     problem = with_fixed(replace(problem, upper=upper, cost=cost), fixed, plan[fixed])
-    goals = np.array([_weights(aim, len(plan)) for aim in edits.aims(compiled)])
+    goals = np.array([_weights(objective, len(plan)) for objective in edits.objectives(compiled)])
     limits = goals @ plan + NOISE**2 * (np.abs(goals) @ np.abs(plan))
     lp = LiveLp(with_rows(problem, csr_array(goals), np.full(len(goals), -np.inf), limits))
     return lp.plan if lp.solve(clock) is Ending.SOLVED else None
 
 
-def _weights(aim: Aim, width: int) -> Floats:
+def _weights(objective: CrispObjective, width: int) -> Floats:
     """With less being better, and the middle one at 1."""
-    sizes = np.abs(aim.cost[aim.cost != 0])
+    sizes = np.abs(objective.cost[objective.cost != 0])
     unit = np.median(sizes) if len(sizes) else 1.0
-    return np.asarray(aim.widened(width).cost / (-unit if aim.maximize else unit))
+    return np.asarray(objective.widened(width).cost / (-unit if objective.maximize else unit))
 
 
 def _circle(graph: csr_array, arcs: Arcs, arc: int) -> list[int]:

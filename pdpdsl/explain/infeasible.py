@@ -89,7 +89,7 @@ def _variables_in(compiled: Compiled, book: Rulebook, rows: Ints) -> list[Variab
 def _given(compiled: Compiled, book: Rulebook, clash: Clash) -> str:
     """What the variables' types add to the clash."""
     variables = _variables_in(compiled, book, clash.rows)
-    own = [one for one in variables if not compiled.declarations.is_in_block(one.name)]
+    own = [one for one in variables if not compiled.symbols.is_in_block(one.name)]
     if clash.needs_integers:
         if whole := [one.name for one in own if one.type != "real"]:
             return f", given that {listed(whole)} can take whole numbers only"

@@ -116,6 +116,6 @@ def _text(value: object) -> str:
 
 
 def _span(compiled: Compiled, name: str, fallback: Span) -> Span:
-    lines = (line for statement in compiled.declarations.settings for line in statement.assignments)
+    lines = (line for statement in compiled.symbols.settings for line in statement.assignments)
     is_overridden = compiled.changes.scenario or any(name in line for line in compiled.changes.lines)
     return next((line.span for line in lines if line.head.name.text == name and not is_overridden), fallback)

@@ -116,7 +116,7 @@ class _Draft:
         lower[self.edits.dropped], upper[self.edits.dropped] = -np.inf, np.inf
         self._append(matrix, lower, upper)
         for placed in assembly.placed:
-            if not self.compiled.declarations.blocks or _is_written(placed.rule):
+            if not self.compiled.symbols.blocks or _is_written(placed.rule):
                 holds = np.isfinite(lower[placed.rows]) | np.isfinite(upper[placed.rows])
                 self._name_rule(placed.rule, placed.kept[holds], placed.rows[holds])
         for limit in self.stocks:
@@ -228,7 +228,7 @@ class _Draft:
         )
 
     def _name_rule(self, rule: Rule, cases: Ints, rows: Ints) -> None:
-        declared = self.compiled.declarations
+        declared = self.compiled.symbols
         kind = "var" if rule.is_bound else "constraint"
         if declared.is_in_block(rule.name):
             kind = declared.blocks[rule.name.partition(".")[0]].kind

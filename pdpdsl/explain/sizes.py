@@ -58,14 +58,17 @@ def _culprits(compiled: Compiled, edits: Edits, clashing: Clashing) -> Iterator[
         yield _Culprit(name, next(spans, variable.span), f"must reach {number_text(size)}")
     for column in (column for column in clashing.costs if column < program.column_count):
         variable, case = program.variable_of(column)
-        size = max(abs(aim.cost[column]) for aim in edits.aims(compiled))
+        size = max(abs(objective.cost[column]) for objective in edits.objectives(compiled))
         name = f"`{variable.name}`{variable.frame.describe(case)}"
         yield _Culprit(name, variable.span, f"counts {number_text(size)} in the objective")
 
 
 def _most_extreme(compiled: Compiled, edits: Edits) -> Clashing:
     sparse = compiled.sparse
-    sizes, cost = np.abs(sparse.values), np.max([np.abs(aim.cost) for aim in edits.aims(compiled)], axis=0)
+    sizes, cost = (
+        np.abs(sparse.values),
+        np.max([np.abs(objective.cost) for objective in edits.objectives(compiled)], axis=0),
+    )
     (least, most), (cheapest, dearest) = extremes(sizes), extremes(cost)
     if dearest / cheapest > most / least:
         return Clashing(costs=tuple(int(np.argmax(cost == size)) for size in (cheapest, dearest)))

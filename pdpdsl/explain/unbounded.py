@@ -14,7 +14,7 @@ from pdpdsl.explain.infeasible import MORE_TIME
 from pdpdsl.explain.phrases import amount, where
 from pdpdsl.explain.steps import last_answer
 from pdpdsl.ir.program import Variable
-from pdpdsl.passes.objectives import Aim
+from pdpdsl.passes.objectives import CrispObjective
 from pdpdsl.solver.conflict.rays import endless_direction
 from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.core.problem import Problem
@@ -24,28 +24,30 @@ MOST_VARIABLES = 8
 
 
 def unboundedness(compiled: Compiled, edits: Edits, clock: Clock) -> Iterator[Diagnostic]:
-    aims, problem = edits.aims(compiled), problem_of(compiled, edits)
-    sought = aims + [replace(aim, maximize=not aim.maximize) for aim in aims if aim.both_ways]
+    objectives, problem = edits.objectives(compiled), problem_of(compiled, edits)
+    sought = objectives + [
+        replace(objective, maximize=not objective.maximize) for objective in objectives if objective.both_ways
+    ]
     found = last_answer(partial(_search, problem, sought), problem, clock)
     if found is None:
-        goals = listed((aim.name for aim in aims), "or")
+        goals = listed((objective.name for objective in objectives), "or")
         span = compiled.program.objectives[0].span
         yield Diagnostic("unbounded", f"nothing limits how far {goals} can go", span, MORE_TIME)
         return
     place, direction = found
-    aim = sought[place]
+    objective = sought[place]
     moving = [
         variable
         for variable in compiled.program.variables.values()
         if not variable.hidden and direction[variable.columns].any()
     ]
-    subject = f"the goal `{aim.name}`" if len(aims) > 1 else f"`{aim.name}`"
-    message = f"{subject} can {'rise' if aim.maximize else 'fall'} without end"
+    subject = f"the goal `{objective.name}`" if len(objectives) > 1 else f"`{objective.name}`"
+    message = f"{subject} can {'rise' if objective.maximize else 'fall'} without end"
     if not moving:
         message += ", since nothing limits a variable that was added in linopy"
         yield Diagnostic("unbounded", message, compiled.program.objectives[0].span)
         return
-    gains = aim.cost * direction * (1 if aim.maximize else -1)
+    gains = objective.cost * direction * (1 if objective.maximize else -1)
     lead = max(moving, key=lambda variable: gains[variable.columns].sum())
     rate = gains.sum() / np.abs(direction[lead.columns]).sum()
     message += f", since nothing limits {listed((one.name for one in moving), most=MOST_VARIABLES)}"
@@ -53,7 +55,7 @@ def unboundedness(compiled: Compiled, edits: Edits, clock: Clock) -> Iterator[Di
     hint = joined(
         list(dict.fromkeys(_remedy(compiled, one, direction) for one in moving[:MOST_VARIABLES])), "or"
     )
-    if place >= len(aims):
+    if place >= len(objectives):
         hint += "; or use `ideals = payoff`, which does not seek each goal's worst value"
     yield Diagnostic("unbounded", message, lead.span, hint)
     for variable in moving[:MOST_VARIABLES]:
@@ -63,10 +65,14 @@ def unboundedness(compiled: Compiled, edits: Edits, clock: Clock) -> Iterator[Di
         yield Diagnostic("endless-variable", text, variable.span, severity="note")
 
 
-def _search(problem: Problem, aims: Sequence[Aim], clock: Clock) -> Iterator[tuple[int, Floats]]:
+def _search(
+    problem: Problem, objectives: Sequence[CrispObjective], clock: Clock
+) -> Iterator[tuple[int, Floats]]:
     units = rescaling(problem)
-    for place, aim in enumerate(aims):
-        direction = endless_direction(units.of(replace(problem, cost=aim.cost, maximize=aim.maximize)), clock)
+    for place, objective in enumerate(objectives):
+        direction = endless_direction(
+            units.of(replace(problem, cost=objective.cost, maximize=objective.maximize)), clock
+        )
         if direction is not None:
             yield place, direction * units.columns
             return
@@ -74,8 +80,8 @@ def _search(problem: Problem, aims: Sequence[Aim], clock: Clock) -> Iterator[tup
 
 def _remedy(compiled: Compiled, variable: Variable, direction: Floats) -> str:
     block = variable.name.partition(".")[0]
-    if not compiled.declarations.is_in_block(variable.name):
+    if not compiled.symbols.is_in_block(variable.name):
         side = "an upper" if (direction[variable.columns] > 0).any() else "a lower"
         return f"give `{variable.name}` {side} bound"
-    is_demand = compiled.declarations.blocks[block].kind == "demand"
+    is_demand = compiled.symbols.blocks[block].kind == "demand"
     return f"give `{block}` a {'finite `quantity`' if is_demand else '`limit`'}"

@@ -17,7 +17,7 @@ from pdpdsl.base.arrays import Bools, Floats, Ints, totals
 from pdpdsl.passes.assembly import LARGEST_NUMBER
 from pdpdsl.passes.big_m import SMALLEST_M, Switches
 from pdpdsl.passes.maxima import MARGIN, highest, maxima, parts_of
-from pdpdsl.passes.objectives import Aim
+from pdpdsl.passes.objectives import CrispObjective
 from pdpdsl.passes.sparse import Sparse
 from pdpdsl.passes.unlinked import TIE, NoPlan, Unlinked, best_plan, good_plan, unlinked
 from pdpdsl.solver.core.costs import is_wide
@@ -34,18 +34,26 @@ Tightening = Callable[[Floats], Floats]
 
 
 def with_affordable(
-    sparse: Sparse, switches: Switches, integer: Bools, aims: Sequence[Aim], needed: Tightening
+    sparse: Sparse,
+    switches: Switches,
+    integer: Bools,
+    objectives: Sequence[CrispObjective],
+    needed: Tightening,
 ) -> Switches:
     """With every M that these arguments prove."""
     lacks = switches.sizes >= LARGEST_NUMBER
     model, units, row_units = unlinked(sparse, switches, lacks, integer, needed(sparse.upper))
-    aims = [replace(aim, cost=aim.cost * units) for aim in aims]
+    objectives = [replace(objective, cost=objective.cost * units) for objective in objectives]
 
     def within(upper: Floats) -> Floats:
         return np.asarray(model.left @ (needed(np.minimum(sparse.upper, upper * units)) / units))
 
     try:
-        found = _for_one_aim(model, aims[0], within) if len(aims) == 1 else _for_goals(model, aims, within)
+        found = (
+            _for_one_aim(model, objectives[0], within)
+            if len(objectives) == 1
+            else _for_goals(model, objectives, within)
+        )
     except NoPlan:  # then no M can cut one off
         found = np.full(len(model.rows), model.largest_amount)
     sizes = switches.sizes.copy()
@@ -53,8 +61,8 @@ def with_affordable(
     return replace(switches, sizes=sizes)
 
 
-def _for_one_aim(model: Unlinked, aim: Aim, within: Tightening) -> Floats:
-    model, sizes = model.seeking(_cost(aim)), np.full(len(model.rows), np.inf)
+def _for_one_aim(model: Unlinked, objective: CrispObjective, within: Tightening) -> Floats:
+    model, sizes = model.seeking(_cost(objective)), np.full(len(model.rows), np.inf)
     amount = model.largest_amount
     if (plan := good_plan(model)) is not None:
         # Parts that share no row are each at their best in a best plan.
@@ -72,35 +80,35 @@ def _for_one_aim(model: Unlinked, aim: Aim, within: Tightening) -> Floats:
     return sizes
 
 
-def _for_goals(model: Unlinked, aims: Sequence[Aim], within: Tightening) -> Floats:
+def _for_goals(model: Unlinked, objectives: Sequence[CrispObjective], within: Tightening) -> Floats:
     """In the payoff table and in the compromise, no goal is worse than its worst value in that table.
 
     Where the worst of all plans is sought, no plan is too dear, and only the rules bound the rows.
     """
-    if not aims[0].both_ways:
-        worst = np.max([_worst_beside(model, aim, aims) for aim in aims], axis=0)
-        for aim, value in zip(aims, worst, strict=True):
-            model = _at_most(model, _cost(aim), value + SLACK * abs(value))
+    if not objectives[0].both_ways:
+        worst = np.max([_worst_beside(model, objective, objectives) for objective in objectives], axis=0)
+        for objective, value in zip(objectives, worst, strict=True):
+            model = _at_most(model, _cost(objective), value + SLACK * abs(value))
     sizes = _sizes(model, within)
     if np.isinf(sizes).any():
         best_plan(model, None)  # it may show that there is no plan
     return sizes
 
 
-def _worst_beside(model: Unlinked, first: Aim, aims: Sequence[Aim]) -> Floats:
+def _worst_beside(model: Unlinked, first: CrispObjective, objectives: Sequence[CrispObjective]) -> Floats:
     """No less than each goal's cost where `first` is at its best, with ties broken in the order of names."""
-    worst, whole = np.full(len(aims), np.inf), np.zeros(len(first.cost), np.int64)
-    for aim in sorted(aims, key=lambda aim: (aim is not first, aim.name)):
-        model = model.seeking(cost := _cost(aim))
+    worst, whole = np.full(len(objectives), np.inf), np.zeros(len(first.cost), np.int64)
+    for objective in sorted(objectives, key=lambda objective: (objective is not first, objective.name)):
+        model = model.seeking(cost := _cost(objective))
         if (plan := good_plan(model)) is not None:
             cheap = _no_dearer(model, cost, plan, whole).problem
-            worst = np.minimum(worst, [highest(cheap, _cost(other)) for other in aims])
+            worst = np.minimum(worst, [highest(cheap, _cost(other)) for other in objectives])
             if np.isfinite(worst).all():
                 break
         try:
             plan = best_plan(model, plan)
         except NoPlan:
-            if aim is first:
+            if objective is first:
                 raise
             break  # rounding has lost the plan of the turn before
         if plan is None:
@@ -128,8 +136,8 @@ def _by_reduced_costs(model: Unlinked, plan: Floats, parts: Ints) -> Floats:
     return upper
 
 
-def _cost(aim: Aim) -> Floats:
-    return -aim.cost if aim.maximize else aim.cost
+def _cost(objective: CrispObjective) -> Floats:
+    return -objective.cost if objective.maximize else objective.cost
 
 
 def _no_dearer(model: Unlinked, cost: Floats, plan: Floats, parts: Ints) -> Unlinked:

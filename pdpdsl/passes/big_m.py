@@ -12,7 +12,7 @@ from pdpdsl.base.diagnostics import Log, listed
 from pdpdsl.ir.program import Program
 from pdpdsl.passes.assembly import LARGEST_NUMBER, Assembly
 from pdpdsl.passes.flows import Flows, leaning_bounds
-from pdpdsl.passes.objectives import Aim
+from pdpdsl.passes.objectives import CrispObjective
 from pdpdsl.passes.propagation import Propagation
 from pdpdsl.passes.sparse import Entries, Sparse
 
@@ -72,13 +72,18 @@ def switched(sparse: Sparse, switches: Switches) -> Sparse:
 
 
 def ask_for_limits(
-    rows: Ints, assembly: Assembly, program: Program, flows: Flows, aims: Sequence[Aim], log: Log
+    rows: Ints,
+    assembly: Assembly,
+    program: Program,
+    flows: Flows,
+    objectives: Sequence[CrispObjective],
+    log: Log,
 ) -> None:
     """One error for each rule that has a row without a usable big M."""
     moving = (flows.items >= 0) & ~flows.is_sale
-    greedy = [aim.name for aim in aims if (aim.gains & moving).any()]
+    greedy = [objective.name for objective in objectives if (objective.gains & moving).any()]
     hint = "give it a `limit` or a `capacity`, or bound what is supplied or sold"
-    if len(aims) > 1 and greedy:
+    if len(objectives) > 1 and greedy:
         hint += f"; more of it can serve the goal {listed(greedy, 'or')}, which may be unbounded"
     for placed in assembly.placed:
         if len(own := rows[(placed.first_row <= rows) & (rows < placed.first_row + len(placed.kept))]):

@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 
 from pdpdsl.base.arrays import Bools, Floats
 from pdpdsl.passes.flows import Flows
-from pdpdsl.passes.objectives import Aim
+from pdpdsl.passes.objectives import CrispObjective
 from pdpdsl.passes.sparse import Sparse
 from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.core.highs import Ending
@@ -23,7 +23,9 @@ from pdpdsl.solver.core.problem import Problem
 ROUNDING = 1e-13  # of the size of a net cost's terms
 
 
-def net_gains(sparse: Sparse, flows: Flows, is_balance: Bools, upper: Floats, aims: Sequence[Aim]) -> Bools:
+def net_gains(
+    sparse: Sparse, flows: Flows, is_balance: Bools, upper: Floats, objectives: Sequence[CrispObjective]
+) -> Bools:
     """In the place of `Aim.gains`, for all the aims. Every plan keeps to `upper`."""
     count = len(upper)
     matrix = csr_array((sparse.values, sparse.columns, sparse.row_starts), (sparse.row_count, count))
@@ -41,9 +43,9 @@ def net_gains(sparse: Sparse, flows: Flows, is_balance: Bools, upper: Floats, ai
         np.zeros(count),
     )
     gains = np.zeros(count, dtype=bool)
-    for aim in aims:
-        for maximize in (False, True) if aim.both_ways else (aim.maximize,):
-            gains |= _gains(replace(surplus, cost=-aim.cost if maximize else aim.cost))
+    for objective in objectives:
+        for maximize in (False, True) if objective.both_ways else (objective.maximize,):
+            gains |= _gains(replace(surplus, cost=-objective.cost if maximize else objective.cost))
     return gains
 
 

@@ -17,14 +17,16 @@ from pdpdsl.passes.assembly import LARGEST_RATE
 
 
 @dataclass(frozen=True, eq=False)
-class Aim:
+class CrispObjective:
+    """An objective as a solver takes it: a cost for each column. A compromise has several."""
+
     name: str
     maximize: bool
     cost: Floats
     offset: float
     both_ways: bool = False  # its worst value is sought too
 
-    def widened(self, column_count: int) -> Aim:
+    def widened(self, column_count: int) -> CrispObjective:
         """With more columns, which cost nothing."""
         return replace(self, cost=np.pad(self.cost, (0, column_count - len(self.cost))))
 
@@ -36,21 +38,21 @@ class Aim:
         return self.cost > 0 if self.maximize else self.cost < 0
 
 
-def aims_of(program: Program) -> list[Aim]:
+def crisp_objectives(program: Program) -> list[CrispObjective]:
     settings, objectives = program.settings, program.objectives
     if len(objectives) == 1 and settings.objective == Method.MAXMIN:
-        aims = _triangle(objectives[0], program)
+        crisp = _triangle(objectives[0], program)
     else:
-        aims = [_point(objective, program) for objective in objectives]
-    return [replace(aim, both_ways=len(aims) > 1 and settings.ideals != Ideals.PAYOFF) for aim in aims]
+        crisp = [_point(objective, program) for objective in objectives]
+    return [replace(one, both_ways=len(crisp) > 1 and settings.ideals != Ideals.PAYOFF) for one in crisp]
 
 
-def expected_aim(program: Program) -> Aim:
+def expected_objective(program: Program) -> CrispObjective:
     objective = program.objectives[0]
-    return _aim(objective.name, objective.maximize, objective, program, Values.expected)
+    return _crisp(objective.name, objective.maximize, objective, program, Values.expected)
 
 
-def _point(objective: Objective, program: Program) -> Aim:
+def _point(objective: Objective, program: Program) -> CrispObjective:
     method, alpha = program.settings.objective, program.settings.alpha
     reading: Callable[[Values], Floats] = Values.likely if method == Method.LIKELY else Values.expected
     if method == Method.WORST:
@@ -58,10 +60,10 @@ def _point(objective: Objective, program: Program) -> Aim:
             raise missing_setting("alpha", "the objective is `worst`", objective.span)
         program.refuse_fuzzy_on_signed(objective.linear, objective.span)
         reading = lambda values: values.ends(alpha)[not objective.maximize]  # noqa: E731
-    return _aim(objective.name, objective.maximize, objective, program, reading)
+    return _crisp(objective.name, objective.maximize, objective, program, reading)
 
 
-def _triangle(objective: Objective, program: Program) -> list[Aim]:
+def _triangle(objective: Objective, program: Program) -> list[CrispObjective]:
     """Lai and Hwang's three goals."""
     together = program.settings.spreads == Spreads.TOGETHER
     if not together:
@@ -73,12 +75,12 @@ def _triangle(objective: Objective, program: Program) -> list[Aim]:
     def above(values: Values) -> Floats:
         return _difference(values.ends(0.0, together)[1], values.likely())
 
-    likely = _aim("likely", objective.maximize, objective, program, Values.likely)
+    likely = _crisp("likely", objective.maximize, objective, program, Values.likely)
     risk, upside = (below, above) if objective.maximize else (above, below)
     return [
-        _aim("risk", False, objective, program, risk),
+        _crisp("risk", False, objective, program, risk),
         likely,
-        _aim("upside", True, objective, program, upside),
+        _crisp("upside", True, objective, program, upside),
     ]
 
 
@@ -87,9 +89,9 @@ def _difference(larger: Floats, smaller: Floats) -> Floats:
     return np.where(np.isclose(larger, smaller, rtol=1e-14, atol=0), 0, larger - smaller)
 
 
-def _aim(
+def _crisp(
     name: str, maximize: bool, objective: Objective, program: Program, reading: Callable[[Values], Floats]
-) -> Aim:
+) -> CrispObjective:
     linear = objective.linear
     cost = totals(linear.columns, reading(linear.coefficients), program.column_count)
     offset = float(reading(linear.constant)[0])
@@ -104,4 +106,4 @@ def _aim(
         )
     if not np.isfinite(offset):
         raise fault("wrong-value", f"`{objective.name}` has a part that is `inf`", objective.span)
-    return Aim(name, maximize, cost, offset)
+    return CrispObjective(name, maximize, cost, offset)

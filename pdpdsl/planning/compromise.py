@@ -10,7 +10,7 @@ from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.output.results.gathering import outcome_of
 from pdpdsl.output.results.result import Outcome
 from pdpdsl.output.results.text import amount
-from pdpdsl.passes.objectives import expected_aim
+from pdpdsl.passes.objectives import expected_objective
 from pdpdsl.planning.budget import Budget
 from pdpdsl.planning.light_loads import problem_to_solve
 from pdpdsl.solver.core.problem import Problem, Watcher
@@ -29,7 +29,10 @@ def find_compromise(
         other = Stance.OPTIMISTIC if settings.stance == Stance.CAUTIOUS else Stance.CAUTIOUS
         limits[other] = problem_to_solve(compiled.recompiled(f"uncertainty.stance={other}"), edits, compiled)
     rival = _expected_plan(compiled, problem, budget) if len(compiled.program.objectives) == 1 else None
-    goals = [Goal(aim.name, aim.cost, aim.offset, aim.maximize) for aim in edits.aims(compiled)]
+    goals = [
+        Goal(objective.name, objective.cost, objective.offset, objective.maximize)
+        for objective in edits.objectives(compiled)
+    ]
     found = solve_compromise(
         problem,
         goals,
@@ -43,13 +46,13 @@ def find_compromise(
 
 
 def _expected_plan(compiled: Compiled, problem: Problem, budget: Budget) -> Outcome | None:
-    aim = expected_aim(compiled.program).widened(len(problem.cost))
+    objective = expected_objective(compiled.program).widened(len(problem.cost))
     settings = budget.settings(RIVAL_SHARE)
     settings = replace(settings, preset=Preset.TUNED, gap=max(settings.gap, RIVAL_GAP))
     if settings.driver != Driver.EXACT:
         settings = replace(settings, driver=Driver.AUTO)
     solution = solve_problem(
-        replace(problem, cost=aim.cost, offset=aim.offset, maximize=aim.maximize), settings
+        replace(problem, cost=objective.cost, offset=objective.offset, maximize=objective.maximize), settings
     )
     if solution.interrupted:
         raise KeyboardInterrupt  # there is no compromise yet to keep

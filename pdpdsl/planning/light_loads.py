@@ -52,7 +52,7 @@ def problem_to_solve(compiled: Compiled, edits: Edits, edited: Compiled | None =
         compiled.flows,
         np.pad(assembly.is_balance, (0, count)),
         assembly.integer,
-        compiled.aims,
+        compiled.objectives,
     )
     lacks = marked(big_m.unusable(switches), sparse.row_count)
     if lacks[: own.row_count].any():
@@ -75,6 +75,6 @@ def _is_edited(compiled: Compiled, edits: Edits) -> bool:
     assembly, added = compiled.assembly, edits.added
     own = assembly.sparse
     pairs = (edits.integer, assembly.integer), (added.lower, own.lower), (added.upper, own.upper)
-    return bool(edits.aim or added.row_count or len(edits.dropped)) or not all(
+    return bool(edits.objective or added.row_count or len(edits.dropped)) or not all(
         np.array_equal(*p) for p in pairs
     )

@@ -34,10 +34,12 @@ def plan(
         if watcher:
             watcher(progress)
 
-    aims = edits.aims(compiled)
-    if len(aims) == 1:
+    objectives = edits.objectives(compiled)
+    if len(objectives) == 1:
         problem = problem_to_solve(compiled, edits)
-        solved = Solved(solve_problem(problem, budget.settings(), watch), aims[0].name, aims[0].maximize)
+        solved = Solved(
+            solve_problem(problem, budget.settings(), watch), objectives[0].name, objectives[0].maximize
+        )
     else:
         found, warnings = find_compromise(compiled, edits, budget, watch)
         solved = Solved(found.solution, "satisfaction", True, found.goals, warnings)
@@ -56,7 +58,7 @@ def plan(
             solved = replace(solved, notes=(*solved.notes, *circles))
             seconds = budget.afterwards(seconds)
             found_limits = bottlenecks(
-                compiled, edits, aims[0] if len(aims) == 1 else None, solution.plan, seconds
+                compiled, edits, objectives[0] if len(objectives) == 1 else None, solution.plan, seconds
             )
             solved = replace(solved, bottlenecks=found_limits)
     return gather(compiled, settings, solved)

@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 from pdpdsl.cli import app
 from pdpdsl.planning import compromise
-from pdpdsl.studies.sweep.ended import broke_down
+from pdpdsl.studies.sweep.run_result import broke_down
 
 PINNED = Path(__file__).with_name("messages.txt")
 QUICK = "--driver exact --workers 1"

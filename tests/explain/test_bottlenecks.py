@@ -21,7 +21,7 @@ def listed(spec, seconds=60, edits=None, has_aim=True):
     compiled = spec.compile()
     edits = edits or Edits.none(compiled)
     plan = spec.solve(compiled, edits).plan
-    return bottlenecks(compiled, edits, edits.aims(compiled)[0] if has_aim else None, plan, seconds)
+    return bottlenecks(compiled, edits, edits.objectives(compiled)[0] if has_aim else None, plan, seconds)
 
 
 def brief(entries):
@@ -104,7 +104,7 @@ def test_worth_agrees_with_solving_again_with_a_little_more(drawn_chain, seed):
     solution = spec.solve(compiled)
     if solution.plan is None:
         return
-    for entry in bottlenecks(compiled, Edits.none(compiled), compiled.aims[0], solution.plan, 60):
+    for entry in bottlenecks(compiled, Edits.none(compiled), compiled.objectives[0], solution.plan, 60):
         value = entry["limit"] + (little if entry["side"] == "ceiling" else -little)
         if entry["name"] == "orders.min_fill":
             value *= 0.75 / entry["limit"]

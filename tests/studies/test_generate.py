@@ -6,10 +6,10 @@ from typer.testing import CliRunner
 
 import pdpdsl
 from pdpdsl.cli import app
-from pdpdsl.studies.generate import draw_instance
-from pdpdsl.studies.generate_room import servable_share
-from pdpdsl.studies.generate_sizes import PROBLEMS, Sizes
-from pdpdsl.studies.generate_tables import MARKET, RANGES
+from pdpdsl.studies.generate.feasibility import servable_share
+from pdpdsl.studies.generate.instance import draw_instance
+from pdpdsl.studies.generate.sizes import PROBLEMS, Sizes
+from pdpdsl.studies.generate.tables import MARKET, RANGES
 
 # Opening a route never forbids a plan, so a chain is feasible if it is with its routes free of charge.
 FREE_ROUTES = ["inbound.fixed_cost=0", "transfer.fixed_cost=0", "delivery.fixed_cost=0"]

@@ -172,7 +172,7 @@ def test_a_change_starts_a_run_afresh(shop, monkeypatch, change):
         return saved.SavedRuns(fingerprint(with_tables(source, [run]))), run
 
     before, run = store()
-    before.save(run, saved.Ended({"status": "optimal"}, ()))
+    before.save(run, saved.RunResult({"status": "optimal"}, ()))
     if "." in change:
         (shop.parent / change).write_text((shop.parent / change).read_text() + "\n")
     if change == "version":

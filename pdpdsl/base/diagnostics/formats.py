@@ -17,22 +17,22 @@ JSON_KEYS = ("severity", "code", "message", "file", "line", "column", "hint")
 SARIF_SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
 
 
-class Format(StrEnum):
+class DiagnosticFormat(StrEnum):
     TEXT = "text"
     JSON = "json"
     GITHUB = "github"
     SARIF = "sarif"
 
 
-def report(found: Sequence[Diagnostic], output_format: Format, specs: int) -> str:
+def report(found: Sequence[Diagnostic], output_format: DiagnosticFormat, specs: int) -> str:
     match output_format:
-        case Format.TEXT:
+        case DiagnosticFormat.TEXT:
             return "\n\n".join([*map(str, found), _summary(found, specs)])
-        case Format.JSON:
+        case DiagnosticFormat.JSON:
             return json.dumps({"diagnostics": [as_json(each) for each in found]}, indent=2)
-        case Format.GITHUB:
+        case DiagnosticFormat.GITHUB:
             return "\n".join([*map(_annotation, found), _summary(found, specs)])
-        case Format.SARIF:
+        case DiagnosticFormat.SARIF:
             return json.dumps(_sarif(found), indent=2)
 
 

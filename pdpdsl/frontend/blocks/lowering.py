@@ -33,7 +33,7 @@ LOWERINGS: dict[str, Callable[[Builder], None]] = {
 
 
 def lower_network(names: Environment, program: Program) -> Ledger:
-    declared, ledger = names.declarations, Ledger()
+    declared, ledger = names.symbols, Ledger()
     mentioned = {node.path for node in tree.walk(*declared.statements) if isinstance(node, tree.Reference)}
     seeks_profit = (
         not declared.objectives
@@ -79,7 +79,7 @@ def _read_attributes(block: Block) -> None:
 
 
 def _add_grand_totals(names: Environment, program: Program) -> None:
-    blocks = names.declarations.blocks
+    blocks = names.symbols.blocks
     span = next(iter(blocks.values())).name.span
 
     def parts(member: str) -> tuple[Linear, ...]:

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 
 from pdpdsl.base.diagnostics import Span, fault, listed, suggestion
 from pdpdsl.frontend.semantics.brackets import read_brackets
-from pdpdsl.frontend.semantics.declarations import Declarations, repeated
-from pdpdsl.frontend.semantics.params import Clause
+from pdpdsl.frontend.semantics.params import Definition
 from pdpdsl.frontend.semantics.scope import Scope
 from pdpdsl.frontend.semantics.settings import SETTINGS
+from pdpdsl.frontend.semantics.symbol_table import SymbolTable, repeated
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax.vocabulary import ATTRIBUTES, EXTENT_ATTRIBUTES, VARIABLES
 from pdpdsl.ir.indices import Index
@@ -32,7 +32,7 @@ class Given:
     layer: int  # -1 for a block's data, 0 for the spec, then one for each scenario or `--set`
 
 
-def set_changed(head: tree.Head, declared: Declarations) -> str | None:
+def set_changed(head: tree.Head, declared: SymbolTable) -> str | None:
     name = "period" if head.path == "periods" else head.path
     return name if name in declared.sets and head.path not in declared.values else None
 
@@ -47,7 +47,7 @@ def check_attribute(name: tree.Word, kind: str, given: Collection[str] = ()) -> 
         raise fault("unknown-attribute", f"a `{kind}` block has no attribute `{name.text}`", name.span, hint)
 
 
-def check_change(head: tree.Head, declared: Declarations) -> None:
+def check_change(head: tree.Head, declared: SymbolTable) -> None:
     """That a scenario's line names something that it can change."""
     name = head.name
     if head.member is not None:
@@ -76,12 +76,12 @@ def check_change(head: tree.Head, declared: Declarations) -> None:
         raise fault("wrong-value", f"`{name.text}` is a `{kind}`, which cannot be set", name.span, hint)
 
 
-def clauses_of(given: Sequence[Given], indices: Sequence[Index], scope: Scope) -> list[Clause]:
+def clauses_of(given: Sequence[Given], indices: Sequence[Index], scope: Scope) -> list[Definition]:
     """The lines that still matter, latest first."""
-    clauses: list[Clause] = []
-    whole: tuple[Given, Clause] | None = None  # the line that covers every entry
+    clauses: list[Definition] = []
+    whole: tuple[Given, Definition] | None = None  # the line that covers every entry
     for _, layer in groupby(given, lambda one: one.layer):
-        exceptions: list[Clause] = []
+        exceptions: list[Definition] = []
         seen: dict[int, dict[tree.Head, Span]] = {}  # a line does not repeat one that `<<` has merged in
         for one in layer:
             head, earlier = one.line.head, seen.setdefault(one.line.merged, {})
@@ -93,7 +93,7 @@ def clauses_of(given: Sequence[Given], indices: Sequence[Index], scope: Scope) -
                     f"`{scope.owner}`", head.span, earlier.get(head) or next(iter(earlier.values()))
                 )
             earlier[head] = one.line.span
-            clause = Clause(head.span, brackets, one.line.value, replace(scope, names=one.names))
+            clause = Definition(head.span, brackets, one.line.value, replace(scope, names=one.names))
             if not brackets.covers_all:
                 exceptions.append(clause)
             elif not whole or whole[0].layer < one.layer or one.line.merged < whole[0].line.merged:

@@ -25,7 +25,7 @@ class Decisions:
         self.program = program
 
     def add_all(self) -> None:
-        declared, log = self.names.declarations, self.names.log
+        declared, log = self.names.symbols, self.names.log
         for name, statement in declared.values.items():
             if declared.kind_of(name) != "param":
                 with log.attempt():
@@ -63,7 +63,7 @@ class Decisions:
         return scope.over(frame.distinct()[0])
 
     def _new(self, name: str) -> Variable | Expression:
-        statement = self.names.declarations.values[name]
+        statement = self.names.symbols.values[name]
         scope = self._scope(statement.head)
         if isinstance(statement, tree.Var):
             return self._variable(statement, scope)

@@ -11,7 +11,6 @@ from pdpdsl.base.diagnostics import Log, Span, fault
 from pdpdsl.base.settings import UncertaintySettings
 from pdpdsl.frontend.semantics.blocks import Block
 from pdpdsl.frontend.semantics.changes import Given, Layer, clauses_of, set_changed
-from pdpdsl.frontend.semantics.declarations import Declarations
 from pdpdsl.frontend.semantics.formulas import evaluate
 from pdpdsl.frontend.semantics.identities import Identities
 from pdpdsl.frontend.semantics.implied import implied_indices
@@ -19,6 +18,7 @@ from pdpdsl.frontend.semantics.memo import Memo
 from pdpdsl.frontend.semantics.params import Param
 from pdpdsl.frontend.semantics.scope import Scope
 from pdpdsl.frontend.semantics.sets import Sets
+from pdpdsl.frontend.semantics.symbol_table import SymbolTable
 from pdpdsl.frontend.semantics.table_calls import TableFiles
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax.vocabulary import TOTALS, VARIABLES
@@ -33,24 +33,24 @@ if TYPE_CHECKING:
 class Environment:
     def __init__(
         self,
-        declarations: Declarations,
+        symbols: SymbolTable,
         layers: Sequence[Layer],
         settings: UncertaintySettings,
         frames: Mapping[Path, Any],
         log: Log,
     ) -> None:
-        self.declarations = declarations
+        self.symbols = symbols
         self.settings = settings
         self.log = log
         self.memo = Memo(log)
         self.atoms = Atoms()
         self.identities = Identities()
-        self.files = TableFiles(declarations.statements, frames, log)
+        self.files = TableFiles(symbols.statements, frames, log)
         new_members: dict[str, list[tree.Node]] = {}
         for line in (line for layer in layers for line in layer):
-            if name := set_changed(line.head, declarations):
+            if name := set_changed(line.head, symbols):
                 new_members.setdefault(name, []).append(line.value)
-        self.sets = Sets(declarations, new_members, self.files, log)
+        self.sets = Sets(symbols, new_members, self.files, log)
         self.decisions: Decisions | None = None  # once the blocks have their variables
         self._changes: dict[str, list[Given]] = {}  # by the path that they change
         for number, layer in enumerate(layers, 1):
@@ -87,17 +87,17 @@ class Environment:
 
     def _declared_lines(self, path: str) -> Sequence[tree.Node]:
         name, _, member = path.partition(".")
-        if member and name in self.declarations.blocks:
-            return [line for line in self.declarations.blocks[name].attributes if line.head.path == member]
-        return [self.declarations.values[path]] if path in self.declarations.values else []
+        if member and name in self.symbols.blocks:
+            return [line for line in self.symbols.blocks[name].attributes if line.head.path == member]
+        return [self.symbols.values[path]] if path in self.symbols.values else []
 
     def param(self, name: str, asked_at: Span) -> Param:
         return self.memo.get((self, "param", name), name, asked_at, lambda: self._param(name))
 
     def block(self, name: str, asked_at: Span) -> Block:
-        blocks = self.declarations.blocks
+        blocks = self.symbols.blocks
         if name not in blocks:
-            raise self.declarations.unknown("block", name, asked_at, [*blocks, "total", "data"])
+            raise self.symbols.unknown("block", name, asked_at, [*blocks, "total", "data"])
         return self.memo.get((self, "block", name), name, asked_at, lambda: Block(blocks[name], self))
 
     def variable(self, node: tree.Reference, scope: Scope) -> Variable | Expression | None:
@@ -129,14 +129,14 @@ class Environment:
 
     def _is_decided(self, node: tree.Reference) -> bool:
         if node.member is None:
-            return self.declarations.kind_of(node.name) in ("var", "let")
-        block = self.declarations.blocks.get(node.name)
+            return self.symbols.kind_of(node.name) in ("var", "let")
+        block = self.symbols.blocks.get(node.name)
         if block is None:
             return node.name == "total"
         return node.member in (*VARIABLES[block.kind], *TOTALS.get(block.kind, ("total",)))
 
     def _param(self, name: str) -> Param:
-        declared = self.declarations.values[name]
+        declared = self.symbols.values[name]
         assert isinstance(declared, tree.Formula)
         head, scope = declared.head, Scope(self, owner=name)
         indices = self.sets.indices(head.binders) or implied_indices(declared.value, scope)

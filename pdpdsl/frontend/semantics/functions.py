@@ -26,7 +26,7 @@ from pdpdsl.ir.uncertainty.values import Values
 def called(call: tree.Call, scope: Scope) -> Values | Linear:
     if call.function not in FUNCTIONS:
         hint = suggestion(call.function, FUNCTIONS, f"the functions are {listed(FUNCTIONS, most=30)}")
-        if call.function in scope.names.declarations.values:
+        if call.function in scope.names.symbols.values:
             hint = f"indices stand in square brackets: `{call.function}[…]`"
         raise fault("unknown-name", f"there is no function `{call.function}`", call.span, hint)
     return FUNCTIONS[call.function](call, scope)

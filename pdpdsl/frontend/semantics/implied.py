@@ -39,7 +39,7 @@ def _brought(node: tree.Node, scope: Scope) -> list[Index]:
         case tree.Call(function="table") | tree.Reference(name="data", member=str()):
             return brought_by(table_of(node, scope)[0], scope)
         case tree.Reference(member=None, subscripts=None) if (
-            scope.names.declarations.kind_of(node.name) == "param"
+            scope.names.symbols.kind_of(node.name) == "param"
         ):
             return list(scope.names.param(node.name, node.span).indices)
     return []

@@ -7,10 +7,10 @@ import numpy as np
 
 from pdpdsl.base.arrays import Ints, first_true, grouped
 from pdpdsl.base.diagnostics import counted, fault
-from pdpdsl.frontend.semantics.declarations import repeated
 from pdpdsl.frontend.semantics.labels import labels_of
 from pdpdsl.frontend.semantics.memo import each
 from pdpdsl.frontend.semantics.scope import Scope
+from pdpdsl.frontend.semantics.symbol_table import repeated
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.ir.indices import Index
 from pdpdsl.ir.uncertainty.values import Values

@@ -20,7 +20,7 @@ from pdpdsl.ir.uncertainty.values import Values
 
 
 @dataclass(frozen=True, eq=False)
-class Clause:
+class Definition:
     """One `name[…] = value`. It may cover only some entries."""
 
     span: Span
@@ -56,7 +56,7 @@ class Param:
         name: str,
         span: Span,
         indices: Sequence[Index],
-        clauses: Sequence[Clause],
+        clauses: Sequence[Definition],
         default: float | None,
     ) -> None:
         self.name = name
@@ -95,12 +95,12 @@ class Param:
             self._known[wanted.indices] = Frame.stacked([known, entries.take(new)]), values, may_be_absent
         return values.take(rows[places])
 
-    def _check(self, clause: Clause) -> None:
+    def _check(self, clause: Definition) -> None:
         scope = clause.scope_of(Frame.empty(self.indices), self.indices, False)
         clause.covers(scope)
         scope.data(clause.value)
 
-    def _candidates(self, entries: Frame) -> list[tuple[Clause, Ints | None]]:
+    def _candidates(self, entries: Frame) -> list[tuple[Definition, Ints | None]]:
         """The clauses that may cover an entry, in order, and the rows that their labels name, if they do."""
         found: dict[int, Ints | None] = {}
         for labels, numbers in self._by_labels:
@@ -132,7 +132,9 @@ class Param:
         return Values.assembled(parts, entries.size)
 
 
-def _by_labels(clauses: Sequence[Clause], indices: Sequence[Index]) -> list[tuple[Frame, list[list[int]]]]:
+def _by_labels(
+    clauses: Sequence[Definition], indices: Sequence[Index]
+) -> list[tuple[Frame, list[list[int]]]]:
     """For each choice of indices: the labels that clauses give them, and the clauses of each row of those."""
     shapes: dict[tuple[Index, ...], dict[tuple[int, ...], list[int]]] = {}
     for number, clause in enumerate(clauses):

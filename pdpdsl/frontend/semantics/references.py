@@ -25,7 +25,7 @@ def referred(node: tree.Reference, scope: Scope) -> Values | Linear:
     names = scope.names
     if node.member is not None and node.name == "data":
         return names.identities.of_table(node, scope, table_values(node, scope))
-    is_declared = node.member is None and node.name in names.declarations.values
+    is_declared = node.member is None and node.name in names.symbols.values
     if tree.bare_word(node) in scope.running and not (is_declared and node.name in names.sets):
         hint = f"`position({node.name})` gives its place in its set, and a param gives it any other number"
         raise fault("wrong-value", f"`{node.name}` is a label, not a number", node.span, hint)
@@ -50,7 +50,7 @@ def exists(node: tree.Node, scope: Scope) -> Bools:
 
 
 def _unknown(node: tree.Reference, scope: Scope) -> SpecError:
-    declared, name, block = scope.names.declarations, node.name, scope.block
+    declared, name, block = scope.names.symbols, node.name, scope.block
     data = block.data(node.span) if block else None
     if block and data and data.has_value(name):
         hint = f"for the table's column, write `data.{name}`"

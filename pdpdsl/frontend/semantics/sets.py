@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
 from pdpdsl.base.diagnostics import Log, Span, SpecError, fault, listed, respelling
-from pdpdsl.frontend.semantics.declarations import Declarations, repeated
 from pdpdsl.frontend.semantics.horizon import Steps, check_order, steps_in
 from pdpdsl.frontend.semantics.labels import MOST_LABELS_COMPARED, MOST_MEMBERS, labels_of
 from pdpdsl.frontend.semantics.memo import Memo, each
+from pdpdsl.frontend.semantics.symbol_table import SymbolTable, repeated
 from pdpdsl.frontend.semantics.table_calls import TableCall, TableFiles
 from pdpdsl.frontend.semantics.table_sets import InTable, Members, Reading
 from pdpdsl.frontend.syntax import tree
@@ -18,25 +18,25 @@ from pdpdsl.ir.indices import Index, Set
 class Sets:
     def __init__(
         self,
-        declarations: Declarations,
+        symbols: SymbolTable,
         changes: Mapping[str, Sequence[tree.Node]],
         files: TableFiles,
         log: Log,
     ) -> None:
-        self._declarations = declarations
+        self._symbols = symbols
         self._changes = changes
         self._files = files
         self._log = log
         self._memo = Memo(log)
         self._plain: dict[str, Members] = {}  # of each `set`, since the periods may be taken from one
         self.used: set[str] = set()
-        self.knows_all = not declarations.unreadable
+        self.knows_all = not symbols.unreadable
 
     def __contains__(self, name: str) -> bool:
-        return name in self._declarations.sets
+        return name in self._symbols.sets
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._declarations.sets)
+        return iter(self._symbols.sets)
 
     def get(self, name: str, span: Span) -> Set:
         self.used.add(name)
@@ -45,12 +45,12 @@ class Sets:
     def build(self, name: str, span: Span) -> Set:
         if name not in self:
             hint = "declare it with `periods = […]`" if name == "period" else None
-            raise self._declarations.unknown("set", name, span, self, hint)
-        return self._memo.get(name, name, span, lambda: self._built(self._declarations.sets[name]))
+            raise self._symbols.unknown("set", name, span, self, hint)
+        return self._memo.get(name, name, span, lambda: self._built(self._symbols.sets[name]))
 
     def column_in(self, name: str, call: TableCall) -> int | None:
         """The column that holds a set's labels: the one of its name, or the one that it was read from."""
-        column, value = call.find(name), self._declarations.sets[name].value
+        column, value = call.find(name), self._symbols.sets[name].value
         if column is not None or not (isinstance(value, tree.Call) and value.function == "table"):
             return column
         source = self._files.open(value)
@@ -122,7 +122,7 @@ class Sets:
         other = next((one for one in self if one != name and header_key(one) == header), None)
         if other is None or not call.table.holds_numbers(column):
             return other is not None
-        declared = self._declarations.sets[other]
+        declared = self._symbols.sets[other]
         if declared.parent and declared.parent.text == name:
             return False
         return bool((call.table.positions(column, self.build(other, call.span).labels) >= 0).any())

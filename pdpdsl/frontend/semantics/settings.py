@@ -18,7 +18,7 @@ from pdpdsl.base.settings import (
     Stance,
     UncertaintySettings,
 )
-from pdpdsl.frontend.semantics.declarations import Declarations, repeated
+from pdpdsl.frontend.semantics.symbol_table import SymbolTable, repeated
 from pdpdsl.frontend.syntax import tree
 
 
@@ -68,7 +68,7 @@ def setting_value(group: str, name: str, text: str, span: Span) -> Any:
 
 
 def read_settings(
-    declared: Declarations, changes: Sequence[tree.Assignment], log: Log
+    declared: SymbolTable, changes: Sequence[tree.Assignment], log: Log
 ) -> tuple[UncertaintySettings, SolverSettings]:
     chosen: dict[str, dict[str, Any]] = {group: {} for group in SETTINGS}
     seen: dict[tuple[str, str], Span] = {}

@@ -21,7 +21,7 @@ from pdpdsl.output.export.marks import mark_routes
 from pdpdsl.output.export.names import row_groups
 from pdpdsl.passes import big_m
 from pdpdsl.passes.assembly import Placed
-from pdpdsl.passes.objectives import Aim
+from pdpdsl.passes.objectives import CrispObjective
 from pdpdsl.passes.sparse import Sparse
 
 Labels = NDArray[np.int32]  # the limit on a model's size keeps them small
@@ -42,7 +42,7 @@ def build(compiled: Compiled) -> Built:
     mark_routes(model, [variable.name for variable in variables if variable.type == "route"])
     width = sum(model.variables[variable.name].size for variable in variables)
     if variables:
-        _add_objective(model, compiled.shown_aim, column_labels)
+        _add_objective(model, compiled.shown_objective, column_labels)
     row_labels = []
     for name, placed, frame in row_groups(compiled.assembly):
         sense, layout = placed.rule.sense, layouts.of(frame)
@@ -50,7 +50,9 @@ def build(compiled: Compiled) -> Built:
         grid = Grid(layout.dimensions, dict(layout.labels))
         constraint = CSRConstraint(matrix, layout.cells, right, SIGNS[sense], grid, model, name)
         row_labels.append(model.add_constraints(constraint, name=name, freeze=True).active_labels())
-    model.parameters["objective_offset"] = compiled.shown_aim.offset  # linopy's objective takes no constant
+    model.parameters["objective_offset"] = (
+        compiled.shown_objective.offset
+    )  # linopy's objective takes no constant
     return Built(model, column_labels, _joined(row_labels))
 
 
@@ -92,8 +94,10 @@ def _add_variable(model: linopy.Model, variable: Variable, layout: Layout, spars
     return np.asarray(labels if layout.is_full else labels[layout.cells])
 
 
-def _add_objective(model: linopy.Model, aim: Aim, column_labels: Labels) -> None:
-    counts = aim.cost != 0
+def _add_objective(model: linopy.Model, objective: CrispObjective, column_labels: Labels) -> None:
+    counts = objective.cost != 0
     counts[0] |= not counts.any()  # linopy solves no model without an objective
-    terms = xr.Dataset({"coeffs": ("_term", aim.cost[counts]), "vars": ("_term", column_labels[counts])})
-    model.add_objective(linopy.LinearExpression(terms, model), sense="max" if aim.maximize else "min")
+    terms = xr.Dataset(
+        {"coeffs": ("_term", objective.cost[counts]), "vars": ("_term", column_labels[counts])}
+    )
+    model.add_objective(linopy.LinearExpression(terms, model), sense="max" if objective.maximize else "min")

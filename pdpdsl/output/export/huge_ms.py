@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from pdpdsl.base.arrays import marked, totals
-from pdpdsl.compiler.lints import WIDEST_RATIO
+from pdpdsl.compiler.lints.scaling import WIDEST_RATIO
 from pdpdsl.ir.linear import Linear
 from pdpdsl.ir.program import Program, Rule
 from pdpdsl.ir.uncertainty.values import Values
 from pdpdsl.passes import big_m
 from pdpdsl.passes.affordable import with_affordable
 from pdpdsl.passes.assembly import LARGEST_NUMBER, Assembly
-from pdpdsl.passes.objectives import Aim
+from pdpdsl.passes.objectives import CrispObjective
 
 WELL_BOUNDED = 1e-5  # of the M as it was written
 
@@ -45,9 +45,9 @@ def with_huge_ms_apart(rule: Rule, program: Program) -> list[Rule]:
     return [part for part in parts if part.frame.size]
 
 
-def smaller_ms(assembly: Assembly, aims: list[Aim]) -> big_m.Switches:
+def smaller_ms(assembly: Assembly, objectives: list[CrispObjective]) -> big_m.Switches:
     """From the other rules if they bound the row well, or else from the cost of a plan."""
-    sparse, is_balance, gains = assembly.sparse, assembly.is_balance, aims[0].gains
+    sparse, is_balance, gains = assembly.sparse, assembly.is_balance, objectives[0].gains
     if not (assembly.switches >= 0).any():
         return big_m.Switches.none()
     found = big_m.derive(sparse, assembly.switches, None, is_balance, gains)
@@ -57,7 +57,7 @@ def smaller_ms(assembly: Assembly, aims: list[Aim]) -> big_m.Switches:
         sparse,
         replace(found, sizes=np.where(is_huge, np.inf, found.sizes)),
         assembly.integer,
-        aims,
+        objectives,
         lambda upper: big_m.needed(replace(sparse, upper=upper), None, is_balance, gains),
     )
     # That argument knows no capacities, so it holds only if none is reached.

@@ -12,10 +12,10 @@ from scipy.sparse import coo_array
 from pdpdsl.base.arrays import Bools, Floats, first_true
 from pdpdsl.base.diagnostics import Log, Span, number_text
 from pdpdsl.base.settings import SolverSettings, UncertaintySettings
-from pdpdsl.compiler.lints import warn_of_far_apart_numbers
+from pdpdsl.compiler.lints.scaling import warn_of_far_apart_numbers
 from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.compiler.source import Changes, SpecSource
-from pdpdsl.frontend.semantics.declarations import Declarations
+from pdpdsl.frontend.semantics.symbol_table import SymbolTable
 from pdpdsl.ir.indices import Frame
 from pdpdsl.ir.indices.coordinates import Coordinates
 from pdpdsl.ir.linear import Linear
@@ -25,7 +25,7 @@ from pdpdsl.output.export.axes import Axes
 from pdpdsl.output.export.huge_ms import smaller_ms, with_huge_ms_apart
 from pdpdsl.output.export.reading import refuse_what_is_not_linear
 from pdpdsl.passes.assembly import CANCELLED, assemble
-from pdpdsl.passes.objectives import aims_of
+from pdpdsl.passes.objectives import crisp_objectives
 
 NOWHERE = Span("linopy", line=0, column=0)
 SENSES: dict[str, Sense] = {"<": "<=", ">": ">=", "=": "=="}
@@ -51,20 +51,20 @@ def import_model(model: linopy.Model) -> Imported:
         _add_constraint(program, constraint, axes)
         _warn_of_masked_rows(constraint, axes, log)
 
-    assembly, aims = assemble(program, log), aims_of(program)
+    assembly, objectives = assemble(program, log), crisp_objectives(program)
     log.stop_if_failed()
-    switches = smaller_ms(assembly, aims)
+    switches = smaller_ms(assembly, objectives)
     warn_of_far_apart_numbers(assembly, switches, log)
     compiled = Compiled(
         source=SpecSource(Path(NOWHERE.file), (), ()),
         changes=Changes(),
-        declarations=Declarations((), "linopy model"),
+        symbols=SymbolTable((), "linopy model"),
         solver=SolverSettings(),
         program=program,
         assembly=assembly,
         flows=None,
         switches=switches,
-        aims=aims,
+        objectives=objectives,
         warnings=log.diagnostics,
     )
     return Imported(compiled, coordinates)

@@ -17,7 +17,7 @@ from pdpdsl.output.export.names import plain_names, row_groups
 from pdpdsl.output.export.size import compromise_note
 from pdpdsl.passes.assembly import Placed
 from pdpdsl.passes.bounds import cleaned_bounds
-from pdpdsl.passes.objectives import Aim
+from pdpdsl.passes.objectives import CrispObjective
 from pdpdsl.passes.sparse import Sparse
 
 LINES_AT_ONCE = 200_000
@@ -31,7 +31,7 @@ class Listing:
     sparse: Sparse
     placed: list[Placed]
     integer: Bools
-    aim: Aim
+    objective: CrispObjective
     column_names: pl.Series
     row_names: pl.Series
 
@@ -47,7 +47,7 @@ class Listing:
     @property
     def objective_columns(self) -> Ints:
         """A column that is in no row must stand here to exist, and some readers want at least one."""
-        counts = (self.aim.cost != 0) | ~marked(self.sparse.columns, len(self.integer))
+        counts = (self.objective.cost != 0) | ~marked(self.sparse.columns, len(self.integer))
         return np.flatnonzero(counts) if counts.any() else np.zeros(1, np.int64)
 
     @property
@@ -57,16 +57,16 @@ class Listing:
 
 
 def listing_of(compiled: Compiled) -> Listing:
-    sparse, integer, aim = compiled.sparse, compiled.assembly.integer, compiled.shown_aim
+    sparse, integer, objective = compiled.sparse, compiled.assembly.integer, compiled.shown_objective
     lower, upper = cleaned_bounds(sparse.lower, sparse.upper, integer)
     groups = list(row_groups(compiled.assembly))
-    notes = compromise_note([goal.name for goal in compiled.aims], aim.name)
+    notes = compromise_note([goal.name for goal in compiled.objectives], objective.name)
     return Listing(
-        [compiled.title, f"the objective is `{aim.name}`", *notes],
+        [compiled.title, f"the objective is `{objective.name}`", *notes],
         replace(sparse, lower=lower, upper=upper),
         [placed for _, placed, _ in groups],
         integer,
-        aim,
+        objective,
         plain_names([(variable.name, variable.frame) for variable in compiled.program.variables.values()]),
         plain_names([(name, frame) for name, _, frame in groups]),
     )

@@ -23,11 +23,11 @@ SENSES = {"<=": "<=", ">=": ">=", "==": "="}
 def write_lp(model: Listing, file: BinaryIO) -> None:
     for line in model.heading:
         write_comment(file, "\\", line)
-    write_line(file, f"{'Maximize' if model.aim.maximize else 'Minimize'}\n {OBJECTIVE}:")
+    write_line(file, f"{'Maximize' if model.objective.maximize else 'Minimize'}\n {OBJECTIVE}:")
     for columns in batches(model.objective_columns):
-        write_lines(file, _terms(model, model.aim.cost[columns], columns))
-    if model.aim.offset:
-        write_line(file, f"  {model.aim.offset:+}")
+        write_lines(file, _terms(model, model.objective.cost[columns], columns))
+    if model.objective.offset:
+        write_line(file, f"  {model.objective.offset:+}")
     write_line(file, "Subject To")
     _write_rows(model, file)
     write_line(file, "Bounds")

@@ -21,7 +21,7 @@ def write_mps(model: Listing, file: BinaryIO) -> None:
     for line in model.heading:
         write_comment(file, "*", line)
     write_line(file, "NAME pdpdsl FREE")  # the last word is for CBC, which would otherwise guess line by line
-    if model.aim.maximize:
+    if model.objective.maximize:
         write_line(file, "OBJSENSE\n    MAX")
     write_line(file, f"ROWS\n N {OBJECTIVE}")
     has_least, has_most = np.isfinite(model.sparse.row_lower), np.isfinite(model.sparse.row_upper)
@@ -30,8 +30,8 @@ def write_mps(model: Listing, file: BinaryIO) -> None:
         write_lines(file, " ", kinds, " ", model.row_names[rows])
     _write_columns(model, file)
     write_line(file, "RHS")
-    if model.aim.offset:
-        write_line(file, f" RHS {OBJECTIVE} {-model.aim.offset}")
+    if model.objective.offset:
+        write_line(file, f" RHS {OBJECTIVE} {-model.objective.offset}")
     right = model.right
     for rows in batches(np.flatnonzero(right)):
         write_lines(file, " RHS ", model.row_names[rows], " ", numbers(right[rows]))
@@ -44,7 +44,7 @@ def _write_columns(model: Listing, file: BinaryIO) -> None:
     row_names = pl.concat([model.row_names, pl.Series([OBJECTIVE])], rechunk=True)
     rows = np.concatenate([np.full(len(counted), sparse.row_count), sparse.rows])
     columns = np.concatenate([counted, sparse.columns])
-    values = np.concatenate([model.aim.cost[counted], sparse.values])
+    values = np.concatenate([model.objective.cost[counted], sparse.values])
     order = np.argsort(columns, kind="stable")
     is_whole = model.integer[columns[order]]
 

@@ -11,7 +11,7 @@ from pdpdsl.base.diagnostics import listed
 from pdpdsl.compiler.edits import Edits
 from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.output.export.building import Built
-from pdpdsl.passes.objectives import Aim
+from pdpdsl.passes.objectives import CrispObjective
 from pdpdsl.passes.sparse import Sparse
 
 LINEAR_ONLY = "pdpdsl solves linear rules over real and whole numbers"
@@ -45,11 +45,11 @@ def read_edits(built: Built, compiled: Compiled) -> Edits:
     added = np.setdiff1d(np.arange(matrix.shape[0]), places[there[is_same]])
     rows = matrix[added].tocoo()
     kept = rows.data != 0
-    aim = compiled.shown_aim
+    objective = compiled.shown_objective
     cost, maximize = np.asarray(theirs.c, dtype=float), model.objective.sense == "max"
-    offset = float(model.parameters.get("objective_offset", aim.offset))
-    is_new_aim = (maximize, offset) != (aim.maximize, aim.offset)
-    is_new_aim |= not np.array_equal(cost, np.pad(aim.cost, (0, width - count)))
+    offset = float(model.parameters.get("objective_offset", objective.offset))
+    is_new_objective = (maximize, offset) != (objective.maximize, objective.offset)
+    is_new_objective |= not np.array_equal(cost, np.pad(objective.cost, (0, width - count)))
     return Edits(
         Sparse(
             rows.row[kept].astype(np.int64),
@@ -62,7 +62,7 @@ def read_edits(built: Built, compiled: Compiled) -> Edits:
         ),
         np.setdiff1d(np.arange(ours.row_count), there[is_same]),
         np.isin(theirs.vtypes, ("B", "I")),
-        Aim(aim.name, maximize, cost, offset) if is_new_aim else None,
+        CrispObjective(objective.name, maximize, cost, offset) if is_new_objective else None,
     )
 
 

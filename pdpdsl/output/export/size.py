@@ -9,7 +9,7 @@ from pdpdsl.output.export.building import Built
 
 
 def size_of(built: Built, compiled: Compiled) -> dict[str, Any]:
-    assembly, aim = compiled.assembly, compiled.shown_aim
+    assembly, objective = compiled.assembly, compiled.shown_objective
     return {
         "title": compiled.title,
         "variables": len(built.column_labels),
@@ -18,11 +18,11 @@ def size_of(built: Built, compiled: Compiled) -> dict[str, Any]:
         "constraints": len(built.row_labels),
         "nonzeros": len(assembly.sparse.values) + int((compiled.switches.sizes > 0).sum()),
         "objective": {
-            "name": aim.name,
-            "sense": "maximize" if aim.maximize else "minimize",
-            "offset": aim.offset,
+            "name": objective.name,
+            "sense": "maximize" if objective.maximize else "minimize",
+            "offset": objective.offset,
         },
-        "goals": [goal.name for goal in compiled.aims] if len(compiled.aims) > 1 else [],
+        "goals": [goal.name for goal in compiled.objectives] if len(compiled.objectives) > 1 else [],
     }
 
 

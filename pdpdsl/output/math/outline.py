@@ -9,22 +9,22 @@ import numpy as np
 from pdpdsl.base.arrays import Ints, marked
 from pdpdsl.base.diagnostics import counted
 from pdpdsl.compiler.pipeline import Compiled
-from pdpdsl.frontend.semantics.declarations import Declarations
+from pdpdsl.frontend.semantics.symbol_table import SymbolTable
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.ir.indices import Set
 from pdpdsl.ir.program import Program, Rule
 from pdpdsl.output.math import glossary
-from pdpdsl.output.math.aims import conversion_entries, has_terms, objective_entries
 from pdpdsl.output.math.document import Document, Entry, Formula, Section
 from pdpdsl.output.math.lowered import Lowered
 from pdpdsl.output.math.nodes import NOWHERE, Letters, compared, number, running, symbol
+from pdpdsl.output.math.objectives import conversion_entries, has_terms, objective_entries
 
 MOST_LABELS = 6
 TYPES = {"real": "real", "integer": "whole", "binary": "0 or 1", "route": "0 or 1, a route"}
 
 
 def outline(compiled: Compiled) -> Document:
-    program, declared = compiled.program, compiled.declarations
+    program, declared = compiled.program, compiled.symbols
     kinds = {name: block.kind for name, block in declared.blocks.items()}
     lowered = Lowered(program, kinds, Letters({*declared.values, *declared.sets}))
     rules = list(_rules_in_force(compiled))
@@ -55,7 +55,7 @@ def _rules_in_force(compiled: Compiled) -> Iterator[tuple[Rule, Ints]]:
             yield rule, kept[rule]
 
 
-def _sets(program: Program, declared: Declarations) -> Iterator[Entry]:
+def _sets(program: Program, declared: SymbolTable) -> Iterator[Entry]:
     frames = [one.frame for one in program.variables.values()] + [rule.frame for rule in program.rules]
     known = {index.set.name: index.set for frame in frames for index in frame.indices}
     for name, statement in declared.sets.items():
@@ -72,7 +72,7 @@ def _members(members: Set) -> tree.Node:
     return tree.Sequence(NOWHERE, tuple(labels))
 
 
-def _params(declared: Declarations) -> Iterator[Entry]:
+def _params(declared: SymbolTable) -> Iterator[Entry]:
     for name, statement in declared.values.items():
         if declared.kind_of(name) == "param":
             sets = ", ".join(f"`{binder.set.text}`" for binder in statement.head.binders)
@@ -86,7 +86,7 @@ def _derived(network: Sequence[Section]) -> Iterator[Entry]:
     return (Entry(name, meaning) for name, meaning in used.items())
 
 
-def _variables(lowered: Lowered, declared: Declarations) -> Iterator[Entry]:
+def _variables(lowered: Lowered, declared: SymbolTable) -> Iterator[Entry]:
     for name, variable in lowered.program.variables.items():
         statement, (block, _, part) = declared.values.get(name), name.partition(".")
         if isinstance(statement, tree.Var):
@@ -124,7 +124,7 @@ def _balances(lowered: Lowered, rules: Sequence[tuple[Rule, Ints]]) -> Iterator[
             yield Entry(rule.name, glossary.RULES["balance"], list(lowered.rule(rule, rows)))
 
 
-def _formulas(declared: Declarations) -> Iterator[Entry]:
+def _formulas(declared: SymbolTable) -> Iterator[Entry]:
     for name, let in declared.values.items():
         if isinstance(let, tree.Formula) and let.kind == "let":
             yield Entry(

@@ -13,7 +13,7 @@ from pdpdsl.output.results.result import Column
 def block_totals(compiled: Compiled, columns: Mapping[str, Column]) -> list[dict[str, Any]]:
     """Money is at its expected value. Without a plan, only the blocks' headers are given."""
     blocks = []
-    for name, node in compiled.declarations.blocks.items():
+    for name, node in compiled.symbols.blocks.items():
         header = {place.role: place.binder.name.text for place in node.places}
         block: dict[str, Any] = {"name": name, "kind": node.kind, "header": header}
         if columns:

@@ -11,7 +11,7 @@ from pathlib import Path
 from pdpdsl.base.files import write_together
 from pdpdsl.output.results.document import Document
 from pdpdsl.output.results.names import Names
-from pdpdsl.output.results.tables import Cell, Table, overview_tables, summary_table, variable_tables
+from pdpdsl.output.results.tables import Cell, ResultTable, overview_tables, summary_table, variable_tables
 
 SUMMARY = "0-summary.csv"
 RECORD = ".pdpdsl-files.json"  # the files that we wrote, each with its digest
@@ -48,7 +48,7 @@ def write_folder(document: Document, folder: Path) -> None:
     write_together(((folder / name, content) for name, content in contents.items()), stale)
 
 
-def _files(document: Document, others: list[str]) -> dict[str, Table]:
+def _files(document: Document, others: list[str]) -> dict[str, ResultTable]:
     """The overview is numbered, so that it is listed first and no variable can have one of its names."""
     overview = enumerate(overview_tables(document), start=1)
     wanted = {f"{number}-{table.name.replace(' ', '-')}": table for number, table in overview if table.rows}
@@ -72,7 +72,7 @@ def _digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def csv_text(table: Table) -> str:
+def csv_text(table: ResultTable) -> str:
     text = io.StringIO()
     text.write("\ufeff")  # without the mark, Excel misreads accents
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)

@@ -16,7 +16,7 @@ from pdpdsl.ir.program import Program
 from pdpdsl.output.results.assumptions import conversions
 from pdpdsl.output.results.blocks import block_totals
 from pdpdsl.output.results.document import finite
-from pdpdsl.output.results.result import Column, Goal, Objective, Outcome, Result, Run
+from pdpdsl.output.results.result import Column, GoalResult, ObjectiveResult, Outcome, Result, SolverRun
 from pdpdsl.solver.core.problem import Progress, Solution
 from pdpdsl.solver.core.rounding import SMALL, rounded
 from pdpdsl.solver.multiobjective.compromise import GoalOutcome
@@ -40,7 +40,7 @@ class Solved:
 def gather(compiled: Compiled, settings: SolverSettings, solved: Solved) -> Result:
     program, solution, plan = compiled.program, solved.solution, solved.solution.plan
     numbers = map(finite, (solution.value, solution.bound, solution.gap))
-    run = Run(
+    run = SolverRun(
         solution.driver,
         settings.seed,
         solution.seconds,
@@ -72,7 +72,7 @@ def gather(compiled: Compiled, settings: SolverSettings, solved: Solved) -> Resu
     }
     return Result(
         solution.status.value,
-        Objective(solved.objective, sense_of(solved.maximize), *numbers),
+        ObjectiveResult(solved.objective, sense_of(solved.maximize), *numbers),
         None if plan is None else outcome_of(program, plan),
         tuple(map(_goal, solved.goals)),
         run,
@@ -94,11 +94,11 @@ def outcome_of(program: Program, plan: Floats) -> Outcome:
     return Outcome(*(float(point[0]) + 0.0 for point in (low, values.likely(), high, values.expected())))
 
 
-def _goal(goal: GoalOutcome) -> Goal:
+def _goal(goal: GoalOutcome) -> GoalResult:
     numbers = (float(number) + 0.0 for number in (goal.value, goal.best, goal.worst, goal.membership))
     value, best, worst, membership = numbers
     proved = bool(goal.best_proved), bool(goal.worst_proved)
-    return Goal(goal.name, sense_of(goal.maximize), value, best, worst, membership, *proved)
+    return GoalResult(goal.name, sense_of(goal.maximize), value, best, worst, membership, *proved)
 
 
 def _plain(settings: dict[str, Any]) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from pdpdsl.base.diagnostics import Span, SpecError, fault
 from pdpdsl.base.files import decode, read_bytes, span_at
-from pdpdsl.output.results import shape
+from pdpdsl.output.results import saved_schema
 from pdpdsl.output.results.document import FORMAT, Document
 
 RESULT_BYTES = 1_000_000_000
@@ -28,11 +28,17 @@ def read_saved(path: Path) -> Document:
     if not isinstance(saved, dict) or not ("format" in saved or is_sweep(saved)):
         raise _refusal(path, "this JSON is not a result of pdpdsl")
     if not is_sweep(saved):
-        _check(shape.SavedResult, saved, path)
+        _check(saved_schema.SavedResult, saved, path)
         return saved
-    _check(shape.SavedSweep, saved, path)
+    _check(saved_schema.SavedSweep, saved, path)
     for number, run in enumerate(saved["runs"]):
-        _check(shape.FailedRun if run["status"] == "error" else shape.SavedResult, run, path, "runs", number)
+        _check(
+            saved_schema.FailedRun if run["status"] == "error" else saved_schema.SavedResult,
+            run,
+            path,
+            "runs",
+            number,
+        )
     return saved
 
 
@@ -54,7 +60,7 @@ def _parsed(path: Path) -> Any:
         raise _refusal(path, "this JSON is not a result of pdpdsl") from None
 
 
-def _check(part: type[shape.Part], saved: Document, path: Path, *within: str | int) -> None:
+def _check(part: type[saved_schema.SavedPart], saved: Document, path: Path, *within: str | int) -> None:
     version = saved.get("format")
     if isinstance(version, int) and version > FORMAT:
         message = f"this result is in format {version}, and this version of pdpdsl reads format {FORMAT}"

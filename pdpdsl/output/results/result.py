@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Objective:
+class ObjectiveResult:
     name: str
     sense: str  # minimize or maximize
     value: float | None
@@ -39,7 +39,7 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Goal:
+class GoalResult:
     name: str
     sense: str
     value: float
@@ -51,7 +51,7 @@ class Goal:
 
 
 @dataclass(frozen=True)
-class Run:
+class SolverRun:
     driver: str
     seed: int
     seconds: float
@@ -80,10 +80,10 @@ class Result:
     """A solve's status and plan. `result[name]` and `table(name)` read one variable or `let`."""
 
     status: str
-    objective: Objective
+    objective: ObjectiveResult
     outcome: Outcome | None
-    goals: tuple[Goal, ...]
-    solver: Run
+    goals: tuple[GoalResult, ...]
+    solver: SolverRun
     diagnostics: tuple[Diagnostic, ...]  # warnings, and why there is no plan
     _columns: Mapping[str, Column] = field(default_factory=dict)
     _sections: Mapping[str, Any] = field(default_factory=dict)  # the other keys of the JSON

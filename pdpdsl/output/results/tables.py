@@ -14,13 +14,13 @@ WORTH = "worth of a unit (routes fixed)"
 
 
 @dataclass(frozen=True)
-class Table:
+class ResultTable:
     name: str
     header: Sequence[str]
     rows: Sequence[Row]
 
 
-def summary_table(document: Document, contents: Iterable[Row]) -> Table:
+def summary_table(document: Document, contents: Iterable[Row]) -> ResultTable:
     """The headline, and then `contents`: where each of the other tables is."""
     objective, outcome, model = document["objective"], document["outcome"] or {}, document["model"]
     rows: list[Row] = [
@@ -34,16 +34,18 @@ def summary_table(document: Document, contents: Iterable[Row]) -> Table:
         *((key, document["solver"][key]) for key in ("driver", "seconds")),
         *((found["severity"], found["message"]) for found in document["diagnostics"]),
     ]
-    return Table("summary", ("name", "value"), [*(row for row in rows if row[1] is not None), *contents])
+    return ResultTable(
+        "summary", ("name", "value"), [*(row for row in rows if row[1] is not None), *contents]
+    )
 
 
-def overview_tables(document: Document) -> list[Table]:
+def overview_tables(document: Document) -> list[ResultTable]:
     """Always the same tables in the same order. Those that do not apply have no rows."""
     makers = (_blocks, _totals, _goals, _bottlenecks, _settings, _limits, _progress, _messages)
     return [make(document) for make in makers]
 
 
-def variable_tables(document: Document) -> list[Table]:
+def variable_tables(document: Document) -> list[ResultTable]:
     """One for each variable or `let` that has indices, even if it is all zero."""
     headers = {name: (*document["model"]["indices"][name], "value") for name in document["variables"]}
     return [_picked(name, keys, document["variables"][name]) for name, keys in headers.items() if keys[1:]]
@@ -53,11 +55,11 @@ def labels_text(row: Mapping[str, Any]) -> str:
     return ", ".join(f"{index} {label}" for index, label in row.items() if index != "value")
 
 
-def _picked(name: str, keys: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> Table:
-    return Table(name, keys, list(map(itemgetter(*keys), rows)))
+def _picked(name: str, keys: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> ResultTable:
+    return ResultTable(name, keys, list(map(itemgetter(*keys), rows)))
 
 
-def _blocks(document: Document) -> Table:
+def _blocks(document: Document) -> ResultTable:
     rows = [
         (
             block["name"],
@@ -71,35 +73,37 @@ def _blocks(document: Document) -> Table:
         for block in document["blocks"]
         if document["outcome"]
     ]
-    return Table("blocks", ("block", "kind", "cost", "revenue", "units", "sites used", "sites"), rows)
+    return ResultTable("blocks", ("block", "kind", "cost", "revenue", "units", "sites used", "sites"), rows)
 
 
-def _totals(document: Document) -> Table:
+def _totals(document: Document) -> ResultTable:
     rows = [
         (name, entries[0]["value"] if entries else 0)
         for name, entries in document["variables"].items()
         if not document["model"]["indices"][name]
     ]
-    return Table("totals", ("name", "value"), rows)
+    return ResultTable("totals", ("name", "value"), rows)
 
 
-def _goals(document: Document) -> Table:
+def _goals(document: Document) -> ResultTable:
     numbers = itemgetter("name", "sense", "value", "best", "worst", "membership")
     rows = [
         (*numbers(goal), *("yes" if goal[key] else "no" for key in ("best_proved", "worst_proved")))
         for goal in document["goals"]
     ]
     header = ("goal", "sense", "value", "best", "worst", "membership", "best proved", "worst proved")
-    return Table("goals", header, rows)
+    return ResultTable("goals", header, rows)
 
 
-def _bottlenecks(document: Document) -> Table:
+def _bottlenecks(document: Document) -> ResultTable:
     details = itemgetter("side", "used", "limit", "share", "worth", "file", "line")
     rows = [(one["name"], labels_text(one["labels"]), *details(one)) for one in document["bottlenecks"]]
-    return Table("bottlenecks", ("name", "at", "side", "used", "limit", "share", WORTH, "file", "line"), rows)
+    return ResultTable(
+        "bottlenecks", ("name", "at", "side", "used", "limit", "share", WORTH, "file", "line"), rows
+    )
 
 
-def _settings(document: Document) -> Table:
+def _settings(document: Document) -> ResultTable:
     def rows() -> Iterator[Row]:
         solved_with = document["solved_with"]
         yield "scenario", solved_with["scenario"]
@@ -107,23 +111,23 @@ def _settings(document: Document) -> Table:
         for group in ("uncertainty", "solver"):
             yield from ((f"{group}.{name}", value) for name, value in solved_with[group].items())
 
-    return Table("settings", ("setting", "value"), [row for row in rows() if row[1] is not None])
+    return ResultTable("settings", ("setting", "value"), [row for row in rows() if row[1] is not None])
 
 
-def _limits(document: Document) -> Table:
+def _limits(document: Document) -> ResultTable:
     rows = [
         (one["name"], labels_text(row), one["kind"], one["rule"], row["value"], one["file"], one["line"])
         for one in document["conversions"]
         for row in one["rows"]
     ]
-    return Table("uncertain limits", ("name", "at", "side", "rule", "value", "file", "line"), rows)
+    return ResultTable("uncertain limits", ("name", "at", "side", "rule", "value", "file", "line"), rows)
 
 
-def _progress(document: Document) -> Table:
+def _progress(document: Document) -> ResultTable:
     return _picked("progress", ("seconds", "value", "bound", "stage"), document["progress"])
 
 
-def _messages(document: Document) -> Table:
+def _messages(document: Document) -> ResultTable:
     return _picked(
         "messages", ("severity", "code", "message", "hint", "file", "line"), document["diagnostics"]
     )

@@ -10,7 +10,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from pdpdsl.output.results.document import Document
 from pdpdsl.output.results.names import Names
-from pdpdsl.output.results.tables import Table, overview_tables, summary_table, variable_tables
+from pdpdsl.output.results.tables import ResultTable, overview_tables, summary_table, variable_tables
 
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header
 SHEET_NAME_LENGTH = 31
@@ -38,13 +38,13 @@ def workbook_of(document: Document) -> bytes:
     return saved.getvalue()
 
 
-def _parts(table: Table) -> Iterator[Table]:
+def _parts(table: ResultTable) -> Iterator[ResultTable]:
     """A table too long for one sheet goes on in the next."""
     for start in range(0, len(table.rows) or 1, SHEET_ROWS):
         yield replace(table, rows=table.rows[start : start + SHEET_ROWS])
 
 
-def _fill(sheet: Worksheet, table: Table, styles: dict[str, Format]) -> None:
+def _fill(sheet: Worksheet, table: ResultTable, styles: dict[str, Format]) -> None:
     for column, cells in enumerate(zip(table.header, *table.rows[:ROWS_MEASURED], strict=True)):
         longest = max(len(cell) if isinstance(cell, str) else 12 for cell in cells)
         sheet.set_column(column, column, min(longest + 4, WIDEST_COLUMN))

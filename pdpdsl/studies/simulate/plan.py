@@ -25,17 +25,17 @@ SOLVE_AGAIN = "give the spec that it was solved from or, if that has changed sin
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class SavedPlan:
     compiled: Compiled
     values: Floats  # for each column; 0 for the compiler's own, which no sampled rule has
     warnings: tuple[Diagnostic, ...]
 
 
-class _Misfit(Exception):
+class _PlanMismatch(Exception):
     pass
 
 
-def load_plan(spec: Path, saved: Path) -> Plan:
+def load_plan(spec: Path, saved: Path) -> SavedPlan:
     result, whole_file = read_result(saved), Span(str(saved))
     if result["objective"]["value"] is None:
         raise fault("wrong-plan", f"this result has no plan: its status is `{result['status']}`", whole_file)
@@ -43,20 +43,20 @@ def load_plan(spec: Path, saved: Path) -> Plan:
         compiled = _compiled(spec, result["solved_with"])
         values = _values(compiled.program, result)
         _check_rules(compiled.program, values)
-    except _Misfit as misfit:
+    except _PlanMismatch as misfit:
         message = f"this plan does not belong to `{spec}`: {misfit}"
         raise fault("wrong-plan", message, whole_file, SOLVE_AGAIN) from None
 
     objective = compiled.program.objectives[0]
     now, then = float(objective.linear.at(values).expected()[0]), result["outcome"]["expected"]
     if math.isclose(now, then, rel_tol=1e-6, abs_tol=1e-4):
-        return Plan(compiled, values, ())
+        return SavedPlan(compiled, values, ())
     message = (
         f"`{spec}` has changed since this plan was made: the plan still keeps its rules, "
         f"but its expected `{objective.name}` is now {amount(now)}, and was {amount(then)}"
     )
     warning = Diagnostic("outdated-plan", message, whole_file, "a new solve may find a better one", "warning")
-    return Plan(compiled, values, (warning,))
+    return SavedPlan(compiled, values, (warning,))
 
 
 def _compiled(spec: Path, solved_with: dict[str, Any]) -> Compiled:
@@ -70,7 +70,7 @@ def _compiled(spec: Path, solved_with: dict[str, Any]) -> Compiled:
         if not is_usage_error(error):
             raise
         first = next(found for found in error.diagnostics if found.severity == "error")
-        raise _Misfit(
+        raise _PlanMismatch(
             f"it was solved with `{first.file} {first.span.excerpt}`, but {first.message}"
         ) from None
 
@@ -80,20 +80,20 @@ def _values(program: Program, result: Document) -> Floats:
     for name, rows in result["variables"].items():
         # A `let` that has gone does not change the plan, and results do not tell one from a `var`.
         if rows and "." in name and name not in shown and name not in program.expressions:
-            raise _Misfit(f"the spec has no `{name}`")
+            raise _PlanMismatch(f"the spec has no `{name}`")
     values = np.zeros(program.column_count)
     for name, variable in shown.items():
         if name not in result["variables"]:
-            raise _Misfit(f"it has no `{name}`")
+            raise _PlanMismatch(f"it has no `{name}`")
         if set(result["model"]["indices"][name]) != set(variable.frame.names):
-            raise _Misfit(f"its `{name}` has other indices")
+            raise _PlanMismatch(f"its `{name}` has other indices")
         rows = result["variables"][name]
         frame = _frame(variable, rows)
         columns, numbers = variable.columns_at(frame), np.array(list(map(itemgetter("value"), rows)), float)
         if (row := first_true(columns < 0)) is not None:
-            raise _Misfit(f"the spec has no `{name}`{frame.describe(row)}")
+            raise _PlanMismatch(f"the spec has no `{name}`{frame.describe(row)}")
         if (row := first_true(~_fits(variable, numbers))) is not None:
-            raise _Misfit(f"`{name}`{frame.describe(row)} cannot be {number_text(numbers[row])}")
+            raise _PlanMismatch(f"`{name}`{frame.describe(row)} cannot be {number_text(numbers[row])}")
         values[columns] = numbers
     return values
 
@@ -104,7 +104,7 @@ def _frame(variable: Variable, rows: list[dict[str, Any]]) -> Frame:
         labels = list(map(itemgetter(index.name), rows))
         columns.append(pd.Index(index.set.labels).get_indexer(labels).astype(np.int64))
         if (row := first_true(columns[-1] < 0)) is not None:
-            raise _Misfit(f"`{labels[row]}` is not in the spec's `{index.set.name}`")
+            raise _PlanMismatch(f"`{labels[row]}` is not in the spec's `{index.set.name}`")
     return Frame(variable.frame.indices, tuple(columns), len(rows))
 
 
@@ -122,4 +122,4 @@ def _check_rules(program: Program, values: Floats) -> None:
     for rule in program.rules:
         unknown = marked(rule.left.rows[is_hidden[rule.left.columns]], rule.frame.size)
         if (row := first_true(broken_rows(rule, values, program.settings) & ~unknown)) is not None:
-            raise _Misfit(f"it breaks `{rule.name}`{rule.frame.describe(row)} ({rule.span})")
+            raise _PlanMismatch(f"it breaks `{rule.name}`{rule.frame.describe(row)} ({rule.span})")

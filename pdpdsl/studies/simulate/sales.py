@@ -11,8 +11,8 @@ from pdpdsl.ir.program import Limit, Program
 from pdpdsl.ir.uncertainty.limits import Side
 from pdpdsl.ir.uncertainty.sampling import Chances, Sampler
 from pdpdsl.ir.uncertainty.values import Values
+from pdpdsl.studies.simulate.constraints import Tally, as_planned
 from pdpdsl.studies.simulate.slack import leeway
-from pdpdsl.studies.simulate.trials import Tally, as_planned
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,7 @@ class Market:
 
 def markets_of(compiled: Compiled, plan: Floats, sampler: Sampler) -> Iterator[Market]:
     program = compiled.program
-    for name, block in compiled.declarations.blocks.items():
+    for name, block in compiled.symbols.blocks.items():
         limits = program.limits_named(f"{name}.quantity") + program.limits_named(f"{name}.min_fill")
         if block.kind == "demand" and not all(limit.written.is_crisp for limit in limits):
             yield Market(name, program, plan, sampler)

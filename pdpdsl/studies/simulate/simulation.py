@@ -11,10 +11,10 @@ from pdpdsl.base.diagnostics.formats import as_json
 from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.ir.uncertainty.sampling import Sampler
 from pdpdsl.output.results.document import Document
+from pdpdsl.studies.simulate.constraints import Tally, sampled_constraints
 from pdpdsl.studies.simulate.outcomes import Outcomes
-from pdpdsl.studies.simulate.plan import Plan
+from pdpdsl.studies.simulate.plan import SavedPlan
 from pdpdsl.studies.simulate.sales import Market, markets_of
-from pdpdsl.studies.simulate.trials import Tally, trials_of
 
 FORMAT = 1
 CONFIDENCE = 0.95
@@ -36,11 +36,11 @@ _Z = float(ndtri((1 + CONFIDENCE) / 2))
 
 
 def simulate_plan(
-    plan: Plan, samples: int, seed: int, draws_fuzzy: bool, watcher: Callable[[int], None] | None = None
+    plan: SavedPlan, samples: int, seed: int, draws_fuzzy: bool, watcher: Callable[[int], None] | None = None
 ) -> Document:
     """`watcher` hears how many samples are done."""
     compiled, sampler = plan.compiled, Sampler(draws_fuzzy)
-    trials = list(trials_of(compiled, plan.values, sampler))
+    trials = list(sampled_constraints(compiled, plan.values, sampler))
     markets = list(markets_of(compiled, plan.values, sampler))
     outcomes = Outcomes(compiled.program.objectives[0].linear, plan.values, markets, sampler)
 

@@ -12,8 +12,8 @@ from typing import Any
 
 from pdpdsl.api.options import OptionError
 from pdpdsl.compiler.source import SpecSource
-from pdpdsl.studies.sweep.ended import Ended, broke_down
-from pdpdsl.studies.sweep.runs import Run
+from pdpdsl.studies.sweep.run_result import RunResult, broke_down
+from pdpdsl.studies.sweep.runs import SweepRun
 from pdpdsl.studies.sweep.worker import Worker
 
 CONNECT_SECONDS = 10
@@ -21,8 +21,8 @@ POLL_SECONDS = 0.2
 
 
 def solve_on_cluster(
-    source: SpecSource, runs: Sequence[Run], cores: int, address: str, tell: Callable[[str], None]
-) -> Generator[tuple[Run, Ended]]:
+    source: SpecSource, runs: Sequence[SweepRun], cores: int, address: str, tell: Callable[[str], None]
+) -> Generator[tuple[SweepRun, RunResult]]:
     """Each run as it ends. Dask gives those of a worker that dies to another."""
     with _connect(address) as client:
         from distributed import as_completed
@@ -40,7 +40,7 @@ def solve_on_cluster(
             raise OptionError(f"the scheduler at `{address}` was lost, or cancelled the runs") from None
 
 
-def _submitted(client: Any, source: SpecSource, runs: Sequence[Run], cores: int) -> dict[Any, Run]:
+def _submitted(client: Any, source: SpecSource, runs: Sequence[SweepRun], cores: int) -> dict[Any, SweepRun]:
     # A task, and not scattered data, which would be lost with the worker that holds it.
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")
@@ -49,11 +49,11 @@ def _submitted(client: Any, source: SpecSource, runs: Sequence[Run], cores: int)
     return {client.submit(_solve, inputs, pickle.dumps(run), cores, wanted, pure=False): run for run in runs}
 
 
-def _ended(future: Any, spec: Path) -> Ended:
+def _ended(future: Any, spec: Path) -> RunResult:
     from distributed import KilledWorker
 
     if future.status != "error":
-        ended: Ended = pickle.loads(future.result())
+        ended: RunResult = pickle.loads(future.result())
         return ended
     error = future.exception()
     if isinstance(error, KilledWorker):

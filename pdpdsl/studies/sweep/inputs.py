@@ -11,10 +11,10 @@ from pdpdsl.base.files import read_bytes
 from pdpdsl.compiler.inputs import table_files
 from pdpdsl.compiler.source import SpecSource
 from pdpdsl.frontend.tables.limits import FILE_BYTES
-from pdpdsl.studies.sweep.runs import Run
+from pdpdsl.studies.sweep.runs import SweepRun
 
 
-def with_tables(source: SpecSource, runs: Iterable[Run]) -> SpecSource:
+def with_tables(source: SpecSource, runs: Iterable[SweepRun]) -> SpecSource:
     """A table that cannot be read fails only the runs that need it."""
     tables: dict[Path, bytes | SpecError] = {}
     for path, named_at in table_files(source, (line for run in runs for line in run.changes.lines)).items():

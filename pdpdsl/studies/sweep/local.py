@@ -4,17 +4,19 @@ from collections.abc import Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 
 from pdpdsl.compiler.source import SpecSource
-from pdpdsl.studies.sweep.ended import Ended
-from pdpdsl.studies.sweep.runs import Run
+from pdpdsl.studies.sweep.run_result import RunResult
+from pdpdsl.studies.sweep.runs import SweepRun
 from pdpdsl.studies.sweep.worker import Worker
 
 
-def solve_locally(source: SpecSource, runs: Sequence[Run], cores: int) -> Generator[tuple[Run, Ended]]:
+def solve_locally(
+    source: SpecSource, runs: Sequence[SweepRun], cores: int
+) -> Generator[tuple[SweepRun, RunResult]]:
     """Each run as it ends. A run has one core, or more if there are fewer runs than cores."""
     at_once = 1 if runs[0].varies_workers else min(cores, len(runs))
     waiting = list(reversed(runs))
     workers: list[Worker] = []
-    running: dict[Future[Ended], tuple[Run, Worker]] = {}
+    running: dict[Future[RunResult], tuple[SweepRun, Worker]] = {}
     threads = ThreadPoolExecutor(at_once)
 
     def start_next(worker: Worker | None = None) -> None:

@@ -20,7 +20,7 @@ _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 
 @dataclass(frozen=True)
-class Run:
+class SweepRun:
     varied: tuple[tuple[str, str], ...]  # each name and its value, as typed
     changes: Changes
     flags: tuple[tuple[str, object], ...]  # for the solver
@@ -39,7 +39,7 @@ class Run:
 
 def runs_of(
     source: SpecSource, variations: Sequence[str], changes: Changes, flags: Mapping[str, object]
-) -> list[Run]:
+) -> list[SweepRun]:
     """Every combination, with the last name changing fastest. What is varied overrides a flag."""
     scenarios: dict[str, str | None] = {f"({BASE})" if BASE in source.scenarios else BASE: None}
     scenarios |= {name: name for name in source.scenarios}
@@ -61,7 +61,7 @@ def runs_of(
         varied = tuple(chosen.items())
         scenario = scenarios[chosen.pop(SCENARIO)] if by_scenario else changes.scenario
         lines = (f"{name}={text}" for name, text in chosen.items())
-        runs.append(Run(varied, Changes(scenario, (*changes.lines, *lines)), kept))
+        runs.append(SweepRun(varied, Changes(scenario, (*changes.lines, *lines)), kept))
     return runs
 
 

@@ -13,8 +13,8 @@ from platformdirs import user_cache_path
 
 from pdpdsl.base.diagnostics import Diagnostic, Span
 from pdpdsl.base.files import write_text
-from pdpdsl.studies.sweep.ended import Ended
-from pdpdsl.studies.sweep.runs import Run
+from pdpdsl.studies.sweep.run_result import RunResult
+from pdpdsl.studies.sweep.runs import SweepRun
 
 KEPT_SECONDS = 30 * 24 * 3600
 
@@ -26,19 +26,19 @@ class SavedRuns:
         self.folder = user_cache_path("pdpdsl") / "sweeps"
         self._inputs = fingerprint, version("pdpdsl")
 
-    def load(self, run: Run) -> Ended | None:
+    def load(self, run: SweepRun) -> RunResult | None:
         try:
             document, diagnostics = json.loads(self._path(run).read_bytes())
             found = (Diagnostic(**one | {"span": Span(**one["span"])}) for one in diagnostics)
-            return Ended(document, tuple(found))
+            return RunResult(document, tuple(found))
         except (OSError, ValueError, TypeError, KeyError):
             return None
 
-    def save(self, run: Run, ended: Ended) -> None:
+    def save(self, run: SweepRun, ended: RunResult) -> None:
         self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         write_text(self._path(run), json.dumps([ended.document, list(map(asdict, ended.diagnostics))]))
 
-    def forget(self, runs: Iterable[Run]) -> None:
+    def forget(self, runs: Iterable[SweepRun]) -> None:
         """These runs, and those of sweeps that nobody came back to."""
         with suppress(OSError):
             for run in runs:
@@ -47,6 +47,6 @@ class SavedRuns:
                 if path.stat().st_mtime < time.time() - KEPT_SECONDS:
                     path.unlink()
 
-    def _path(self, run: Run) -> Path:
+    def _path(self, run: SweepRun) -> Path:
         key = ascii((self._inputs, run.changes, run.flags))
         return self.folder / f"{hashlib.sha256(key.encode()).hexdigest()}.json"

@@ -9,15 +9,15 @@ from pdpdsl.output.results.document import Document
 from pdpdsl.output.results.text import amount
 from pdpdsl.solver.runtime.threads import cores
 from pdpdsl.studies.sweep.cluster import solve_on_cluster
-from pdpdsl.studies.sweep.ended import Ended, cause_of
 from pdpdsl.studies.sweep.inputs import fingerprint, with_tables
 from pdpdsl.studies.sweep.local import solve_locally
-from pdpdsl.studies.sweep.runs import Run
+from pdpdsl.studies.sweep.run_result import RunResult, cause_of
+from pdpdsl.studies.sweep.runs import SweepRun
 from pdpdsl.studies.sweep.saved import SavedRuns
 
 
 class Sweep:
-    def __init__(self, source: SpecSource, runs: Sequence[Run], tell: Callable[[str], None]) -> None:
+    def __init__(self, source: SpecSource, runs: Sequence[SweepRun], tell: Callable[[str], None]) -> None:
         """`tell` hears of the progress, a line at a time."""
         self._source, self._runs, self._tell = with_tables(source, runs), runs, tell
         self.tables = tuple(self._source.frames)
@@ -50,7 +50,7 @@ class Sweep:
         if not any(ended.may_go_better for ended in self._done.values()):
             self._saved.forget(self._distinct)
 
-    def _keep(self, run: Run, ended: Ended) -> None:
+    def _keep(self, run: SweepRun, ended: RunResult) -> None:
         self._done[run] = ended
         if self._can_save and not ended.may_go_better:
             try:

@@ -2,9 +2,9 @@
 
 from pdpdsl.base.diagnostics.wording import printable
 from pdpdsl.output.results.document import Document, routes_opened
-from pdpdsl.output.results.tables import Cell, Table
+from pdpdsl.output.results.tables import Cell, ResultTable
 from pdpdsl.output.results.text import aligned, amount
-from pdpdsl.studies.sweep.ended import cause_of
+from pdpdsl.studies.sweep.run_result import cause_of
 
 POINTS = ("low", "likely", "high")
 FIGURES = (
@@ -21,9 +21,9 @@ FIGURES = (
 )
 
 
-def table_of(sweep: Document) -> Table:
+def table_of(sweep: Document) -> ResultTable:
     rows = [(*run["settings"].values(), *map(_figures(run).get, FIGURES)) for run in sweep["runs"]]
-    return Table("sweep", (*sweep["runs"][0]["settings"], *FIGURES), rows)
+    return ResultTable("sweep", (*sweep["runs"][0]["settings"], *FIGURES), rows)
 
 
 def summary_of(sweep: Document) -> str:

@@ -13,10 +13,10 @@ from pdpdsl.base.diagnostics import SpecError
 from pdpdsl.compiler.source import SpecSource
 from pdpdsl.solver.runtime.processes import private_output, send, start_python
 from pdpdsl.solver.runtime.threads import in_background
-from pdpdsl.studies.sweep.ended import Ended, broke_down, refused
-from pdpdsl.studies.sweep.runs import Run
+from pdpdsl.studies.sweep.run_result import RunResult, broke_down, refused
+from pdpdsl.studies.sweep.runs import SweepRun
 
-Task = tuple[SpecSource, Run, int]  # with the most cores that it may use
+Task = tuple[SpecSource, SweepRun, int]  # with the most cores that it may use
 
 
 class Worker:
@@ -27,11 +27,11 @@ class Worker:
     def is_alive(self) -> bool:
         return self._child.poll() is None
 
-    def solve(self, source: SpecSource, run: Run, cores: int) -> Ended:
+    def solve(self, source: SpecSource, run: SweepRun, cores: int) -> RunResult:
         assert self._child.stdin is not None and self._child.stdout is not None
         try:
             send(self._child.stdin, (source, run, cores))
-            ended: Ended = pickle.load(self._child.stdout)
+            ended: RunResult = pickle.load(self._child.stdout)
         except (EOFError, OSError, pickle.UnpicklingError):
             self.end()
             return broke_down(source.path, "its process died, perhaps for lack of memory")
@@ -68,7 +68,7 @@ def serve() -> None:
         os._exit(1)
 
 
-def _solved(source: SpecSource, run: Run, cores: int) -> Ended:
+def _solved(source: SpecSource, run: SweepRun, cores: int) -> RunResult:
     from pdpdsl.compiler.pipeline import compile_source
     from pdpdsl.planning.planner import plan
 
@@ -78,7 +78,7 @@ def _solved(source: SpecSource, run: Run, cores: int) -> Ended:
         if not run.varies_workers:
             settings = replace(settings, workers=min(settings.workers or cores, cores))
         result = plan(compiled, settings)
-        return Ended(result.to_dict(), result.diagnostics)
+        return RunResult(result.to_dict(), result.diagnostics)
     except SpecError as error:
         return refused(error.diagnostics)
     except Exception as error:

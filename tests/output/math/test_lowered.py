@@ -232,7 +232,7 @@ def test_every_rule_of_every_example_has_a_formula_in_known_words(everything, ex
     paths = [*examples.glob("*/*.pdp"), *examples.glob("*/*.yaml"), *models.glob("*/model.pdp")]
     for compiled in [everything, *map(compiled_from, paths)]:
         entries = entries_of(compiled)
-        for name in {rule.name for rule, _ in rows_in_force(compiled)} - set(compiled.declarations.values):
+        for name in {rule.name for rule, _ in rows_in_force(compiled)} - set(compiled.symbols.values):
             assert entries[name].note and entries[name].formulas, name
             nodes = [node for formula in entries[name].formulas for node in tree.walk(formula.node)]
             assert glossary.UNNAMED not in {getattr(node, "member", None) for node in nodes}, name

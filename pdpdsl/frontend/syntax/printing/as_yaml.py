@@ -9,7 +9,7 @@ from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax.lexicon import NAMED, PLAIN_RANGE, is_bare
 from pdpdsl.frontend.syntax.printing import formulas
 from pdpdsl.frontend.syntax.printing.comments import Commented
-from pdpdsl.frontend.syntax.printing.page import Page, Shape
+from pdpdsl.frontend.syntax.printing.page import BracketLayout, Page
 
 _PLAIN = re.compile(r"(?:[\w(]|[-.]\S)(?:(?!: | #)[^\t])*(?<![: ])")
 _FLOW_SIGNS = re.compile(r"[][{},:?]")
@@ -25,7 +25,7 @@ class _Item:
 @dataclass(frozen=True)
 class _Group:
     brackets: str
-    shape: Shape
+    shape: BracketLayout
     items: tuple[_Item, ...]
 
 
@@ -102,7 +102,7 @@ def _value(node: tree.Node) -> _Group | tree.Node:
 
 def _group(brackets: str, whole: tree.Node, items: Iterable[_Item]) -> _Group:
     held = tuple(items)
-    return _Group(brackets, Shape.of(whole, (item.node for item in held)), held)
+    return _Group(brackets, BracketLayout.of(whole, (item.node for item in held)), held)
 
 
 def _scalar(text: str) -> str:

@@ -6,7 +6,7 @@ from enum import IntEnum, auto
 
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax.lexicon import WORD
-from pdpdsl.frontend.syntax.printing.page import Page, Shape
+from pdpdsl.frontend.syntax.printing.page import BracketLayout, Page
 
 
 class Binding(IntEnum):
@@ -180,4 +180,4 @@ def _write_items(
         write_expression(page, items[index], level, needed)
 
     comma = not any(isinstance(item, tree.Generator) for item in items)
-    page.bracketed(brackets, Shape.of(whole, items), write, comma)
+    page.bracketed(brackets, BracketLayout.of(whole, items), write, comma)

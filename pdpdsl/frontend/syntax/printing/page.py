@@ -16,7 +16,7 @@ _YAML_KEYWORD = re.compile(r"\w+: *(#.*)?")
 
 
 @dataclass(frozen=True)
-class Shape:
+class BracketLayout:
     """How the author laid out some items in brackets."""
 
     span: Span
@@ -24,7 +24,7 @@ class Shape:
     is_indented: bool  # in YAML's way, without the brackets
 
     @classmethod
-    def of(cls, whole: tree.Node, items: Iterable[tree.Node]) -> "Shape":
+    def of(cls, whole: tree.Node, items: Iterable[tree.Node]) -> "BracketLayout":
         span = whole.span
         has_bracket = span.excerpt[span.column - 1 : span.column] in ("[", "{")
         is_indented = isinstance(whole, tree.Sequence | tree.Mapping) and not has_bracket
@@ -100,7 +100,9 @@ class Page:
         self._break(level, blank=False)
         self.write(bracket)
 
-    def bracketed(self, brackets: str, shape: Shape, write: Callable[[int, int], None], comma: bool) -> None:
+    def bracketed(
+        self, brackets: str, shape: BracketLayout, write: Callable[[int, int], None], comma: bool
+    ) -> None:
         """`write` gets each item's index, and the level for its further lines."""
         level = self.level
         is_open = self._source is not None and shape.is_open

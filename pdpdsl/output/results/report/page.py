@@ -7,7 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from plotly.offline import get_plotlyjs
 
 from pdpdsl.base.diagnostics import counted, number_text
-from pdpdsl.output.results.tables import Table
+from pdpdsl.output.results.tables import ResultTable
 from pdpdsl.output.results.text import amount
 
 MOST_ROWS = 20_000
@@ -34,6 +34,6 @@ def render(template: str, data: dict[str, Any], **context: Any) -> str:
     return page.render(data=data, plotly=get_plotlyjs(), **context)
 
 
-def table_data(table: Table, most_rows: int | None = MOST_ROWS) -> dict[str, Any]:
+def table_data(table: ResultTable, most_rows: int | None = MOST_ROWS) -> dict[str, Any]:
     rows = table.rows[:most_rows]
     return {"name": table.name, "header": table.header, "rows": rows, "leftOut": len(table.rows) - len(rows)}

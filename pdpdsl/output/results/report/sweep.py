@@ -6,7 +6,7 @@ from typing import Any
 from pdpdsl.output.results.document import Document, routes_opened
 from pdpdsl.output.results.report.figures import Figure, is_fuzzy
 from pdpdsl.output.results.report.page import render, table_data
-from pdpdsl.output.results.tables import Cell, Row, Table, labels_text
+from pdpdsl.output.results.tables import Cell, ResultTable, Row, labels_text
 from pdpdsl.output.results.text import amount
 
 Measures = dict[str, list[float | None]]
@@ -104,7 +104,7 @@ def _figures(runs: Sequence[Document], measures: Measures) -> list[Figure]:
     return figures
 
 
-def _runs_table(runs: Sequence[Document], names: list[str], measures: Measures) -> Table:
+def _runs_table(runs: Sequence[Document], names: list[str], measures: Measures) -> ResultTable:
     # A column sorts as numbers only if it has nothing else.
     wordy = {name for run in runs for name, value in run["settings"].items() if isinstance(value, str)}
     rows = [
@@ -120,10 +120,10 @@ def _runs_table(runs: Sequence[Document], names: list[str], measures: Measures) 
         )
         for number, run in enumerate(runs)
     ]
-    return Table("runs", ("run", *names, "status", *measures, "gap"), rows)
+    return ResultTable("runs", ("run", *names, "status", *measures, "gap"), rows)
 
 
-def _changing_routes(planned: Sequence[Document]) -> Table:
+def _changing_routes(planned: Sequence[Document]) -> ResultTable:
     """Those that are open in some of the plans, and not in all."""
     opened = [
         dict.fromkeys(
@@ -137,4 +137,4 @@ def _changing_routes(planned: Sequence[Document]) -> Table:
         for route in sorted(routes, key=lambda route: route[0])
         if not all(route in plan for plan in opened)
     ]
-    return Table("routes", ("route", "at", *map(_label, planned)), rows)
+    return ResultTable("routes", ("route", "at", *map(_label, planned)), rows)

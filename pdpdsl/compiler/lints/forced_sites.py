@@ -7,13 +7,13 @@ import numpy as np
 from pdpdsl.base.arrays import Bools, marked
 from pdpdsl.base.diagnostics import Log, listed
 from pdpdsl.frontend.blocks.ledger import Ledger, Role
-from pdpdsl.frontend.semantics.declarations import Declarations
+from pdpdsl.frontend.semantics.symbol_table import SymbolTable
 from pdpdsl.ir.indices import Frame, Set
 from pdpdsl.ir.program import Program, Rule, Variable
 from pdpdsl.passes.assembly import ROUNDING
 
 
-def warn_of_forced_sites(declared: Declarations, program: Program, ledger: Ledger, log: Log) -> None:
+def warn_of_forced_sites(declared: SymbolTable, program: Program, ledger: Ledger, log: Log) -> None:
     kinds = {name: block.kind for name, block in declared.blocks.items()}
     floors = [rule for rule in program.rules if _is_stock_floor(rule, kinds)]
     for name in (name for name, kind in kinds.items() if kind == "sites" and floors):

@@ -11,7 +11,7 @@ RUN_FAILED = "run-failed"
 
 
 @dataclass(frozen=True)
-class Ended:
+class RunResult:
     document: Document
     diagnostics: tuple[Diagnostic, ...]  # with their source lines, which the document lacks
 
@@ -20,7 +20,7 @@ class Ended:
         return any(found.code == RUN_FAILED for found in self.diagnostics)
 
 
-def refused(diagnostics: tuple[Diagnostic, ...]) -> Ended:
+def refused(diagnostics: tuple[Diagnostic, ...]) -> RunResult:
     document: Document = {
         "format": FORMAT,
         "status": "error",
@@ -30,10 +30,10 @@ def refused(diagnostics: tuple[Diagnostic, ...]) -> Ended:
         "diagnostics": [as_json(found) for found in diagnostics],
         "variables": {},
     }
-    return Ended(document, diagnostics)
+    return RunResult(document, diagnostics)
 
 
-def broke_down(spec: Path, cause: str) -> Ended:
+def broke_down(spec: Path, cause: str) -> RunResult:
     """Through no fault of the spec."""
     return refused((Diagnostic(RUN_FAILED, f"the run broke down: {cause}", Span(str(spec))),))
 

@@ -10,11 +10,11 @@ Row = dict[str, str | float | None]
 Sense = Literal["minimize", "maximize"]
 
 
-class Part(BaseModel):
+class SavedPart(BaseModel):
     model_config = ConfigDict(strict=True, allow_inf_nan=False)
 
 
-class Objective(Part):
+class SavedObjective(SavedPart):
     name: str
     sense: Sense
     value: float | None
@@ -22,14 +22,14 @@ class Objective(Part):
     gap: float | None
 
 
-class Outcome(Part):
+class SavedOutcome(SavedPart):
     low: float
     likely: float
     high: float
     expected: float
 
 
-class Goal(Part):
+class SavedGoal(SavedPart):
     name: str
     sense: Sense
     value: float
@@ -40,14 +40,14 @@ class Goal(Part):
     worst_proved: bool
 
 
-class Solver(Part):
+class SavedSolver(SavedPart):
     driver: str
     seed: int
     seconds: float
     interrupted: bool
 
 
-class Diagnostic(Part):
+class SavedDiagnostic(SavedPart):
     severity: Literal["error", "warning", "note"]
     code: str
     message: str
@@ -57,7 +57,7 @@ class Diagnostic(Part):
     hint: str | None
 
 
-class Model(Part):
+class SavedModel(SavedPart):
     title: str
     file: str
     outcome_of: str
@@ -67,14 +67,14 @@ class Model(Part):
     roots: dict[str, str]
 
 
-class SolvedWith(Part):
+class SolvedWith(SavedPart):
     scenario: str | None
     set: list[str]
     uncertainty: dict[str, str | float | None]
     solver: dict[str, str | float | None]
 
 
-class Block(Part):
+class SavedBlock(SavedPart):
     name: str
     kind: Literal["supply", "make", "stock", "lanes", "demand", "sites"]
     header: dict[str, str]
@@ -85,7 +85,7 @@ class Block(Part):
     sites: int = 0
 
 
-class Conversion(Part):
+class SavedConversion(SavedPart):
     name: str
     file: str
     line: int
@@ -94,7 +94,7 @@ class Conversion(Part):
     rows: list[Row]
 
 
-class Bottleneck(Part):
+class SavedBottleneck(SavedPart):
     name: str
     kind: str
     side: str
@@ -107,27 +107,27 @@ class Bottleneck(Part):
     worth: float | None
 
 
-class Progress(Part):
+class SavedProgress(SavedPart):
     seconds: float
     value: float | None
     bound: float | None
     stage: str
 
 
-class SavedResult(Part):
+class SavedResult(SavedPart):
     format: int
     status: Literal["optimal", "feasible", "infeasible", "unbounded", "no_plan"]
-    objective: Objective
-    outcome: Outcome | None
-    goals: list[Goal]
-    solver: Solver
-    diagnostics: list[Diagnostic]
-    model: Model
+    objective: SavedObjective
+    outcome: SavedOutcome | None
+    goals: list[SavedGoal]
+    solver: SavedSolver
+    diagnostics: list[SavedDiagnostic]
+    model: SavedModel
     solved_with: SolvedWith
-    blocks: list[Block]
-    conversions: list[Conversion]
-    bottlenecks: list[Bottleneck]
-    progress: list[Progress]
+    blocks: list[SavedBlock]
+    conversions: list[SavedConversion]
+    bottlenecks: list[SavedBottleneck]
+    progress: list[SavedProgress]
     variables: dict[str, list[Row]]
 
     @model_validator(mode="after")
@@ -164,7 +164,7 @@ class SavedResult(Part):
             if strangers := {row[index] for row in rows} - set(self.model.sets[set_name]):
                 raise ValueError(f"`{name}` has the label {strangers.pop()!r}, which is not in `{set_name}`")
 
-    def _check_block(self, block: Block) -> None:
+    def _check_block(self, block: SavedBlock) -> None:
         parts = VARIABLES[block.kind]
         indices = {index for part in parts for index in self._indices(f"{block.name}.{part}")}
         if (
@@ -181,19 +181,19 @@ def _check_values(name: str, rows: list[Row]) -> None:
         raise ValueError(f"a row of `{name}` has no number as its `value`")
 
 
-class RunObjective(Part):
+class RunObjective(SavedPart):
     value: float | None = None
 
 
-class FailedRun(Part):
+class FailedRun(SavedPart):
     objective: RunObjective
-    diagnostics: list[Diagnostic]
+    diagnostics: list[SavedDiagnostic]
 
 
-class Run(Part):
+class SavedRun(SavedPart):
     status: str
     settings: dict[str, str | float]
 
 
-class SavedSweep(Part):
-    runs: list[Run]
+class SavedSweep(SavedPart):
+    runs: list[SavedRun]

@@ -8,8 +8,8 @@ from pdpdsl.base.arrays import marked
 from pdpdsl.base.diagnostics import listed
 from pdpdsl.frontend.blocks.ledger import Ledger, Movement, Role
 from pdpdsl.frontend.semantics.blocks import Block
-from pdpdsl.frontend.semantics.declarations import Declarations
 from pdpdsl.frontend.semantics.environment import Environment
+from pdpdsl.frontend.semantics.symbol_table import SymbolTable
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax.vocabulary import VARIABLES
 
@@ -17,7 +17,7 @@ REWARDS = ("price", "penalty", "min_fill")
 
 
 def warn_of_idle_blocks(names: Environment, ledger: Ledger) -> None:
-    declared = names.declarations
+    declared = names.symbols
     blocks = {name: names.block(name, node.span) for name, node in declared.blocks.items()}
     aimed_at = _blocks_in(declared.objectives.values(), declared)
     steered = aimed_at | _blocks_in(declared.constraints.values(), declared)
@@ -45,7 +45,7 @@ def warn_of_idle_blocks(names: Environment, ledger: Ledger) -> None:
             names.log.warn("no-effect", message, bought.span, hint)
 
 
-def _blocks_in(statements: Iterable[tree.Node], declared: Declarations) -> set[str]:
+def _blocks_in(statements: Iterable[tree.Node], declared: SymbolTable) -> set[str]:
     """The blocks whose variables these statements read, directly or through a `let`."""
     blocks, seen, pending = set[str](), set[str](), list(statements)
     while pending:

@@ -19,9 +19,9 @@ SENSES = ("minimize", "maximize")
 
 def objective_entries(compiled: Compiled) -> Iterator[Entry]:
     program = compiled.program
-    is_triangle = len(compiled.aims) > len(program.objectives)
+    is_triangle = len(compiled.objectives) > len(program.objectives)
     for objective in program.objectives:
-        written = compiled.declarations.objectives.get(objective.name)
+        written = compiled.symbols.objectives.get(objective.name)
         value = written.value if written else symbol(f"total.{objective.name}")
         note = SENSES[objective.maximize] + (
             ", by three goals" if is_triangle else _reading(objective, program)
@@ -29,9 +29,9 @@ def objective_entries(compiled: Compiled) -> Iterator[Entry]:
         yield Entry(objective.name, note, [Formula(value)])
     if is_triangle:
         yield from _goals(compiled)
-    if len(compiled.aims) > 1:
+    if len(compiled.objectives) > 1:
         yield _compromise(compiled)
-    if blocks := compiled.declarations.blocks:
+    if blocks := compiled.symbols.blocks:
         cost, revenue = (
             plus([symbol(name) for block in blocks if has_terms(program, name := f"{block}.{part}")])
             for part in ("total", "revenue")
@@ -62,8 +62,8 @@ def _goals(compiled: Compiled) -> Iterator[Entry]:
     below, above = minus(likely, low), minus(high, likely)
     risk, upside = (below, above) if objective.maximize else (above, below)
     values = {"risk": risk, "likely": likely, "upside": upside}
-    for aim in compiled.aims:
-        yield Entry(aim.name, SENSES[aim.maximize], [Formula(values[aim.name])])
+    for goal in compiled.objectives:
+        yield Entry(goal.name, SENSES[goal.maximize], [Formula(values[goal.name])])
 
 
 def _compromise(compiled: Compiled) -> Entry:
@@ -72,7 +72,10 @@ def _compromise(compiled: Compiled) -> Entry:
         return tree.Binary(NOWHERE, "/", minus(symbol(goal), worst), minus(best, worst))
 
     note = f"maximize; each goal's best and worst are found by `{compiled.program.settings.ideals}`"
-    rules = [Formula(compared(symbol("satisfaction"), "<=", membership(aim.name))) for aim in compiled.aims]
+    rules = [
+        Formula(compared(symbol("satisfaction"), "<=", membership(objective.name)))
+        for objective in compiled.objectives
+    ]
     return Entry("satisfaction", note, rules)
 
 

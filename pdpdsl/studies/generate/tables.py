@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from pdpdsl.studies.generate_sizes import LABEL_PREFIXES, Sizes
+from pdpdsl.studies.generate.sizes import LABEL_PREFIXES, Sizes
 
 Range = tuple[float, float]
 Tables = dict[str, pd.DataFrame]

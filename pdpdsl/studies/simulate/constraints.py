@@ -39,7 +39,7 @@ class Tally:
 
 
 @dataclass(frozen=True)
-class Trial:
+class SampledConstraint:
     """`smaller <= larger` in each row."""
 
     tally: Tally
@@ -58,11 +58,11 @@ def as_planned(sampler: Sampler, values: Values, side: Side, settings: Uncertain
     return sampler.prepare(values, settings.alpha or 0.0, takes_high_end(side, settings))
 
 
-def trials_of(compiled: Compiled, plan: Floats, sampler: Sampler) -> Iterator[Trial]:
+def sampled_constraints(compiled: Compiled, plan: Floats, sampler: Sampler) -> Iterator[SampledConstraint]:
     """For every rule but those of a demand's quantity, which are the only equations with a limit."""
-    program, blocks = compiled.program, compiled.declarations.blocks
+    program, blocks = compiled.program, compiled.symbols.blocks
 
-    def trial(limit: Limit, amount: Values, matters: Bools, allowed: Floats) -> Iterator[Trial]:
+    def trial(limit: Limit, amount: Values, matters: Bools, allowed: Floats) -> Iterator[SampledConstraint]:
         varies = sampler.varies(limit.written) | sampler.varies(amount)
         if not varies.any():
             return
@@ -73,7 +73,7 @@ def trials_of(compiled: Compiled, plan: Floats, sampler: Sampler) -> Iterator[Tr
         sides = (amount, limit.written) if limit.side == Side.CEILING else (limit.written, amount)
         smaller = as_planned(sampler, sides[0].take(rows), Side.REQUIREMENT, program.settings)
         larger = as_planned(sampler, sides[1].take(rows), Side.CEILING, program.settings)
-        yield Trial(
+        yield SampledConstraint(
             Tally(limit.name, limit.span, limit.frame.take(rows)), smaller, larger, floor, allowed[rows]
         )
 

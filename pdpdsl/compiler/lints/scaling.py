@@ -1,30 +1,12 @@
-"""Warnings about a spec that compiles: what it never uses, and numbers that will trouble a solver."""
-
-from collections import Counter
+"""A warning about rows whose coefficients are so far apart that a solver will struggle."""
 
 import numpy as np
 
 from pdpdsl.base.diagnostics import Log, number_text
-from pdpdsl.frontend.semantics.environment import Environment
-from pdpdsl.frontend.syntax import tree
 from pdpdsl.passes.assembly import Assembly
 from pdpdsl.passes.big_m import Switches
 
 WIDEST_RATIO = 1e9
-
-
-def warn_of_unused(names: Environment) -> None:
-    declared = names.declarations
-    nodes = list(tree.walk(*declared.statements))
-    references = [node for node in nodes if isinstance(node, tree.Reference)]
-    read = {node.name for node in references if node.member is None}
-    for name, statement in declared.values.items():
-        if name not in read and (kind := declared.kind_of(name)) != "let":  # results report a `let`
-            names.log.warn("unused-name", f"the {kind} `{name}` is never used", statement.head.name.span)
-    written = Counter(tree.label_text(node) for node in nodes)
-    for name, declaration in declared.sets.items():
-        if name not in names.sets.used and written[name] < 2:
-            names.log.warn("unused-name", f"the set `{name}` is never used", declaration.name.span)
 
 
 def warn_of_far_apart_numbers(assembly: Assembly, switches: Switches, log: Log) -> None:

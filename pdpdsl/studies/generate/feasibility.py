@@ -10,8 +10,8 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from pdpdsl.studies.generate_sizes import Sizes
-from pdpdsl.studies.generate_tables import Tables
+from pdpdsl.studies.generate.sizes import Sizes
+from pdpdsl.studies.generate.tables import Tables
 
 # As in models/four-echelon/model.pdp. The weights are the expected values of its fuzzy probabilities.
 ALPHA, BETA, MIN_FILL = 0.4, 0.95, 0.8

@@ -20,7 +20,7 @@ COLUMNS_SHOWN = 20
 
 
 def warn_of_unread_columns(names: Environment) -> None:
-    declared = names.declarations
+    declared = names.symbols
     in_scenarios = list(tree.walk(*declared.scenarios.values()))
     spared = {node.member for node in in_scenarios if isinstance(node, tree.Reference) and node.member}
     spared |= {node.text for node in in_scenarios if isinstance(node, tree.Text) and node.text}

@@ -14,7 +14,7 @@ Statement = TypeVar("Statement", bound=tree.Node)
 
 
 @dataclass
-class Declarations:
+class SymbolTable:
     """Each kind of name has its own space, so a `stock` block may be called like its echelon."""
 
     statements: Sequence[tree.Node]
@@ -49,15 +49,15 @@ def repeated(what: str, span: Span, first: Span) -> SpecError:
     return fault("repeated-name", f"{what} is already given on {place}", span, "keep one of the two")
 
 
-def declare(statements: Sequence[tree.Node], log: Log) -> Declarations:
-    found = Declarations(statements)
+def declare(statements: Sequence[tree.Node], log: Log) -> SymbolTable:
+    found = SymbolTable(statements)
     for statement in statements:
         with log.attempt():
             _declare(statement, found)
     return found
 
 
-def _declare(statement: tree.Node, found: Declarations) -> None:
+def _declare(statement: tree.Node, found: SymbolTable) -> None:
     match statement:
         case tree.Title():
             found.title = statement.text
@@ -86,7 +86,7 @@ def _declare(statement: tree.Node, found: Declarations) -> None:
             _enter(found.values, _plain_name(statement.head, found), statement)
 
 
-def _plain_name(head: tree.Head, found: Declarations) -> tree.Word:
+def _plain_name(head: tree.Head, found: SymbolTable) -> tree.Word:
     if head.member is not None:
         found.unreadable.add(head.name.text)
         message = f"`{head.path}` cannot be declared: a new name has no dot"

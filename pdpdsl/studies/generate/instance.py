@@ -11,9 +11,9 @@ from pathlib import Path
 from pdpdsl.base.diagnostics import listed
 from pdpdsl.base.files import write_together
 from pdpdsl.base.shipped import shipped_folder
-from pdpdsl.studies.generate_room import servable_share
-from pdpdsl.studies.generate_sizes import LABEL_PREFIXES, PROBLEMS, Sizes
-from pdpdsl.studies.generate_tables import KEYS, MARKET, Tables, draw_tables, row_count
+from pdpdsl.studies.generate.feasibility import servable_share
+from pdpdsl.studies.generate.sizes import LABEL_PREFIXES, PROBLEMS, Sizes
+from pdpdsl.studies.generate.tables import KEYS, MARKET, Tables, draw_tables, row_count
 
 SPEC = "model.pdp"
 MOST_ROWS = 1_500_000  # which keeps the widest table within the size of file that can be read

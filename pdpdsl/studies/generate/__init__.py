@@ -1,0 +1,1 @@
+"""Drawing random instances of the four-echelon chain."""
