@@ -50,7 +50,7 @@ def with_affordable(
 
     try:
         found = (
-            _for_one_aim(model, objectives[0], within)
+            _for_one_objective(model, objectives[0], within)
             if len(objectives) == 1
             else _for_goals(model, objectives, within)
         )
@@ -61,7 +61,7 @@ def with_affordable(
     return replace(switches, sizes=sizes)
 
 
-def _for_one_aim(model: Unlinked, objective: CrispObjective, within: Tightening) -> Floats:
+def _for_one_objective(model: Unlinked, objective: CrispObjective, within: Tightening) -> Floats:
     model, sizes = model.seeking(_cost(objective)), np.full(len(model.rows), np.inf)
     amount = model.largest_amount
     if (plan := good_plan(model)) is not None:

@@ -26,7 +26,7 @@ ROUNDING = 1e-13  # of the size of a net cost's terms
 def net_gains(
     sparse: Sparse, flows: Flows, is_balance: Bools, upper: Floats, objectives: Sequence[CrispObjective]
 ) -> Bools:
-    """In the place of `Aim.gains`, for all the aims. Every plan keeps to `upper`."""
+    """In the place of `CrispObjective.gains`, for all objectives. Every plan keeps to `upper`."""
     count = len(upper)
     matrix = csr_array((sparse.values, sparse.columns, sparse.row_starts), (sparse.row_count, count))
     balances = matrix[np.flatnonzero(is_balance)]

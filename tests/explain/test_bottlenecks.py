@@ -17,11 +17,13 @@ CHAIN = """
 """
 
 
-def listed(spec, seconds=60, edits=None, has_aim=True):
+def listed(spec, seconds=60, edits=None, has_objective=True):
     compiled = spec.compile()
     edits = edits or Edits.none(compiled)
     plan = spec.solve(compiled, edits).plan
-    return bottlenecks(compiled, edits, edits.objectives(compiled)[0] if has_aim else None, plan, seconds)
+    return bottlenecks(
+        compiled, edits, edits.objectives(compiled)[0] if has_objective else None, plan, seconds
+    )
 
 
 def brief(entries):
@@ -51,8 +53,8 @@ def test_limits_are_ranked_by_worth_and_then_by_share(case):
     ]
 
 
-@pytest.mark.parametrize("options", [{"seconds": 0}, {"has_aim": False}])
-def test_without_time_or_aim_the_shares_remain(case, options):
+@pytest.mark.parametrize("options", [{"seconds": 0}, {"has_objective": False}])
+def test_without_time_or_objective_the_shares_remain(case, options):
     found = listed(case(CHAIN), **options)
     assert [(one["share"], one["worth"]) for one in found] == [
         (share, None) for share in (1, 0.4, 0.2, 0.1, 0.05)

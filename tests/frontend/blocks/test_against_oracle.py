@@ -61,7 +61,7 @@ def test_the_two_spellings_give_one_model(seed, tmp_path):
 
 def named_model(model):
     """Columns and rows by name, since YAML groups the blocks by their kind and so orders them differently."""
-    sparse, (aim,) = model.sparse, model.aims
+    sparse, (objective,) = model.sparse, model.objectives
     names = [
         (variable.name, *variable.frame.labels(row))
         for variable in model.program.variables.values()
@@ -72,7 +72,7 @@ def named_model(model):
         return tuple(np.round(numbers, 8).tolist())
 
     columns = {
-        name: rounded(sparse.lower[j], sparse.upper[j], aim.cost[j], model.assembly.integer[j])
+        name: rounded(sparse.lower[j], sparse.upper[j], objective.cost[j], model.assembly.integer[j])
         for j, name in enumerate(names)
     }
     terms = [[] for _ in range(sparse.row_count)]
@@ -81,7 +81,13 @@ def named_model(model):
     rows = sorted(
         (sorted(one), rounded(sparse.row_lower[i], sparse.row_upper[i])) for i, one in enumerate(terms)
     )
-    return columns, rows, sorted(names[j] for j in model.assembly.routes), aim.maximize, rounded(aim.offset)
+    return (
+        columns,
+        rows,
+        sorted(names[j] for j in model.assembly.routes),
+        objective.maximize,
+        rounded(objective.offset),
+    )
 
 
 @pytest.mark.parametrize("seed", SEEDS[1::5])
