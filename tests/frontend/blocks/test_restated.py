@@ -14,7 +14,7 @@ PROVES_INFEASIBLE = {"unreached-demand", "never-holds"}
 
 
 def truth(chain, folder):
-    """The oracle's. It knows no ceiling on a backlog's total, so there it is the answer in the first units."""
+    """The oracle's. It knows no ceiling on a backlog's total: there the answer in the first units counts."""
     has_ceiling = any(
         (block.words.get("shortage"), block.words.get("treat_as")) == ("backorder", "ceiling")
         for block in chain.blocks
