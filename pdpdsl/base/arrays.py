@@ -18,7 +18,9 @@ def narrowed(positions: Ints) -> Ints:
 
 def paired(major: Ints, minor: Ints, count: int) -> Ints:
     """One number for two, where `minor` is below `count`. It takes 64 bits, also if they are narrowed."""
-    return major * np.int64(count) + minor
+    keys = major * np.int64(count)
+    keys += minor
+    return keys
 
 
 def totals(groups: Ints, values: Floats, size: int) -> Floats:

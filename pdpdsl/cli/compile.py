@@ -8,7 +8,7 @@ import typer
 
 from pdpdsl.cli import flags
 from pdpdsl.cli.failures import reporting, save_each, show, usage_error
-from pdpdsl.compiler.memory import uncollected
+from pdpdsl.compiler.memory import release_scratch, uncollected
 
 ENDINGS = (".lp", ".mps", ".nc")
 
@@ -41,14 +41,19 @@ def compile_spec(
         changes = changed(Changes(), scenario, set_lines or (), alpha=alpha, beta=beta, objective=objective)
         compiled = compile_source(read_source(spec), changes)
     show(compiled.warnings)
-    # Only now, so that linopy can have the memory that the compiler has freed.
-    from pdpdsl.output.export.building import build
+    from pdpdsl.output.export.model_arrays import model_arrays
     from pdpdsl.output.export.size import describe_size, size_of
 
-    built = build(compiled)
+    size, arrays = size_of(compiled), model_arrays(compiled)
+    if not outputs:  # only the files' names and headings need more than the arrays
+        del compiled
+        release_scratch(size["variables"])
+    # Only now, so that linopy can have the memory that the compiler has freed.
+    from pdpdsl.output.export.building import build_on
+
+    built = build_on(arrays)
     if outputs:
         from pdpdsl.output.export.exporting import write_model
 
         save_each(outputs, lambda path: write_model(built, compiled, path))
-    size = size_of(built, compiled)
     print(json.dumps(size) if as_json else describe_size(size))

@@ -6,7 +6,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pdpdsl.base.arrays import Bools, Floats, Ints, first_true, in_order, marked, narrowed, paired, run_starts
+from pdpdsl.base.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    first_true,
+    in_order,
+    marked,
+    narrowed,
+    paired,
+    picked,
+    run_starts,
+)
 from pdpdsl.base.diagnostics import Log, counted, fault, number_text
 from pdpdsl.ir.linear import Linear
 from pdpdsl.ir.program import SIDES, Program, Rule
@@ -57,18 +68,36 @@ class Assembly:
         return placed.rule, int(placed.kept[row - placed.first_row])
 
 
+class _EntryBuffer:
+    """The matrix's entries, written in place rule by rule. Room that stays unwritten takes no memory."""
+
+    def __init__(self, capacity: int) -> None:
+        self._arrays = [np.empty(capacity, kind) for kind in (np.int32, np.int32, np.float64)]
+        self._count = 0
+
+    def append(self, rows: Ints, columns: Ints, values: Floats) -> None:
+        for array, part in zip(self._arrays, (rows, columns, values), strict=True):
+            array[self._count : self._count + len(part)] = part
+        self._count += len(values)
+
+    def filled(self) -> tuple[Ints, Ints, Floats]:
+        rows, columns, values = (array[: self._count] for array in self._arrays)
+        return rows, columns, values
+
+
 def assemble(program: Program, log: Log) -> Assembly:
     lower, upper = np.zeros(program.column_count), np.full(program.column_count, np.inf)
     integer, is_route = np.zeros((2, program.column_count), dtype=bool)
     for variable in program.variables.values():
         own = variable.column_slice
-        lower[own] = -np.inf if variable.signed else 0
+        if variable.signed:  # zeros that are never written take no memory
+            lower[own] = -np.inf
         upper[own] = 1 if variable.is_binary else np.inf
         integer[own], is_route[own] = variable.type != "real", variable.type == "route"
 
     placed: list[Placed] = []
-    no_ints, no_floats = narrowed(np.zeros(0, np.int64)), np.zeros(0)
-    pieces = [(no_ints, no_ints, no_floats, no_floats, no_floats, no_ints)]
+    sides = [(np.zeros(0), np.zeros(0), narrowed(np.zeros(0, np.int64)))]
+    entries = _EntryBuffer(sum(len(rule.left.rows) + rule.frame.size for rule in program.rules))
     row_count = 0
     for rule in program.rules:
         with log.attempt():
@@ -91,22 +120,13 @@ def assemble(program: Program, log: Log) -> Assembly:
             if not matters.all():
                 kept = matters[rows]
                 rows, columns, values = (np.cumsum(matters) - 1)[rows[kept]], columns[kept], values[kept]
-            pieces.append(
-                (
-                    narrowed(rows + row_count),
-                    narrowed(columns),
-                    values,
-                    least[matters],
-                    most[matters],
-                    narrowed(switches[matters]),
-                )
-            )
+            entries.append(rows + row_count, columns, values)
+            del rows, columns, values  # before the next rule's are made
+            sides.append((least[matters], most[matters], narrowed(switches[matters])))
             placed.append(Placed(rule, row_count, narrowed(np.flatnonzero(matters))))
             row_count += len(placed[-1].kept)
-    rows, columns, values, least, most, switches = (
-        np.concatenate(part) for part in zip(*pieces, strict=True)
-    )
-    sparse = Sparse(rows, columns, values, least, most, lower, upper)
+    least, most, switches = (np.concatenate(part) for part in zip(*sides, strict=True))
+    sparse = Sparse(*entries.filled(), least, most, lower, upper)
     shared = {one.rule: _sharing(one, sparse) for one in placed}
     placed = [replace(one, rule=shared[one.rule]) for one in placed]
     program.rules[:] = [shared.get(rule, rule) for rule in program.rules]
@@ -143,7 +163,7 @@ def _terms(rule: Rule, program: Program) -> tuple[Ints, Ints, Floats]:
     keys = paired(rows, columns, program.column_count)
     if not (keys[1:] > keys[:-1]).all():
         keys, order = in_order(keys)
-        rows, columns, values = rows[order], columns[order], values[order]
+        rows, columns, values = rows[order], columns[order], picked(values, order)
     if not (is_first := run_starts(keys)).all():
         firsts = np.flatnonzero(is_first)
         summed, size = np.add.reduceat(values, firsts), np.add.reduceat(np.abs(values), firsts)

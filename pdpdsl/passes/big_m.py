@@ -14,7 +14,7 @@ from pdpdsl.passes.assembly import LARGEST_NUMBER, Assembly
 from pdpdsl.passes.flows import Flows, leaning_bounds
 from pdpdsl.passes.objectives import CrispObjective
 from pdpdsl.passes.propagation import Propagation
-from pdpdsl.passes.sparse import Entries, Sparse
+from pdpdsl.passes.sparse import Magnitudes, Sparse
 
 SMALLEST_M = 1e-6  # a larger M is always safe, and a solver would drop a tiny one
 
@@ -35,9 +35,9 @@ def derive(sparse: Sparse, switches: Ints, flows: Flows | None, is_balance: Bool
     """`sparse` is without the binaries, as `Assembly` describes."""
     rows = np.flatnonzero(switches >= 0)
     upper = needed(sparse, flows, is_balance, gains)
-    inside = (switches >= 0)[sparse.rows] & (sparse.values > 0)
-    entries = Entries(sparse.rows[inside], sparse.columns[inside], sparse.values[inside])
-    reach = entries.activity(upper, sparse.row_count)
+    is_switched = switches >= 0
+    inside = Magnitudes([one.magnitudes(is_switched[one.rows] & (one.values > 0)) for one in sparse.chunks()])
+    reach = inside.activity(upper, sparse.row_count)
     capacities = sparse.row_upper[rows]
     sizes = np.minimum(capacities, np.where(reach[rows] > 0, np.maximum(reach[rows], SMALLEST_M), 0))
     return Switches(rows, switches[rows], capacities, sizes)

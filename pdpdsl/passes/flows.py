@@ -48,7 +48,8 @@ class Flows:
 def flows_of(ledger: Ledger, column_count: int) -> Flows:
     sets = list(dict.fromkeys(movement.items for movement in ledger.movements))
     starts = dict(zip(sets, np.cumsum([0, *map(len, sets)]).tolist(), strict=False))
-    items, periods = np.full(column_count, -1), np.zeros(column_count, np.int64)
+    last_period = max(int(movement.periods.max(initial=0)) for movement in ledger.movements)
+    items, periods = _filled(column_count, -1, sum(map(len, sets))), _filled(column_count, 0, last_period)
     has = {role: np.zeros(column_count, dtype=bool) for role in Role}
     initial = np.zeros(sum(map(len, sets)))
     batches, inputs, amounts = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)], [np.zeros(0)]
@@ -66,8 +67,8 @@ def flows_of(ledger: Ledger, column_count: int) -> Flows:
         else:
             items[columns] = moved
     return Flows(
-        _compact(items),
-        _compact(periods),
+        items,
+        periods,
         has[Role.SOLD],
         has[Role.BOUGHT] | has[Role.MADE],
         has[Role.CARRIED_OUT] & ~has[Role.CARRIED_IN],
@@ -78,9 +79,9 @@ def flows_of(ledger: Ledger, column_count: int) -> Flows:
     )
 
 
-def _compact(numbers: Ints) -> Ints:
-    """Items and periods are few, and a byte or two for each column will do."""
-    return numbers.astype(np.min_scalar_type(-1 - int(numbers.max(initial=0))))
+def _filled(size: int, value: int, largest: int) -> Ints:
+    """In the smallest type that holds `largest`: for items and periods, a byte or two."""
+    return np.full(size, value, np.min_scalar_type(-1 - largest))
 
 
 def leaning_bounds(
@@ -126,19 +127,21 @@ def _forced_by_rows(
     flows: Flows, rows: Inequalities, is_balance: Bools, lower: Floats, upper: Floats
 ) -> Floats:
     """For each item, the most that can pass the columns which tight rows keep from falling."""
-    falling, count = rows.falling, len(flows.initial)
-    moves = ((flows.items >= 0) & ~flows.is_sale)[falling.columns] & (~is_balance & np.isfinite(rows.right))[
-        falling.rows
-    ]
-    if not moves.any():
+    count = len(flows.initial)
+    is_moving, can_force = (flows.items >= 0) & ~flows.is_sale, ~is_balance & np.isfinite(rows.right)
+    if not any(
+        (is_moving[one.columns] & can_force[one.rows]).any() for one in rows.falling.chunks(can_force)
+    ):
         return np.zeros(count)
-    others = totals(falling.rows[~moves], (falling.sizes * lower[falling.columns])[~moves], len(rows.right))
+    falling = rows.falling.joined()
+    moves = is_moving[falling.columns] & can_force[falling.rows]
+    others = totals(falling.rows[~moves], (falling.values * lower[falling.columns])[~moves], len(rows.right))
     with np.errstate(invalid="ignore"):  # inf - inf, in the sides that rows do not have
         asked = np.maximum(rows.rising.activity(upper, len(rows.right)) - others - rows.right, 0)
     columns, in_rows = falling.columns[moves], falling.rows[moves]
     pairs, groups = np.unique(paired(in_rows, flows.items[columns], count), return_inverse=True)
     enough = np.zeros(len(pairs))
-    np.maximum.at(enough, groups, asked[in_rows] / falling.sizes[moves])
+    np.maximum.at(enough, groups, asked[in_rows] / falling.values[moves])
     return totals(pairs % count, np.minimum(enough, totals(groups, upper[columns], len(pairs))), count)
 
 

@@ -1,9 +1,9 @@
-"""Upper bounds that every feasible plan keeps to, found by passing bounds from row to row."""
+"""Bound propagation: upper bounds on the columns that every feasible plan satisfies."""
 
 import numpy as np
 
 from pdpdsl.base.arrays import Floats
-from pdpdsl.passes.sparse import PIECE, Inequalities, Sides
+from pdpdsl.passes.sparse import CHUNK, Inequalities, Sides
 
 MOST_WORK = 150_000_000  # entries visited. Stopping early leaves the bounds looser, but true.
 FEWEST_ROUNDS, MOST_ROUNDS = 25, 2000
@@ -12,27 +12,29 @@ ROUNDING = 1e-15
 
 
 class Propagation:
-    """It remembers each row's room, so that further bounds cost only the rows that they affect."""
+    """Keeps each row's slack between calls, so that new bounds cost only the rows that they affect."""
 
     def __init__(self, sides: Sides, lower: Floats) -> None:
         self._sides = sides
-        self._starts = np.where(np.isfinite(lower), lower, 0)
+        self._starts = np.where(np.isfinite(lower), lower, 0) if lower.any() else None
         self._bases = [_base(side, lower) for side in sides]
-        self._rooms = [np.full(len(base), np.inf) for base in self._bases]
+        self._slacks = [np.full(len(base), np.inf) for base in self._bases]
 
     def tightened(self, upper: Floats) -> Floats:
         """A later call should start from what the last one gave, or from tighter bounds."""
-        work = 1 + sum(len(side.rising.rows) + len(side.falling.rows) for side in self._sides)
-        upper = upper.copy()
+        work = 1 + sum(len(side.rising) + len(side.falling) for side in self._sides)
+        upper, before = upper.copy(), np.empty(len(upper))
         for _ in range(np.clip(MOST_WORK // work, FEWEST_ROUNDS, MOST_ROUNDS)):
-            before = upper.copy()
-            for side, base, room in zip(self._sides, self._bases, self._rooms, strict=True):
-                earlier = room.copy()
-                np.maximum(base + side.falling.activity(upper, len(base), base < np.inf), 0, out=room)
-                for piece in side.rising.pieces(room < earlier):  # only a row with less room tells more
-                    most = self._starts.take(piece.columns) + room.take(piece.rows) / piece.sizes
-                    np.minimum.at(upper, piece.columns, most)
-            parts = (slice(start, start + PIECE) for start in range(0, len(upper), PIECE))
+            before[:] = upper
+            for side, base, slack in zip(self._sides, self._bases, self._slacks, strict=True):
+                earlier = slack.copy()
+                np.maximum(base + side.falling.activity(upper, len(base), base < np.inf), 0, out=slack)
+                for chunk in side.rising.chunks(slack < earlier):  # only a row with less slack tightens
+                    most = slack.take(chunk.rows) / chunk.values
+                    if self._starts is not None:
+                        most += self._starts.take(chunk.columns)
+                    np.minimum.at(upper, chunk.columns, most)
+            parts = (slice(start, start + CHUNK) for start in range(0, len(upper), CHUNK))
             if not any(_is_tighter(upper[part], before[part]) for part in parts):
                 break
         return upper
@@ -44,8 +46,8 @@ def _is_tighter(upper: Floats, before: Floats) -> bool:
 
 
 def _base(side: Inequalities, lower: Floats) -> Floats:
-    """Each row's room with its rising columns at their lowest."""
-    floor = side.rising.activity(lower, len(side.right), side.right < np.inf)
+    """Each row's slack with its rising columns at their lower bounds, and without its falling ones."""
+    floor = side.rising.activity(lower, len(side.right), (side.right < np.inf) & lower.any())
     # Where large numbers cancel, their rounding error must not make a bound too tight.
     error = ROUNDING * (np.abs(side.right) + np.abs(floor))
     return np.asarray(side.right - floor + np.where(error > 1e-10, error, 0))

@@ -7,10 +7,10 @@ from pdpdsl.passes.propagation import Propagation
 INF = np.inf
 
 
-@pytest.mark.parametrize("piece", [1, 2, 3, 100])
-def test_bounds_pass_along_a_chain_in_pieces_of_any_size(monkeypatch, piece):
+@pytest.mark.parametrize("chunk", [1, 2, 3, 100])
+def test_bounds_pass_along_a_chain_in_chunks_of_any_size(monkeypatch, chunk):
     """d <= 2 c, c + a is free, b - c >= 1, b = 3 a, a <= 4, and e is in no row."""
-    monkeypatch.setattr(sparse, "PIECE", piece)
+    monkeypatch.setattr(sparse, "CHUNK", chunk)
     matrix = np.array(
         [[0, 0, -2, 1, 0], [1, 0, 1, 0, 0], [0, 1, -1, 0, 0], [-3, 1, 0, 0, 0], [1, 0, 0, 0, 0]], float
     )

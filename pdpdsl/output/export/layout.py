@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 from numpy.typing import NDArray
 
 from pdpdsl.base.arrays import Floats, Ints
@@ -21,24 +20,25 @@ CONSTRAINT_FIELDS = ("coeffs", "vars", "const", "sign", "rhs", "dual")
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class DimensionLayout:
+    """The dimensions of one variable or constraint, and the cell that each row of its frame takes."""
+
     dimensions: dict[str, pd.Index]
     labels: dict[str, tuple[str, NDArray[np.object_]]]  # along a flat dimension
-    cells: Ints  # for each row of the frame
+    cells: Ints | None  # None if the rows fill all cells, in order
 
     @property
     def shape(self) -> tuple[int, ...]:
         return tuple(map(len, self.dimensions.values()))
 
-    @property
-    def is_full(self) -> bool:
-        return len(self.cells) == math.prod(self.shape)
-
-    def spread(self, numbers: Floats) -> xr.DataArray:
+    def spread(self, numbers: Floats) -> Floats:
+        """One number for each row, as an array of this shape. The other cells are 0."""
+        if self.cells is None:
+            return numbers.reshape(self.shape)
         cells = np.zeros(math.prod(self.shape))
         if numbers.any():  # zeros that are never written take no memory
-            cells[slice(None) if self.is_full else self.cells] = numbers
-        return xr.DataArray(cells.reshape(self.shape), coords=self.dimensions, dims=list(self.dimensions))
+            cells[self.cells] = numbers
+        return cells.reshape(self.shape)
 
 
 @dataclass
@@ -47,11 +47,12 @@ class Layouts:
 
     _flat: dict[str, Frame] = field(default_factory=dict)
 
-    def of(self, frame: Frame) -> Layout:
+    def of(self, frame: Frame) -> DimensionLayout:
         shape = [len(index.set) for index in frame.indices]
         if math.prod(shape) <= max(ALWAYS_DENSE, 3 * frame.size):
             cells = np.ravel_multi_index(frame.columns, shape) if shape else np.zeros(1, np.int64)
-            return Layout(_dimensions(frame.indices), {}, np.asarray(cells))
+            is_full = frame.size == math.prod(shape) and bool((cells[1:] > cells[:-1]).all())
+            return DimensionLayout(_dimensions(frame.indices), {}, None if is_full else np.asarray(cells))
         core = _sparse_core(frame)
         start = frame.names.index(core.names[0])
         flat = self._flat_name(core)
@@ -64,7 +65,7 @@ class Layouts:
             _dimension(index): (flat, np.array(index.set.labels, dtype=object)[column])
             for index, column in zip(core.indices, core.columns, strict=True)
         }
-        return Layout(dimensions, labels, np.arange(frame.size))
+        return DimensionLayout(dimensions, labels, None)
 
     def _flat_name(self, core: Frame) -> str:
         stem = "_".join([*map(_dimension, core.indices), "entry"])

@@ -5,17 +5,16 @@ from typing import Any
 from pdpdsl.base.diagnostics import counted, listed
 from pdpdsl.base.diagnostics.wording import printable
 from pdpdsl.compiler.pipeline import Compiled
-from pdpdsl.output.export.building import Built
 
 
-def size_of(built: Built, compiled: Compiled) -> dict[str, Any]:
+def size_of(compiled: Compiled) -> dict[str, Any]:
     assembly, objective = compiled.assembly, compiled.shown_objective
     return {
         "title": compiled.title,
-        "variables": len(built.column_labels),
+        "variables": compiled.program.column_count,
         "integers": int(assembly.integer.sum()),
         "routes": len(assembly.routes),
-        "constraints": len(built.row_labels),
+        "constraints": assembly.sparse.row_count,
         "nonzeros": len(assembly.sparse.values) + int((compiled.switches.sizes > 0).sum()),
         "objective": {
             "name": objective.name,
