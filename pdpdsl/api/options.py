@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pdpdsl.base.diagnostics import Span, SpecError
-from pdpdsl.base.settings import SolverSettings
+from pdpdsl.base.settings import Setting, SolverSettings
 from pdpdsl.compiler.source import Changes
 from pdpdsl.frontend.semantics.settings import setting_value
 
@@ -15,13 +15,14 @@ Overrides = Mapping[str, object] | Iterable[str]
 
 
 class OptionError(ValueError):
-    pass
+    """A flag or a keyword argument has a value that it cannot take."""
 
 
 def checked(group: str, options: Mapping[str, object]) -> dict[str, Any]:
+    """The options that were given, each in its setting's own type."""
     try:
         return {
-            name: setting_value(group, name, str(value), Span(name))
+            name: setting_value(group, name, value, Span(name))
             for name, value in options.items()
             if value is not None
         }
@@ -34,8 +35,8 @@ def changed(changes: Changes, scenario: str | None, overrides: Overrides, **unce
         lines = [f"{name}={_as_in_a_spec(value)}" for name, value in overrides.items()]
     else:
         lines = [overrides] if isinstance(overrides, str) else list(overrides)
-    lines += [f"uncertainty.{name}={value}" for name, value in checked("uncertainty", uncertainty).items()]
-    return changes.then(*lines, scenario=scenario)
+    settings = (Setting("uncertainty", *pair) for pair in checked("uncertainty", uncertainty).items())
+    return changes.then(*lines, *settings, scenario=scenario)
 
 
 def _as_in_a_spec(value: object) -> str:

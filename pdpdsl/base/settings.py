@@ -49,6 +49,19 @@ class Ideals(StrEnum):
 
 
 @dataclass(frozen=True)
+class Setting:
+    """One checked value for a setting, from a flag or a keyword argument."""
+
+    group: str  # uncertainty or solver
+    name: str
+    value: float | StrEnum
+
+    def __str__(self) -> str:
+        """As `--set` would write it."""
+        return f"{self.group}.{self.name}={self.value}"
+
+
+@dataclass(frozen=True)
 class UncertaintySettings:
     alpha: float | None = None
     beta: float | None = None

@@ -5,16 +5,17 @@ from contextlib import suppress
 from pathlib import Path
 
 from pdpdsl.base.diagnostics import Span, SpecError
+from pdpdsl.base.settings import Setting
 from pdpdsl.compiler.source import SET_FLAG, SpecSource
 from pdpdsl.frontend.semantics.table_calls import path_of
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax.reader import read_assignment
 
 
-def table_files(source: SpecSource, lines: Iterable[str]) -> dict[Path, Span]:
-    """Under any scenario or any of these `--set` lines, each with the first place that names it."""
+def table_files(source: SpecSource, overrides: Iterable[str | Setting]) -> dict[Path, Span]:
+    """The files that any scenario or override may read, each with the first place that names it."""
     statements, files = [*source.statements], dict[Path, Span]()
-    for line in dict.fromkeys(lines):
+    for line in dict.fromkeys(one for one in overrides if isinstance(one, str)):
         with suppress(SpecError):  # compiling will say what is wrong with it
             statements.append(read_assignment(line, SET_FLAG, source.path.parent))
     for call in tree.table_calls(*statements):

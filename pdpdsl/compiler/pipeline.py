@@ -9,7 +9,7 @@ import numpy as np
 
 from pdpdsl.base.diagnostics import Diagnostic, Log, Span, SpecError, fault
 from pdpdsl.base.diagnostics.wording import few_suggestions
-from pdpdsl.base.settings import SolverSettings
+from pdpdsl.base.settings import Setting, SolverSettings
 from pdpdsl.compiler.inputs import table_files
 from pdpdsl.compiler.lints.forced_sites import warn_of_forced_sites
 from pdpdsl.compiler.lints.idle_blocks import warn_of_idle_blocks
@@ -18,13 +18,11 @@ from pdpdsl.compiler.lints.unread_columns import warn_of_unread_columns
 from pdpdsl.compiler.lints.unused_names import warn_of_unused
 from pdpdsl.compiler.memory import release_scratch
 from pdpdsl.compiler.sizing import sized_switches
-from pdpdsl.compiler.source import Changes, SpecSource, layers_of
+from pdpdsl.compiler.source import Changes, SpecSource, read_changes
 from pdpdsl.frontend.blocks.lowering import lower_network
 from pdpdsl.frontend.blocks.reach import check_reach
-from pdpdsl.frontend.semantics.changes import check_change
 from pdpdsl.frontend.semantics.decisions import Decisions
 from pdpdsl.frontend.semantics.environment import Environment
-from pdpdsl.frontend.semantics.settings import read_settings
 from pdpdsl.frontend.semantics.symbol_table import SymbolTable, declare
 from pdpdsl.ir.program import Objective, Program
 from pdpdsl.passes import big_m
@@ -53,7 +51,7 @@ class Compiled:
 
     @property
     def tables(self) -> tuple[Path, ...]:
-        return tuple(table_files(self.source, self.changes.lines))
+        return tuple(table_files(self.source, self.changes.overrides))
 
     @property
     def shown_objective(self) -> CrispObjective:
@@ -65,9 +63,9 @@ class Compiled:
         """The finished rows and bounds."""
         return big_m.switched(self.assembly.sparse, self.switches)
 
-    def recompiled(self, *lines: str) -> Compiled:
-        """The same spec, with more `--set` lines."""
-        return compile_source(self.source, self.changes.then(*lines))
+    def recompiled(self, *settings: Setting) -> Compiled:
+        """The same spec under other settings."""
+        return compile_source(self.source, self.changes.then(*settings))
 
 
 def compile_source(source: SpecSource, changes: Changes) -> Compiled:
@@ -85,11 +83,7 @@ def compile_source(source: SpecSource, changes: Changes) -> Compiled:
 
 def _compiled(source: SpecSource, changes: Changes, log: Log) -> Compiled:
     declared = declare(source.statements, log)
-    layers = layers_of(changes, source, declared, log)
-    for line in (line for layer in layers for line in layer):
-        with log.attempt():
-            check_change(line.head, declared)
-    uncertainty, solver = read_settings(declared, [line for layer in layers for line in layer], log)
+    layers, uncertainty, solver = read_changes(changes, source, declared, log)
     program = Program(uncertainty)
     flows = _lower(
         Environment(declared, layers, uncertainty, source.frames, log), program, Span(str(source.path))

@@ -8,7 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from pdpdsl.base.diagnostics import Diagnostic, Log, Span, SpecError, fault, listed, suggestion
-from pdpdsl.frontend.semantics.changes import Layer
+from pdpdsl.base.settings import Setting, SolverSettings, UncertaintySettings
+from pdpdsl.frontend.semantics.changes import Layer, check_change
+from pdpdsl.frontend.semantics.settings import read_settings
 from pdpdsl.frontend.semantics.symbol_table import SymbolTable
 from pdpdsl.frontend.semantics.table_calls import path_of
 from pdpdsl.frontend.syntax import tree
@@ -32,11 +34,18 @@ class SpecSource:
 
 @dataclass(frozen=True)
 class Changes:
-    scenario: str | None = None
-    lines: tuple[str, ...] = ()  # each is `NAME=value`
+    """A scenario, and then overrides, of which a later one wins."""
 
-    def then(self, *lines: str, scenario: str | None = None) -> Changes:
-        return Changes(scenario or self.scenario, (*self.lines, *lines))
+    scenario: str | None = None
+    overrides: tuple[str | Setting, ...] = ()  # text is a `NAME=value` that the user wrote
+
+    @property
+    def lines(self) -> tuple[str, ...]:
+        """The overrides as `--set` would write them, which is how a result records them."""
+        return tuple(map(str, self.overrides))
+
+    def then(self, *overrides: str | Setting, scenario: str | None = None) -> Changes:
+        return Changes(scenario or self.scenario, (*self.overrides, *overrides))
 
 
 def read_source(path: Path, tables: Mapping[str, Any] | None = None) -> SpecSource:
@@ -63,15 +72,26 @@ def _files_named(name: str, spec: Path, calls: Sequence[tree.Call]) -> list[Path
     )
 
 
-def layers_of(changes: Changes, source: SpecSource, declared: SymbolTable, log: Log) -> list[Layer]:
+def read_changes(
+    changes: Changes, source: SpecSource, declared: SymbolTable, log: Log
+) -> tuple[list[Layer], UncertaintySettings, SolverSettings]:
+    """The changes as checked layers of assignments, and the settings that hold after them."""
     layers: list[Layer] = []
     with log.attempt():
         if changes.scenario is not None:
             layers.append(_scenario(changes.scenario, declared))
-    for line in changes.lines:
+    in_order: list[tree.Assignment | Setting] = [line for layer in layers for line in layer]
+    for override in changes.overrides:
+        if isinstance(override, Setting):
+            in_order.append(override)
+            continue
         with log.attempt():
-            layers.append([read_assignment(line, SET_FLAG, source.path.parent)])
-    return layers
+            layers.append([read_assignment(override, SET_FLAG, source.path.parent)])
+            in_order += layers[-1]
+    for line in (line for layer in layers for line in layer):
+        with log.attempt():
+            check_change(line.head, declared)
+    return layers, *read_settings(declared, in_order, log)
 
 
 def _scenario(name: str, declared: SymbolTable) -> Layer:

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from pdpdsl.base.diagnostics import Diagnostic, Span, SpecError, joined, number_text
-from pdpdsl.base.settings import Driver, SolverSettings, Stance
+from pdpdsl.base.settings import Driver, Setting, SolverSettings, Stance
 from pdpdsl.compiler.edits import Edits, problem_of
 from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.drivers import solve_problem
 
-Recompile = Callable[..., Compiled]  # takes more lines of `--set`
+Recompile = Callable[..., Compiled]  # takes any number of `Setting`s
 
 SECONDS_AN_ENTRY = 1e-5  # a guess at the first trial, since compiling cannot be cut short
 
@@ -85,14 +85,16 @@ class _Trials:
         self._compiled, self._edits, self._recompile, self._clock = compiled, edits, recompile, clock
         self._durations: list[float] = []
 
-    def has_plan(self, **settings: object) -> bool:
+    def has_plan(self, **settings: float | Stance) -> bool:
         """False also where the time does not suffice to tell."""
         guess = SECONDS_AN_ENTRY * len(self._compiled.assembly.sparse.values)
         if self._clock.left <= min(self._durations, default=guess):
             return False
         clock = self._clock.share(0.5)
         try:
-            other = self._recompile(*(f"uncertainty.{name}={value}" for name, value in settings.items()))
+            other = self._recompile(
+                *(Setting("uncertainty", name, value) for name, value in settings.items())
+            )
             problem = problem_of(other, self._edits, self._compiled)
         except (SpecError, ValueError):  # a rule can never hold there, or the edits do not carry over
             return False

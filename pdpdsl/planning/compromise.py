@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from pdpdsl.base.diagnostics import Diagnostic, listed
-from pdpdsl.base.settings import Driver, Ideals, Preset, Stance
+from pdpdsl.base.settings import Driver, Ideals, Preset, Setting, Stance
 from pdpdsl.compiler.edits import Edits
 from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.output.results.gathering import outcome_of
@@ -27,7 +27,9 @@ def find_compromise(
     limits = {settings.stance: problem}
     if settings.ideals == Ideals.SPLIT:
         other = Stance.OPTIMISTIC if settings.stance == Stance.CAUTIOUS else Stance.CAUTIOUS
-        limits[other] = problem_to_solve(compiled.recompiled(f"uncertainty.stance={other}"), edits, compiled)
+        limits[other] = problem_to_solve(
+            compiled.recompiled(Setting("uncertainty", "stance", other)), edits, compiled
+        )
     rival = _expected_plan(compiled, problem, budget) if len(compiled.program.objectives) == 1 else None
     goals = [
         Goal(objective.name, objective.cost, objective.offset, objective.maximize)

@@ -13,6 +13,7 @@ from pdpdsl.base.settings import (
     Method,
     Mixtures,
     Preset,
+    Setting,
     SolverSettings,
     Spreads,
     Stance,
@@ -51,25 +52,34 @@ SETTINGS: dict[str, dict[str, Numeric | type[StrEnum]]] = {
 }
 
 
-def setting_value(group: str, name: str, text: str, span: Span) -> Any:
-    kind = SETTINGS[group][name]
+def setting_value(group: str, name: str, given: object, span: Span) -> Any:
+    """The value in the setting's own type. `given` is a spec's text, or a flag's or an argument's value."""
+    kind, text = SETTINGS[group][name], str(given)
     if not isinstance(kind, Numeric):
         if text not in list(kind):
             message = f"`{name}` is {listed(kind, 'or')}" + (f", not `{text}`" if text else "")
             raise fault("wrong-setting", message, span, suggestion(text, kind))
         return kind(text)
-    try:
-        number = float(text)
-    except ValueError:
-        number = math.nan
+    number = _number(given)
     if not kind.allows(number) or (kind.is_whole and number != int(number)):
         raise fault("wrong-setting", f"`{name}` is {kind.wanted}" + (f", not {text}" if text else ""), span)
     return int(number) if kind.is_whole else number
 
 
+def _number(given: object) -> float:
+    """Any other type is read as it prints, so that a 32-bit 0.1 is 0.1 and `True` is no number."""
+    if isinstance(given, float) or (type(given) is int and abs(given) < 2**63):
+        return float(given)
+    try:
+        return float(str(given))
+    except ValueError:
+        return math.nan
+
+
 def read_settings(
-    declared: SymbolTable, changes: Sequence[tree.Assignment], log: Log
+    declared: SymbolTable, changes: Sequence[tree.Assignment | Setting], log: Log
 ) -> tuple[UncertaintySettings, SolverSettings]:
+    """The spec's settings, with the changes applied in order."""
     chosen: dict[str, dict[str, Any]] = {group: {} for group in SETTINGS}
     seen: dict[tuple[str, str], Span] = {}
     faults_before = len(log.diagnostics)
@@ -82,11 +92,12 @@ def read_settings(
                 if line.head.member:
                     raise fault("wrong-setting", "a setting's name has no dot here", line.head.span)
                 chosen[statement.kind][key[1]] = _value(statement.kind, line.head.name, line)
-    for line in changes:
-        group, member = line.head.name.text, line.head.member
-        if group in SETTINGS and member:
+    for change in changes:
+        if isinstance(change, Setting):
+            chosen[change.group][change.name] = change.value
+        elif (group := change.head.name.text) in SETTINGS and (member := change.head.member):
             with log.attempt():
-                chosen[group][member.text] = _value(group, member, line)
+                chosen[group][member.text] = _value(group, member, change)
     if None in declared.unreadable or len(log.diagnostics) > faults_before:
         # The faulty line may be the one that gives a level, whose lack would merely follow from it.
         chosen["uncertainty"] = {"alpha": 0.5, "beta": 0.5, **chosen["uncertainty"]}

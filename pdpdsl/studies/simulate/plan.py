@@ -11,9 +11,10 @@ import pandas as pd
 
 from pdpdsl.base.arrays import Bools, Floats, first_true, marked
 from pdpdsl.base.diagnostics import Diagnostic, Span, SpecError, fault, number_text
-from pdpdsl.base.settings import UncertaintySettings
+from pdpdsl.base.settings import Setting, UncertaintySettings
 from pdpdsl.compiler.pipeline import Compiled, compile_source
-from pdpdsl.compiler.source import Changes, is_usage_error, read_source
+from pdpdsl.compiler.source import SET_FLAG, Changes, is_usage_error, read_source
+from pdpdsl.frontend.semantics.settings import setting_value
 from pdpdsl.ir.indices import Frame
 from pdpdsl.ir.program import Program, Variable
 from pdpdsl.output.results.document import Document
@@ -60,11 +61,11 @@ def load_plan(spec: Path, saved: Path) -> SavedPlan:
 
 
 def _compiled(spec: Path, solved_with: dict[str, Any]) -> Compiled:
-    settings = ((one.name, solved_with["uncertainty"].get(one.name)) for one in fields(UncertaintySettings))
-    lines = [f"uncertainty.{name}={value}" for name, value in settings if value is not None]
+    saved = ((one.name, solved_with["uncertainty"].get(one.name)) for one in fields(UncertaintySettings))
     try:
+        settings = [_setting(name, value) for name, value in saved if value is not None]
         return compile_source(
-            read_source(spec), Changes(solved_with["scenario"], (*solved_with["set"], *lines))
+            read_source(spec), Changes(solved_with["scenario"], (*solved_with["set"], *settings))
         )
     except SpecError as error:
         if not is_usage_error(error):
@@ -73,6 +74,11 @@ def _compiled(spec: Path, solved_with: dict[str, Any]) -> Compiled:
         raise _PlanMismatch(
             f"it was solved with `{first.file} {first.span.excerpt}`, but {first.message}"
         ) from None
+
+
+def _setting(name: str, value: object) -> Setting:
+    span = Span(SET_FLAG, excerpt=f"uncertainty.{name}={value}")
+    return Setting("uncertainty", name, setting_value("uncertainty", name, value, span))
 
 
 def _values(program: Program, result: Document) -> Floats:

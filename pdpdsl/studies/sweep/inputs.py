@@ -17,7 +17,7 @@ from pdpdsl.studies.sweep.runs import SweepRun
 def with_tables(source: SpecSource, runs: Iterable[SweepRun]) -> SpecSource:
     """A table that cannot be read fails only the runs that need it."""
     tables: dict[Path, bytes | SpecError] = {}
-    for path, named_at in table_files(source, (line for run in runs for line in run.changes.lines)).items():
+    for path, named_at in table_files(source, (one for run in runs for one in run.changes.overrides)).items():
         try:
             tables[path] = read_bytes(path, named_at, FILE_BYTES)
         except SpecError as error:

@@ -61,7 +61,7 @@ def runs_of(
         varied = tuple(chosen.items())
         scenario = scenarios[chosen.pop(SCENARIO)] if by_scenario else changes.scenario
         lines = (f"{name}={text}" for name, text in chosen.items())
-        runs.append(SweepRun(varied, Changes(scenario, (*changes.lines, *lines)), kept))
+        runs.append(SweepRun(varied, Changes(scenario, (*changes.overrides, *lines)), kept))
     return runs
 
 
