@@ -1,4 +1,4 @@
-"""Statements to algebra to matrix."""
+"""The compiler's steps in order: lower the spec, run the passes, assemble the matrix, size the big Ms."""
 
 from __future__ import annotations
 
@@ -17,18 +17,22 @@ from pdpdsl.compiler.lints.scaling import warn_of_far_apart_numbers
 from pdpdsl.compiler.lints.unread_columns import warn_of_unread_columns
 from pdpdsl.compiler.lints.unused_names import warn_of_unused
 from pdpdsl.compiler.memory import release_scratch
+from pdpdsl.compiler.passes import made_crisp
 from pdpdsl.compiler.sizing import sized_switches
 from pdpdsl.compiler.source import Changes, SpecSource, read_changes
+from pdpdsl.frontend.blocks.ledger import Ledger
 from pdpdsl.frontend.blocks.lowering import lower_network
 from pdpdsl.frontend.blocks.reach import check_reach
 from pdpdsl.frontend.semantics.decisions import Decisions
 from pdpdsl.frontend.semantics.environment import Environment
 from pdpdsl.frontend.semantics.symbol_table import SymbolTable, declare
 from pdpdsl.ir.program import Objective, Program
+from pdpdsl.ir.uncertain_program import UncertainProgram
 from pdpdsl.passes import big_m
 from pdpdsl.passes.assembly import Assembly, assemble
 from pdpdsl.passes.flows import Flows, flows_of
 from pdpdsl.passes.objectives import CrispObjective, crisp_objectives
+from pdpdsl.passes.rewriting import Restore, Rewritten, same_plan
 from pdpdsl.passes.sparse import Sparse
 
 
@@ -44,6 +48,7 @@ class Compiled:
     switches: big_m.Switches
     objectives: list[CrispObjective]  # one, or the goals of a compromise
     warnings: tuple[Diagnostic, ...]
+    restore: Restore = same_plan  # from a plan for the matrix to one for the program as it was lowered
 
     @property
     def title(self) -> str:
@@ -84,11 +89,10 @@ def compile_source(source: SpecSource, changes: Changes) -> Compiled:
 def _compiled(source: SpecSource, changes: Changes, log: Log) -> Compiled:
     declared = declare(source.statements, log)
     layers, uncertainty, solver = read_changes(changes, source, declared, log)
-    program = Program(uncertainty)
-    flows = _lower(
-        Environment(declared, layers, uncertainty, source.frames, log), program, Span(str(source.path))
-    )
-
+    names = Environment(declared, layers, uncertainty, source.frames, log)
+    crisp, flows = _crisp_program(names, Span(str(source.path)))
+    del names  # it holds the program as it was lowered
+    program = crisp.program
     assembly, objectives = assemble(program, log), crisp_objectives(program)
     log.stop_if_failed()
     switches = big_m.Switches.none()
@@ -101,12 +105,41 @@ def _compiled(source: SpecSource, changes: Changes, log: Log) -> Compiled:
     warn_of_far_apart_numbers(assembly, switches, log)
     release_scratch(program.column_count)
     return Compiled(
-        source, changes, declared, solver, program, assembly, flows, switches, objectives, log.diagnostics
+        source,
+        changes,
+        declared,
+        solver,
+        program,
+        assembly,
+        flows,
+        switches,
+        objectives,
+        log.diagnostics,
+        crisp.restore,
     )
 
 
-def _lower(names: Environment, program: Program, whole_file: Span) -> Flows | None:
-    """Fill the program. The flows are given back if some rule needs a big M."""
+def _crisp_program(names: Environment, whole_file: Span) -> tuple[Rewritten[Program], Flows | None]:
+    """With the flows, if some rule needs a big M."""
+    uncertain, ledger = lower(names, whole_file)
+    crisp, log = made_crisp(uncertain, names.log), names.log
+    uncertain.rules.clear()  # reference cycles would keep these terms beside the matrix
+    if log.failed:
+        return crisp, None
+    program, ledger = crisp.program, ledger.settled(crisp.program)
+    warn_of_unused(names)
+    warn_of_unread_columns(names)
+    warn_of_idle_blocks(names, ledger)
+    names.forget()
+    warn_of_forced_sites(names.symbols, program, ledger, log)
+    check_reach(ledger, program.column_count, log)
+    needs_big_m = ledger.movements and any(rule.needs_big_m for rule in program.rules)
+    return crisp, flows_of(ledger, program.column_count) if needs_big_m else None
+
+
+def lower(names: Environment, whole_file: Span) -> tuple[UncertainProgram, Ledger]:
+    """The spec's blocks and algebra, with every limit as it was written. Faults go to the log."""
+    program = UncertainProgram(names.settings)
     declared, log = names.symbols, names.log
     for name, statement in declared.sets.items():
         with log.attempt():
@@ -118,21 +151,12 @@ def _lower(names: Environment, program: Program, whole_file: Span) -> Flows | No
     ledger = lower_network(names, program)
     names.decisions = Decisions(names, program)
     names.decisions.add_all()
-    if log.failed:
-        return None
-    if not declared.objectives:
+    if not declared.objectives and not log.failed:
         program.objectives.append(_default_objective(names, program, whole_file))
-    warn_of_unused(names)
-    warn_of_unread_columns(names)
-    warn_of_idle_blocks(names, ledger)
-    names.forget()
-    warn_of_forced_sites(declared, program, ledger, log)
-    check_reach(ledger, program.column_count, log)
-    needs_big_m = ledger.movements and any(rule.needs_big_m for rule in program.rules)
-    return flows_of(ledger, program.column_count) if needs_big_m else None
+    return program, ledger
 
 
-def _default_objective(names: Environment, program: Program, whole_file: Span) -> Objective:
+def _default_objective(names: Environment, program: UncertainProgram, whole_file: Span) -> Objective:
     blocks = [names.block(name, whole_file) for name in names.symbols.blocks]
     if not blocks:
         hint = "add `minimize NAME: …` or `maximize NAME: …`, or network blocks"

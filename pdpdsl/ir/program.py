@@ -1,8 +1,9 @@
-"""What a spec comes down to: variables, rules and objectives, each with its place in the spec."""
+"""A program: variables, rules with crisp right sides, and objectives, each with its place in the spec."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -12,11 +13,30 @@ from pdpdsl.base.diagnostics import Span, fault
 from pdpdsl.base.settings import UncertaintySettings
 from pdpdsl.ir.indices import Frame, check_size
 from pdpdsl.ir.linear import Linear
-from pdpdsl.ir.uncertainty.limits import Side, crisp_limit
+from pdpdsl.ir.uncertainty.limits import Side
 from pdpdsl.ir.uncertainty.values import Values
 
 Sense = Literal["<=", ">=", "=="]
 SIDES = {"<=": Side.CEILING, ">=": Side.REQUIREMENT}
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The block that a variable, limit, rule or total belongs to. All is empty for the spec's own algebra."""
+
+    block: str = ""
+    kind: str = ""  # of the block
+    role: str = ""  # its name in the block's definition
+
+    @property
+    def name(self) -> str:
+        return f"{self.block}.{self.role}"
+
+    def sibling(self, role: str) -> Origin:
+        return Origin(self.block, self.kind, role)
+
+
+NO_BLOCK = Origin()
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +50,7 @@ class Variable:
     type: str  # real, integer, binary or route
     signed: bool  # without the usual lower bound of 0
     hidden: bool  # the compiler's own: results leave it out
+    origin: Origin = NO_BLOCK
 
     @property
     def is_binary(self) -> bool:
@@ -67,6 +88,7 @@ class Expression:
     added: tuple[Linear, ...]  # kept apart, so that a total is no copy of its parts
     subtracted: tuple[Linear, ...] = ()
     is_data: bool = False  # its formula has no variable
+    origin: Origin = NO_BLOCK
 
     @property
     def linear(self) -> Linear:
@@ -79,27 +101,50 @@ class Expression:
 
 
 @dataclass(frozen=True, eq=False)
-class Limit:
-    """The right side of a rule: as it was written, and as the crisp numbers used."""
+class UncertainLimit:
+    """The right side of a rule, as it was written. Its values may be fuzzy, random, both or neither."""
 
     name: str
     span: Span
     frame: Frame
     side: Side
     written: Values
-    numbers: Floats
+    origin: Origin = NO_BLOCK
+
+    @property
+    def least(self) -> float:
+        """A block's limit is an amount, so a quantile or a cut below 0 counts as 0."""
+        return 0.0 if self.origin.block else -np.inf
+
+    @property
+    def sense(self) -> Sense:
+        return "<=" if self.side == Side.CEILING else ">="
+
+    def at(self, reading: Floats) -> Limit:
+        return Limit(self.name, self.span, self.frame, self.side, self.written, self.origin, reading=reading)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Limit(UncertainLimit):
+    """A limit with the crisp numbers that stand for it."""
+
+    reading: Floats  # as a pass chose them
+
+    @cached_property
+    def numbers(self) -> Floats:
+        if self.written.is_crisp or (self.reading > self.least).all():
+            return self.reading
+        return np.maximum(self.reading, self.least)
 
     def take(self, rows: Ints) -> Limit:
         if len(rows) == self.frame.size:
             return self
-        return Limit(
-            self.name,
-            self.span,
-            self.frame.take(rows),
-            self.side,
-            self.written.take(rows),
-            self.numbers[rows],
+        return replace(
+            self, frame=self.frame.take(rows), written=self.written.take(rows), reading=self.reading[rows]
         )
+
+    def raised(self, by: Floats) -> Limit:
+        return replace(self, written=self.written + Values(by), reading=self.reading + by)
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,6 +162,12 @@ class Rule:
     # A binary column for each row, or -1. It multiplies the right side, for which a big M may stand in.
     switches: Ints | None = None
     is_balance: bool = False
+    origin: Origin = NO_BLOCK
+    cut: Floats | None = None  # the crisp numbers for `left`'s coefficients, if those are fuzzy
+
+    @property
+    def coefficients(self) -> Floats:
+        return self.left.coefficients.constant if self.cut is None else self.cut
 
     @property
     def needs_big_m(self) -> bool:
@@ -136,12 +187,12 @@ class Objective:
 
 
 @dataclass
-class Program:
+class Algebra:
+    """What an uncertain and a crisp program have in common: all but their limits and rules."""
+
     settings: UncertaintySettings
     variables: dict[str, Variable] = field(default_factory=dict)
     expressions: dict[str, Expression] = field(default_factory=dict)
-    limits: list[Limit] = field(default_factory=list)
-    rules: list[Rule] = field(default_factory=list)
     objectives: list[Objective] = field(default_factory=list)
     column_count: int = 0
 
@@ -153,36 +204,17 @@ class Program:
         type: str = "real",
         signed: bool = False,
         hidden: bool = False,
+        origin: Origin = NO_BLOCK,
     ) -> Variable:
         check_size(self.column_count + frame.size, span)
-        variable = Variable(name, span, frame, self.column_count, type, signed, hidden)
+        variable = Variable(name, span, frame, self.column_count, type, signed, hidden, origin)
         self.variables[name] = variable
         self.column_count += frame.size
         return variable
 
-    def add_total(self, name: str, span: Span, *parts: Linear) -> None:
-        summed = (part if len(part) == 1 else part.total() for part in parts)
-        self.expressions[name] = Expression(name, span, Frame(), (Linear.zeros(1), *summed))
-
-    def add_limit(
-        self, name: str, span: Span, frame: Frame, written: Values, side: Side, least: float = -np.inf
-    ) -> Limit:
-        numbers = crisp_limit(written, side, self.settings, name, span)
-        if not written.is_crisp:
-            numbers = np.maximum(numbers, least)
-        self.limits.append(Limit(name, span, frame, side, written, numbers))
-        return self.limits[-1]
-
-    def keep_to(
-        self, limit: Limit, left: Linear, is_bound: bool = False, switches: Ints | None = None
-    ) -> None:
-        sense: Sense = "<=" if limit.side == Side.CEILING else ">="
-        self.rules.append(
-            Rule(limit.name, limit.span, limit.frame, left, sense, limit.numbers, limit, is_bound, switches)
-        )
-
-    def limits_named(self, name: str) -> list[Limit]:
-        return [limit for limit in self.limits if limit.name == name]
+    def add_total(self, origin: Origin, span: Span, *parts: Linear) -> None:
+        summed = (Linear.zeros(1), *(part if len(part) == 1 else part.total() for part in parts))
+        self.expressions[origin.name] = Expression(origin.name, span, Frame(), summed, origin=origin)
 
     def variable_of(self, column: int) -> tuple[Variable, int]:
         """The variable that has this column, and the row of its frame."""
@@ -207,3 +239,18 @@ class Program:
                 )
                 hint = "split it into two variables that are not negative, or use `expected(…)`"
                 raise fault("no-crisp-form", message, span, hint)
+
+
+@dataclass
+class Program(Algebra):
+    """Every limit has its crisp numbers. What was written stays beside them, for results and simulation."""
+
+    crisp: dict[UncertainLimit, Limit] = field(default_factory=dict)
+    rules: list[Rule] = field(default_factory=list)
+
+    @property
+    def limits(self) -> list[Limit]:
+        return list(self.crisp.values())
+
+    def limits_named(self, name: str) -> list[Limit]:
+        return [limit for limit in self.crisp.values() if limit.name == name]

@@ -20,8 +20,7 @@ from pdpdsl.base.arrays import (
 )
 from pdpdsl.base.diagnostics import Log, counted, fault, number_text
 from pdpdsl.ir.linear import Linear
-from pdpdsl.ir.program import SIDES, Program, Rule
-from pdpdsl.ir.uncertainty.limits import crisp_coefficients
+from pdpdsl.ir.program import Program, Rule
 from pdpdsl.ir.uncertainty.values import Values
 from pdpdsl.passes.sparse import Sparse
 
@@ -155,7 +154,7 @@ def _right(rule: Rule) -> Floats:
 
 def _terms(rule: Rule, program: Program) -> tuple[Ints, Ints, Floats]:
     """Crisp, in order, with one term for a variable in a row, and none that is zero."""
-    rows, columns, values = rule.left.rows, rule.left.columns, _coefficients(rule, program)
+    rows, columns, values = rule.left.rows, rule.left.columns, rule.coefficients
     if rule.switches is not None and rule.sense == ">=":
         switched = np.flatnonzero(rule.switches >= 0)
         rows, columns = np.append(rows, switched), np.append(columns, rule.switches[switched])
@@ -185,20 +184,6 @@ def _terms(rule: Rule, program: Program) -> tuple[Ints, Ints, Floats]:
             "keep coefficients between 1e-20 and 1e20, by a change of units",
         )
     return rows, columns, values
-
-
-def _coefficients(rule: Rule, program: Program) -> Floats:
-    coefficients = rule.left.coefficients
-    if coefficients.is_crisp:
-        return coefficients.constant
-    if coefficients.random.any():
-        message = f"`{rule.name}` has a random coefficient on a variable, and no linear rule can say that"
-        hint = (
-            "such a chance constraint is not linear; use a fuzzy coefficient, or its mean with `expected(…)`"
-        )
-        raise fault("no-crisp-form", message, rule.span, hint)
-    program.refuse_fuzzy_on_signed(rule.left, rule.span)
-    return crisp_coefficients(coefficients, SIDES[rule.sense], program.settings, rule.name, rule.span)
 
 
 def _judge(rule: Rule, right: Floats, has_terms: Bools) -> None:

@@ -4,39 +4,47 @@ A period's sales find buyers if they stay within its own ceiling, or if all sale
 ceiling of all demand so far. Where the second is the stricter, a binary chooses between the two.
 """
 
+from functools import partial
+
 import numpy as np
 
-from pdpdsl.base.arrays import Bools, Floats, run_starts, totals
-from pdpdsl.frontend.blocks.builder import Builder
-from pdpdsl.ir.indices import Frame
-from pdpdsl.ir.linear import Linear
-from pdpdsl.ir.program import Rule
+from pdpdsl.base.arrays import Floats, run_starts, totals
+from pdpdsl.base.settings import UncertaintySettings
+from pdpdsl.frontend.blocks.orders import Orders
+from pdpdsl.ir.program import Program, UncertainLimit
 from pdpdsl.ir.uncertainty.running import overstated
 from pdpdsl.ir.uncertainty.values import Values
 
 
-def doubtful_backlog(build: Builder, frame: Frame, written: Values, quantity: Floats, waits: Bools) -> Floats:
-    """What late sales cannot count on, of the ceilings so far. `waits` marks ceilings with backorders."""
-    doubtful = np.zeros(frame.size)
-    rows = np.flatnonzero(waits & np.isfinite(quantity))
-    if len(rows) and not written.is_crisp:
+def limit_late_sales(orders: Orders, final: UncertainLimit | None) -> None:
+    """It must come before the rule of the `final` backlog, whose limit it may raise."""
+    if not orders.written.is_crisp and (orders.waits & orders.as_ceiling).any():
+        limits = [*orders.limits, *([final] if final else [])]
+        orders.build.program.derive(limits, partial(_add_rules, orders, final))
+
+
+def _doubtful(orders: Orders, quantity: Floats, settings: UncertaintySettings) -> Floats:
+    """What late sales cannot count on, of the ceilings so far."""
+    doubtful = np.zeros(orders.frame.size)
+    if len(rows := np.flatnonzero(orders.waits & orders.as_ceiling & ~orders.endless)):
         # A period without limit takes the whole backlog, so a new one begins after it.
-        starts = run_starts(build.timeless(frame)[1][rows]) | (np.diff(rows, prepend=-2) > 1)
-        excess = overstated(written.take(rows), quantity[rows], starts, build.program.settings)
+        starts = run_starts(orders.build.timeless(orders.frame)[1][rows]) | (np.diff(rows, prepend=-2) > 1)
+        excess = overstated(orders.written.take(rows), quantity[rows], starts, settings)
         doubtful[rows] = np.where(starts, 0, excess)
     return doubtful
 
 
-def limit_late_sales(
-    build: Builder, frame: Frame, unmet: Linear, backlog: Linear, quantity: Floats, doubtful: Floats
-) -> None:
+def _add_rules(orders: Orders, final: UncertainLimit | None, program: Program) -> None:
     """The backlog may shrink only in a period after which its doubtful part still waits."""
+    build, frame, quantity = orders.build, orders.frame, orders.quantity(program)
+    doubtful = _doubtful(orders, quantity, program.settings)
     if not len(rows := np.flatnonzero(doubtful)):
         return
     series, groups = build.timeless(frame)
-    most = totals(groups, np.where(np.isfinite(quantity), quantity, 0), series.size)[groups]
-    late = build.variable("late", frame.take(rows), "binary", hidden=True)
-    shrinks = (backlog - unmet).take(rows) - late.times(Values(most[rows]))
+    most = totals(groups, np.where(orders.endless, 0, quantity), series.size)[groups]
+    late, unmet = build.variable("late", frame.take(rows), "binary", True, program), orders.unmet.at(frame)
+    shrinks = (orders.backlog() - unmet).take(rows) - late.times(Values(most[rows]))
     for left in (shrinks, late.times(Values(doubtful[rows])) - unmet.take(rows)):
-        name, span = build.path("shortage"), build.span_of("shortage")
-        build.program.rules.append(Rule(name, span, late.frame, left, "<=", np.zeros(len(rows))))
+        program.rules.append(build.rule("shortage", late.frame, left, "<=", 0))
+    if final:  # sales that may not come need not be made, so their doubtful part may stay on top
+        program.crisp[final] = program.crisp[final].raised((doubtful * orders.price.nonzero)[orders.is_last])

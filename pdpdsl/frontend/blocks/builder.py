@@ -16,7 +16,8 @@ from pdpdsl.frontend.semantics.origins import origin
 from pdpdsl.frontend.syntax.vocabulary import DEFAULTS
 from pdpdsl.ir.indices import Frame
 from pdpdsl.ir.linear import Linear
-from pdpdsl.ir.program import Limit, Program, Rule, Variable
+from pdpdsl.ir.program import Origin, Program, Rule, Sense, UncertainLimit, Variable
+from pdpdsl.ir.uncertain_program import UncertainProgram
 from pdpdsl.ir.uncertainty.limits import Side
 from pdpdsl.ir.uncertainty.rounding import share_if_near, snapped, whole_if_near
 from pdpdsl.ir.uncertainty.values import Values
@@ -47,7 +48,7 @@ def _without_residue(name: str, values: Values) -> Values:
 @dataclass
 class Builder:
     block: Block
-    program: Program
+    program: UncertainProgram
     ledger: Ledger
     mentioned: Collection[str]  # the dotted names that the spec's algebra uses
     seeks_profit: bool  # and nothing else in the spec looks at the revenue
@@ -98,13 +99,16 @@ class Builder:
     def path(self, name: str) -> str:
         return f"{self.block.name}.{name}"
 
+    def origin(self, role: str) -> Origin:
+        return Origin(self.block.name, self.block.kind, role)
+
     def is_given(self, name: str) -> bool:
         return self.block.is_given(name)
 
     def span_of(self, name: str) -> Span:
         return self.block.attribute(name, self.block.span).span
 
-    def origin(self, name: str, frame: Frame, row: int) -> Span:
+    def locate(self, name: str, frame: Frame, row: int) -> Span:
         param = self.block.attribute(name, self.block.span)
         return origin(param, frame.take(np.array([row])).only(index.name for index in param.indices))
 
@@ -119,7 +123,7 @@ class Builder:
         names = tuple(index.name for index in param.indices)
         values = param.values(frame if frame.names == names else frame.only(names))
         if param.clauses:
-            return self.checked(name, values, frame, partial(self.origin, name, frame))
+            return self.checked(name, values, frame, partial(self.locate, name, frame))
         return values
 
     def checked(self, name: str, values: Values, frame: Frame, locate: partial[Span]) -> Values:
@@ -161,8 +165,19 @@ class Builder:
 
     # Variables and rules
 
-    def variable(self, name: str, frame: Frame, type: str = "real", hidden: bool = False) -> Variable:
-        return self.program.add_variable(self.path(name), self.block.span, frame, type, hidden=hidden)
+    def variable(
+        self,
+        name: str,
+        frame: Frame,
+        type: str = "real",
+        hidden: bool = False,
+        program: Program | None = None,
+    ) -> Variable:
+        """Derived rules name the crisp `program` that they add to."""
+        origin = self.origin(name)
+        return (program or self.program).add_variable(
+            origin.name, self.block.span, frame, type, False, hidden, origin
+        )
 
     def routes(self, name: str, frame: Frame, needed: Bools) -> Variable:
         """Binaries where the block needs them, or everywhere if the spec's algebra speaks of them."""
@@ -170,9 +185,25 @@ class Builder:
             name, frame if self.path(name) in self.mentioned else frame.where(needed), "route"
         )
 
-    def limit(self, name: str, frame: Frame, side: Side, written: Values | None = None) -> Limit:
+    def limit(self, name: str, frame: Frame, side: Side, written: Values | None = None) -> UncertainLimit:
         written = self.values(name, frame) if written is None else written
-        return self.program.add_limit(self.path(name), self.span_of(name), frame, written, side, least=0)
+        limit = UncertainLimit(self.path(name), self.span_of(name), frame, side, written, self.origin(name))
+        return self.program.add_limit(limit)
+
+    def rule(
+        self,
+        name: str,
+        frame: Frame,
+        left: Linear,
+        sense: Sense,
+        right: Floats | float,
+        is_bound: bool = False,
+    ) -> Rule:
+        """A rule that an attribute brings about, but whose right side is not that attribute."""
+        numbers, origin = np.full(frame.size, right, dtype=float), self.origin(name)
+        return Rule(
+            origin.name, self.span_of(name), frame, left, sense, numbers, None, is_bound, origin=origin
+        )
 
     def bound(self, name: str, side: Side, variable: Variable, frame: Frame) -> None:
         if self.is_given(name):
@@ -190,9 +221,9 @@ class Builder:
 
     def only_if(self, name: str, frame: Frame, left: Linear, switches: Ints) -> None:
         """`left` is 0 unless its binary is 1."""
-        unlimited = np.broadcast_to(np.inf, frame.size)
+        unlimited, origin = np.broadcast_to(np.inf, frame.size), self.origin(name)
         self.program.rules.append(
-            Rule(self.path(name), self.block.span, frame, left, "<=", unlimited, switches=switches)
+            Rule(origin.name, self.block.span, frame, left, "<=", unlimited, switches=switches, origin=origin)
         )
 
     def charge(self, name: str, variable: Variable) -> None:
@@ -200,8 +231,8 @@ class Builder:
             self.costs.append(variable.times(self.values(name, variable.frame)).total())
 
     def post(
-        self, role: Role, frame: Frame, columns: Ints, site: str = "at", amounts: Floats | float = 1.0
+        self, role: Role, frame: Frame, columns: Ints, site: str = "at", limit: UncertainLimit | None = None
     ) -> Movement:
         roles = [role for role in ("items", site, "period") if role in self.block.roles]
         places = frame.only(self.block.roles[role].name for role in roles)
-        return self.ledger.post(role, self.block.name, self.block.span, places, columns, amounts)
+        return self.ledger.post(role, self.block.name, self.block.span, places, columns, limit=limit)

@@ -6,7 +6,7 @@ from pdpdsl.base.arrays import Bools
 from pdpdsl.frontend.blocks.builder import Builder
 from pdpdsl.frontend.blocks.ledger import Role
 from pdpdsl.ir.linear import Linear
-from pdpdsl.ir.program import Rule, Variable
+from pdpdsl.ir.program import Variable
 from pdpdsl.ir.uncertainty.limits import Side
 
 
@@ -41,16 +41,13 @@ def lower_lanes(build: Builder) -> None:
 
 
 def _one_origin(build: Builder, opened: Variable, single: Bools) -> None:
-    name, span = build.path("single_source"), build.span_of("single_source")
     routes = opened.frame.where(single)
     origins, chosen = routes, opened.at(routes)
     if "by" in build.block.roles:  # one origin may still use several modes
         origins, groups = routes.without(build.block.roles["by"].name).distinct()
         source = build.variable("source", origins, hidden=True)
         left = chosen - Linear.of_columns(source.columns[groups])
-        build.program.rules.append(Rule(name, span, routes, left, "<=", np.zeros(routes.size)))
+        build.program.rules.append(build.rule("single_source", routes, left, "<=", 0))
         chosen = source.at(origins)
     ends, groups = origins.without(build.block.roles["from"].name).distinct()
-    build.program.rules.append(
-        Rule(name, span, ends, chosen.placed(groups, ends.size), "<=", np.ones(ends.size))
-    )
+    build.program.rules.append(build.rule("single_source", ends, chosen.placed(groups, ends.size), "<=", 1))

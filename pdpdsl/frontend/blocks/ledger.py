@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +13,8 @@ from pdpdsl.base.arrays import Floats, Ints, narrowed, totals
 from pdpdsl.base.diagnostics import Span
 from pdpdsl.ir.indices import Frame, Set
 from pdpdsl.ir.linear import Linear
-from pdpdsl.ir.program import Program, Rule
+from pdpdsl.ir.program import Program, Rule, UncertainLimit
+from pdpdsl.ir.uncertain_program import UncertainProgram
 from pdpdsl.ir.uncertainty.values import Values
 
 
@@ -40,6 +42,7 @@ class Movement:
     places: Frame  # item, site and (if the spec has them) period, each over its largest set
     columns: Ints  # -1 for initial stock, which is no variable
     amounts: Floats  # for each unit of the column
+    limit: UncertainLimit | None = None  # of initial stock. `Ledger.settled` makes its numbers the amounts.
 
     @property
     def items(self) -> Set:
@@ -74,21 +77,44 @@ class Need:
 class Ledger:
     movements: list[Movement] = field(default_factory=list)
     by_sites: dict[Set, list[Movement]] = field(default_factory=dict)
-    needs: list[Need] = field(default_factory=list)
+    demands: list[Callable[[Program], Need]] = field(default_factory=list)
+    needs: list[Need] = field(default_factory=list)  # once settled, one for each demand
     # Once balanced: a node is one item at one site in one period.
     nodes: dict[Movement, Ints] = field(default_factory=dict)
     node_count: int = 0
 
     def post(
-        self, role: Role, block: str, span: Span, places: Frame, columns: Ints, amounts: Floats | float = 1.0
+        self,
+        role: Role,
+        block: str,
+        span: Span,
+        places: Frame,
+        columns: Ints,
+        amounts: Floats | float = 1.0,
+        limit: UncertainLimit | None = None,
     ) -> Movement:
         self.movements.append(
-            Movement(role, block, span, places.over_roots(), columns, np.broadcast_to(amounts, places.size))
+            Movement(
+                role, block, span, places.over_roots(), columns, np.broadcast_to(amounts, places.size), limit
+            )
         )
         self.by_sites.setdefault(self.movements[-1].sites, []).append(self.movements[-1])
         return self.movements[-1]
 
-    def balance(self, program: Program) -> None:
+    def settled(self, program: Program) -> Ledger:
+        """With the crisp numbers of initial stocks and demands."""
+        crisp = {
+            one: replace(one, amounts=program.crisp[one.limit].numbers) if one.limit else one
+            for one in self.movements
+        }
+        return Ledger(
+            list(crisp.values()),
+            needs=[need_in(program) for need_in in self.demands],
+            nodes={crisp[one]: nodes for one, nodes in self.nodes.items()},
+            node_count=self.node_count,
+        )
+
+    def balance(self, program: UncertainProgram) -> None:
         """What comes into each node equals what leaves it."""
         groups: dict[tuple[Set, Set], list[Movement]] = {}
         for movement in self.movements:
@@ -105,6 +131,15 @@ class Ledger:
             left = Linear(
                 Values.repeated(0, frame.size), rows[~given], columns[~given], Values(amounts[~given])
             )
-            right = totals(rows[given], -amounts[given], frame.size)
             name = f"balance.{items.name}.{sites.name}"
-            program.rules.append(Rule(name, movements[0].span, frame, left, "==", right, is_balance=True))
+            rule = Rule(name, movements[0].span, frame, left, "==", np.zeros(frame.size), is_balance=True)
+            if initials := [movement.limit for movement in movements if movement.limit]:
+                program.derive(initials, partial(_add_stocked, rule, rows[given], initials))
+            else:
+                program.rules.append(rule)
+
+
+def _add_stocked(balance: Rule, rows: Ints, initials: list[UncertainLimit], program: Program) -> None:
+    """Initial stock is no variable, so it stands on the right side."""
+    amounts = np.concatenate([program.crisp[limit].numbers for limit in initials])
+    program.rules.append(replace(balance, right=totals(rows, -amounts, balance.frame.size)))

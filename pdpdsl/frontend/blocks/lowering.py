@@ -20,7 +20,8 @@ from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax.vocabulary import ATTRIBUTES
 from pdpdsl.ir.indices import Frame
 from pdpdsl.ir.linear import Linear
-from pdpdsl.ir.program import Expression, Program
+from pdpdsl.ir.program import Expression
+from pdpdsl.ir.uncertain_program import UncertainProgram
 
 LOWERINGS: dict[str, Callable[[Builder], None]] = {
     "supply": lower_supply,
@@ -32,7 +33,7 @@ LOWERINGS: dict[str, Callable[[Builder], None]] = {
 }
 
 
-def lower_network(names: Environment, program: Program) -> Ledger:
+def lower_network(names: Environment, program: UncertainProgram) -> Ledger:
     declared, ledger = names.symbols, Ledger()
     mentioned = {node.path for node in tree.walk(*declared.statements) if isinstance(node, tree.Reference)}
     seeks_profit = (
@@ -53,7 +54,7 @@ def lower_network(names: Environment, program: Program) -> Ledger:
             if not build.extent.size:
                 names.log.warn("no-effect", f"`{block.name}` has no combinations left", block.span)
             LOWERINGS[block.kind](build)
-            program.add_total(f"{block.name}.total", block.span, *build.costs)
+            program.add_total(build.origin("total"), block.span, *build.costs)
     if declared.blocks and not names.log.failed:
         ledger.balance(program)
         _add_grand_totals(names, program)
@@ -78,7 +79,7 @@ def _read_attributes(block: Block) -> None:
     each(read, ["where", *ATTRIBUTES[block.kind]])
 
 
-def _add_grand_totals(names: Environment, program: Program) -> None:
+def _add_grand_totals(names: Environment, program: UncertainProgram) -> None:
     blocks = names.symbols.blocks
     span = next(iter(blocks.values())).name.span
 

@@ -24,6 +24,6 @@ def lower_stock(build: Builder) -> None:
     last = build.in_period(stores, np.full(stores.size, build.period_count - 1))
     build.bound("final", Side.REQUIREMENT, level, last)
     if build.is_given("initial"):
-        initial = build.limit("initial", stores, Side.CEILING).numbers
+        initial = build.limit("initial", stores, Side.CEILING)
         first = build.in_period(stores, np.zeros(stores.size, np.int64))
-        build.post(Role.INITIAL, first, np.full(stores.size, -1), amounts=initial)
+        build.post(Role.INITIAL, first, np.full(stores.size, -1), limit=initial)

@@ -13,14 +13,15 @@ from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax.vocabulary import VARIABLE_TYPES
 from pdpdsl.ir.indices import Frame
 from pdpdsl.ir.linear import Linear
-from pdpdsl.ir.program import SIDES, Expression, Objective, Program, Rule, Variable
+from pdpdsl.ir.program import SIDES, Expression, Objective, Rule, UncertainLimit, Variable
+from pdpdsl.ir.uncertain_program import UncertainProgram
 from pdpdsl.ir.uncertainty.values import Values
 
 GRAND_TOTALS = ("cost", "revenue", "profit")
 
 
 class Decisions:
-    def __init__(self, names: Environment, program: Program) -> None:
+    def __init__(self, names: Environment, program: UncertainProgram) -> None:
         self.names = names
         self.program = program
 
@@ -86,13 +87,14 @@ class Decisions:
         frame = _keyed(scope.frame, statement.head.span)
         written = each(lambda bound: scope.data(bound.value), statement.bounds)
         limits = [
-            self.program.add_limit(name, bound.span, frame, values, SIDES[bound.operator])
+            self.program.add_limit(UncertainLimit(name, bound.span, frame, SIDES[bound.operator], values))
             for bound, values in zip(statement.bounds, written, strict=True)
         ]
-        signed = ">=" in operators and bool((limits[operators.index(">=")].numbers < 0).any())
-        variable = self.program.add_variable(
-            name, statement.head.span, frame, kind, signed=signed and kind in ("real", "integer")
-        )
+        lower = limits[operators.index(">=")] if ">=" in operators and kind in ("real", "integer") else None
+        signed = lower is not None and lower.written.is_crisp and bool((lower.written.constant < 0).any())
+        variable = self.program.add_variable(name, statement.head.span, frame, kind, signed)
+        if lower is not None:
+            self.program.lower_bounds[lower] = name
         for limit in limits:
             self.program.keep_to(limit, variable.at(frame), is_bound=True)
         return variable
@@ -109,8 +111,8 @@ class Decisions:
             difference = as_linear(added((1, -1), (one, other), scope, comparison.span))
             left, right = replace(difference, constant=Values.repeated(0, scope.size)), -difference.constant
             if operator in SIDES:
-                limit = self.program.add_limit(scope.owner, span, frame, right, SIDES[operator])
-                self.program.keep_to(limit, left)
+                limit = UncertainLimit(scope.owner, span, frame, SIDES[operator], right)
+                self.program.keep_to(self.program.add_limit(limit), left)
             elif difference.is_crisp:
                 self.program.rules.append(Rule(scope.owner, span, frame, left, "==", right.constant))
             else:

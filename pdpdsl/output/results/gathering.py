@@ -48,7 +48,7 @@ def gather(compiled: Compiled, settings: SolverSettings, solved: Solved) -> Resu
         solution.iterations,
         solution.interrupted,
     )
-    columns = {} if plan is None else _columns(program, plan)
+    columns = {} if plan is None else _columns(program, compiled.restore(plan))
     sections: dict[str, Any] = {
         "model": _model(compiled),
         "solved_with": {
