@@ -30,7 +30,7 @@ periods = 1..2
 items goods = [box]
 echelon shop = [s]
 demand orders: goods at shop {
-  quantity = random(0.04: 0, 0.96: 10); price = 3; shortage = backorder; treat_as = ceiling
+  quantity = random(0 with 0.04, 10 with 0.96); price = 3; shortage = backorder; treat_as = ceiling
   final_backlog = 1
 }
 supply buy: goods at shop { cost = 1 }
@@ -44,7 +44,7 @@ def lowered(write):
         symbols = declare(source.statements, log)
         layers, settings, _ = read_changes(Changes(), source, symbols, log)
         program, _ = lower(Environment(symbols, layers, settings, source.frames, log), Span(""))
-        assert not log.diagnostics
+        assert [*source.found, *log.diagnostics] == []
         return program
 
     return lowered
@@ -129,7 +129,7 @@ def test_a_plan_is_mapped_back_through_the_passes_from_last_to_first(lowered):
     ],
 )
 def test_the_crisp_lower_bound_says_whether_a_variable_may_be_negative(lowered, bound, signed):
-    written = lowered(f"var x >= {bound}\nminimize cost: x\n{LEVELS}")
+    written = lowered(f"var x: >= {bound}\nminimize cost: x\n{LEVELS}")
     assert made_crisp(written, Log()).program.variables["x"].signed == signed
 
 
