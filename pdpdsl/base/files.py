@@ -37,6 +37,11 @@ NOT_WESTERN = re.compile(
 )
 
 
+def identity_of(path: Path) -> str:
+    """The file's real path, which is the same for every way to name it."""
+    return os.path.realpath(str(path).replace("\0", ""))
+
+
 def read_bytes(path: Path, named_at: Span, limit: int = SPEC_BYTES) -> bytes:
     try:
         status = path.stat()
@@ -60,7 +65,11 @@ def read_bytes(path: Path, named_at: Span, limit: int = SPEC_BYTES) -> bytes:
 
 def read_text(path: Path, named_at: Span) -> str:
     """A file's text, with plain line ends and each accented letter in one form."""
-    text, _ = decode(read_bytes(path, named_at), str(path), None, "save it again as UTF-8")
+    return normalized_text(read_bytes(path, named_at), str(path))
+
+
+def normalized_text(raw: bytes, name: str) -> str:
+    text, _ = decode(raw, name, None, "save it again as UTF-8")
     return unicodedata.normalize("NFC", text)
 
 

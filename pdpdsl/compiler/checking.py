@@ -4,14 +4,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from pdpdsl.base.diagnostics import Diagnostic, Log, SpecError
+from pdpdsl.base.overlay import NO_OVERLAY, Overlay
 from pdpdsl.compiler.pipeline import compile_source
 from pdpdsl.compiler.source import Changes, SpecSource, read_source
 from pdpdsl.frontend.syntax import tree
 
 
-def check_spec(path: Path) -> tuple[Diagnostic, ...]:
-    """The spec as it stands, and under each of its scenarios."""
-    source, log = read_source(path), Log()
+def check_spec(path: Path, overlay: Overlay = NO_OVERLAY) -> tuple[Diagnostic, ...]:
+    """The diagnostics of the spec as it stands, and under each of its scenarios."""
+    source, log = read_source(path, overlay=overlay), Log()
     log.extend(_found(source, Changes()))
     # Each is compiled without the others, or the time would grow with the square of their number.
     common = tuple(one for one in source.statements if not isinstance(one, tree.Scenario))

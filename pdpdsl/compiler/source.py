@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from pdpdsl.base.diagnostics import Diagnostic, Log, Span, SpecError, fault, listed, suggestion
+from pdpdsl.base.files import identity_of
+from pdpdsl.base.overlay import NO_OVERLAY, Overlay
 from pdpdsl.base.settings import Setting, SolverSettings, UncertaintySettings
 from pdpdsl.frontend.semantics.changes import Layer, check_change
 from pdpdsl.frontend.semantics.settings import read_settings
 from pdpdsl.frontend.semantics.symbol_table import SymbolTable
 from pdpdsl.frontend.semantics.table_calls import path_of
 from pdpdsl.frontend.syntax import tree
-from pdpdsl.frontend.syntax.reader import identity_of, read_assignment, read_leniently
+from pdpdsl.frontend.syntax.reader import read_assignment, read_leniently
 
 # What stands for the file in a diagnostic about something that is in none.
 SET_FLAG, SCENARIO_FLAG = "--set", "--scenario"
@@ -22,10 +25,12 @@ SET_FLAG, SCENARIO_FLAG = "--set", "--scenario"
 
 @dataclass(frozen=True, eq=False)
 class SpecSource:
+    """The statements of a spec and of the files that it includes."""
+
     path: Path
     statements: tuple[tree.Node, ...]
     found: tuple[Diagnostic, ...]  # while reading
-    frames: Mapping[Path, Any] = field(default_factory=dict)  # DataFrames in the place of files
+    frames: Mapping[Path, Any] = field(default_factory=dict)  # DataFrames or bytes in the place of files
 
     @property
     def scenarios(self) -> tuple[str, ...]:
@@ -48,11 +53,18 @@ class Changes:
         return Changes(scenario or self.scenario, (*self.overrides, *overrides))
 
 
-def read_source(path: Path, tables: Mapping[str, Any] | None = None) -> SpecSource:
+def read_source(
+    path: Path, tables: Mapping[str, Any] | None = None, overlay: Overlay = NO_OVERLAY
+) -> SpecSource:
+    """Faults are not raised but kept in `found`, so that compiling can go on and report its own too."""
     log = Log()
-    statements = read_leniently(path, log)
-    frames = {}
-    calls = tree.table_calls(*statements) if tables else []
+    statements = read_leniently(path, log, overlay)
+    frames: dict[Path, Any] = {}
+    calls = tree.table_calls(*statements) if tables or overlay else []
+    for call in calls if overlay else ():
+        with suppress(SpecError):  # compiling will say what is wrong with the call
+            if (unsaved := overlay.bytes_of(path_of(call))) is not None:
+                frames[path_of(call)] = unsaved
     for name, frame in (tables or {}).items():
         with log.attempt():
             frames.update(dict.fromkeys(_files_named(str(name), path, calls), frame))

@@ -39,7 +39,7 @@ def fuzz(ending, samples, scraps):
     """Start from the samples and from each kind of statement. Flags on the command line go to libFuzzer."""
     sound = formatted(Source("model.pdp", EVERYTHING.read_text("utf-8"), Path()), Path(f"model.{ending}"))
     # Whatever path an `include` comes to name, no file is opened.
-    reader.read_file = lambda path, _: Source("included.pdp", "set s = [a]", path.parent)
+    reader.read_file = lambda path, *_: Source("included.pdp", "set s = [a]", path.parent)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (corpus := folder / "corpus").mkdir()

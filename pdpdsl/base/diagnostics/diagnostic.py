@@ -3,18 +3,36 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from pdpdsl.base.diagnostics.wording import excerpt_with_caret, printable
 
 
-@dataclass(frozen=True)
+class Position(NamedTuple):
+    """A line and a column, both counted from 1. Columns count Unicode characters."""
+
+    line: int
+    column: int
+
+
+@dataclass(frozen=True, slots=True)
 class Span:
+    """A range of text in a file, from `start` to just before `end`."""
+
     file: str
     line: int = 1  # 0 in a model that was written in linopy
     column: int = 1
     length: int = 1
-    excerpt: str = field(default="", compare=False, repr=False)  # the whole source line
+    excerpt: str = field(default="", compare=False, repr=False)  # the whole of its first line
+    later_end: tuple[int, int] | None = field(default=None, compare=False, repr=False)  # if on a later line
+
+    @property
+    def start(self) -> Position:
+        return Position(self.line, self.column)
+
+    @property
+    def end(self) -> Position:
+        return Position(*(self.later_end or (self.line, self.column + self.length)))
 
     def __str__(self) -> str:
         return f"{self.file}:{self.line}:{self.column}" if self.line else self.file

@@ -18,7 +18,7 @@ def implied_indices(value: tree.Node, scope: Scope) -> list[Index]:
         for binder in node.binders
     }
     found: list[Index] = []
-    for node in _evaluated(value):
+    for node in evaluated_parts(value):
         indices = _brought(node, scope)
         known = Scope(scope.names, scope.frame, lacking=(*scope.lacking, *found), aliases=scope.aliases)
         for index, meant in zip(indices, known.align(indices, node.span, "this value"), strict=True):
@@ -27,7 +27,7 @@ def implied_indices(value: tree.Node, scope: Scope) -> list[Index]:
     return found
 
 
-def _evaluated(value: tree.Node) -> Iterator[tree.Node]:
+def evaluated_parts(value: tree.Node) -> Iterator[tree.Node]:
     """The parts of a value, less the options of its tables: a word there names a column, not a param."""
     options = [one for call in tree.table_calls(value) for one in call.keywords if one.name != "default"]
     skipped = set(map(id, tree.walk(*options)))

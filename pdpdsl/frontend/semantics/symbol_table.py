@@ -1,4 +1,4 @@
-"""A spec's statements, sorted by what they declare."""
+"""The symbol table: the statement that declares each name. `name_resolution` finds every use of them."""
 
 from __future__ import annotations
 

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from pdpdsl.base.diagnostics import Log, Span, SpecError, fault, listed, suggestion
+from pdpdsl.base.files import identity_of
 from pdpdsl.frontend.semantics.memo import Memo, each
 from pdpdsl.frontend.syntax import tree
-from pdpdsl.frontend.syntax.reader import identity_of
 from pdpdsl.frontend.syntax.vocabulary import ATTRIBUTES
 from pdpdsl.frontend.tables import (
     Layout,

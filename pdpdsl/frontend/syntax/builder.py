@@ -78,7 +78,7 @@ class TreeBuilder:
 
     def periods(self, span: Span, keyword: Token, value: Node) -> Node:
         return tree.SetDeclaration(
-            span, "periods", Word(replace(span, length=len(keyword)), "period"), None, value
+            span, "periods", Word(replace(span, length=len(keyword), later_end=None), "period"), None, value
         )
 
     def set_declaration(self, span: Span, kind: Token, head: tuple[Word, Word | None], value: Node) -> Node:
@@ -183,7 +183,9 @@ class TreeBuilder:
     def reference(
         self, span: Span, name: Token, member: Word | None, subscripts: tuple[Node, ...] | None
     ) -> Node:
-        return tree.Reference(span, str(name), member.text if member else None, subscripts)
+        if member is None:
+            return tree.Reference(span, str(name), None, subscripts)
+        return tree.Reference(span, str(name), member.text, subscripts, member.span)
 
     def call(self, span: Span, function: Token, *parts: Node) -> Node:
         arguments = tuple(part for part in parts if not isinstance(part, tree.Keyword))

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from pdpdsl.base.diagnostics import Log, Span, SpecError
-from pdpdsl.base.files import read_bytes
+from pdpdsl.base.files import identity_of, read_bytes
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax.lexicon import KEYWORDS
-from pdpdsl.frontend.syntax.reader import identity_of, is_yaml, read_file, read_statements
+from pdpdsl.frontend.syntax.reader import is_yaml, read_file, read_statements
 
 FOREIGN_FOLDERS = ("node_modules", "site-packages", "__pycache__")
 # Other tools' YAML has these keys too, so they alone do not make a spec.

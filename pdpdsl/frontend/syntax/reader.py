@@ -1,6 +1,5 @@
 """A spec's statements, with those of the files that it includes."""
 
-import os
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -8,7 +7,8 @@ from functools import partial
 from pathlib import Path
 
 from pdpdsl.base.diagnostics import Log, Span, SpecError, fault
-from pdpdsl.base.files import read_text
+from pdpdsl.base.files import identity_of
+from pdpdsl.base.overlay import NO_OVERLAY, Overlay
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax.limits import DEEPEST_INCLUDE, LONGEST_SPEC, MOST_FILES, MOST_SYNTAX_ERRORS
 from pdpdsl.frontend.syntax.parser import parse
@@ -19,9 +19,9 @@ LANGUAGE = "1"
 YAML_ENDINGS = (".yaml", ".yml")
 
 
-def read_leniently(path: Path, log: Log) -> tuple[tree.Node, ...]:
+def read_leniently(path: Path, log: Log, overlay: Overlay = NO_OVERLAY) -> tuple[tree.Node, ...]:
     """Faults go to the log, and a `tree.Broken` stands for what could not be read."""
-    return tuple(_read(path, Span(str(path)), (), set(), log))
+    return tuple(_read(path, Span(str(path)), (), set(), log, overlay))
 
 
 def read_assignment(line: str, origin: str, folder: Path) -> tree.Assignment:
@@ -35,13 +35,8 @@ def is_yaml(path: Path) -> bool:
     return path.suffix.lower() in YAML_ENDINGS
 
 
-def identity_of(path: Path) -> str:
-    """The same for every way to name one file."""
-    return os.path.realpath(str(path).replace("\0", ""))
-
-
-def read_file(path: Path, named_at: Span) -> Source:
-    text = read_text(path, named_at)
+def read_file(path: Path, named_at: Span, overlay: Overlay = NO_OVERLAY) -> Source:
+    text = overlay.read_text(path, named_at)
     if len(text) > LONGEST_SPEC:
         span = Span(str(path), text.count("\n", 0, LONGEST_SPEC) + 1)
         message = f"here the spec passes {LONGEST_SPEC:,} characters"
@@ -49,12 +44,12 @@ def read_file(path: Path, named_at: Span) -> Source:
     return Source(str(path), text, path.parent)
 
 
-def read_statements(source: Source, log: Log) -> tuple[tree.Node, ...]:
+def read_statements(source: Source, log: Log, overlay: Overlay = NO_OVERLAY) -> tuple[tree.Node, ...]:
     """The statements of one file, in the spelling that its ending tells."""
     faults = Log()
     statements: tuple[tree.Node, ...] = (tree.Broken(Span(source.name)),)
     with faults.attempt():
-        statements = _parsed(source, faults, partial(_included, source.folder))
+        statements = _parsed(source, faults, partial(_included, overlay, source.folder))
     if faults.failed:
         errors = [found for found in faults.diagnostics if found.severity == "error"]
         log.record(SpecError(errors[:MOST_SYNTAX_ERRORS]))
@@ -73,7 +68,7 @@ def _parsed(
     return tuple(read_yaml(source, log, included))
 
 
-def _included(folder: Path, statements: Iterable[tree.Node]) -> Iterator[tree.Node]:
+def _included(overlay: Overlay, folder: Path, statements: Iterable[tree.Node]) -> Iterator[tree.Node]:
     """A look ahead at what the includes declare. Their faults are reported when their turn comes."""
     waiting, seen = [(folder, statements)], set[str]()
     while waiting:
@@ -82,13 +77,13 @@ def _included(folder: Path, statements: Iterable[tree.Node]) -> Iterator[tree.No
             if identity_of(path) not in seen and len(seen) < MOST_FILES:
                 seen.add(identity_of(path))
                 with suppress(SpecError):
-                    found = _parsed(read_file(path, Span(str(path))), Log(), lambda _: ())
+                    found = _parsed(read_file(path, Span(str(path)), overlay), Log(), lambda _: ())
                     waiting.append((path.parent, found))
                     yield from found
 
 
 def _read(
-    path: Path, named_at: Span, chain: tuple[str, ...], seen: set[str], log: Log
+    path: Path, named_at: Span, chain: tuple[str, ...], seen: set[str], log: Log, overlay: Overlay
 ) -> Iterator[tree.Node]:
     identity = identity_of(path)
     if identity in chain:
@@ -98,14 +93,15 @@ def _read(
     try:
         _check_includes(len(chain), len(seen), named_at)
         seen.add(identity)
-        statements = read_statements(read_file(path, named_at), log)
+        statements = read_statements(read_file(path, named_at, overlay), log, overlay)
     except SpecError as error:
         log.record(error)
         statements = (tree.Broken(named_at),)
     for statement in statements:
         match statement:
             case tree.Include():
-                yield from _read(path.parent / statement.path, statement.span, (*chain, identity), seen, log)
+                included = path.parent / statement.path
+                yield from _read(included, statement.span, (*chain, identity), seen, log, overlay)
             case tree.Language() if statement.version != LANGUAGE:
                 message = (
                     f"this spec is in language {statement.version}; this pdpdsl reads language {LANGUAGE}"

@@ -2,11 +2,14 @@
 
 import bisect
 import itertools
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 from pdpdsl.base.diagnostics import Span
+
+_ESCAPE = re.compile(r'\\([\\"nrt])')
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,8 @@ class Fragment:
 
 
 class Source:
+    """The text of one file. `folder` is where the paths that it names start from."""
+
     def __init__(self, name: str, text: str, folder: Path) -> None:
         self.name = name
         self.text = text
@@ -34,7 +39,17 @@ class Source:
 
     def span(self, start: int, end: int) -> Span:
         row = bisect.bisect_right(self._starts, start) - 1
-        return Span(self.name, row + 1, start - self._starts[row] + 1, max(1, end - start), self._lines[row])
+        line, offset, length = self._lines[row], start - self._starts[row], max(1, end - start)
+        later_end = None if offset + length <= len(line) else self._end(start, end)
+        return Span(self.name, row + 1, offset + 1, length, line, later_end)
+
+    def _end(self, start: int, end: int) -> tuple[int, int]:
+        """Just after the last character that is no space: YAML counts trailing lines as part of a block."""
+        end = min(end, len(self.text))
+        while end > start and self.text[end - 1].isspace():
+            end -= 1
+        row = bisect.bisect_right(self._starts, end) - 1
+        return row + 1, end - self._starts[row] + 1
 
     def line(self, number: int) -> str:
         return self._lines[number - 1]
@@ -49,13 +64,14 @@ class Source:
 
     def fragment(self, text: str, start: int, end: int) -> Fragment:
         """`text` is what the source says from `start` to `end`, less quotation marks and indentation."""
-        offsets = []
-        position = start
+        typed, offsets, position = self.text[start:end], [], 0
+        if typed.startswith('"'):  # the `t` of a `\t` is not the first letter of the next name
+            typed = _ESCAPE.sub(lambda found: found[0] if found[1] in '\\"' else "  ", typed)
         for char in text:
-            found = -1 if char.isspace() else self.text.find(char, position, end)
-            offsets.append(position if found < 0 else found)
+            found = -1 if char.isspace() else typed.find(char, position)
+            offsets.append(start + (position if found < 0 else found))
             position = max(position, found + 1)
-        offsets.append(position)
+        offsets.append(start + position)
 
         def locate(first: int, after: int) -> Span:
             return self.span(offsets[first], offsets[min(max(first, after - 1), len(text))] + 1)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 
-from pdpdsl.base.diagnostics import Span
+from pdpdsl.base.diagnostics import Position, Span
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,7 @@ class Reference(Node):
     name: str
     member: str | None = None
     subscripts: tuple[Node, ...] | None = None
+    member_span: Span | None = field(default=None, compare=False, repr=False)
 
     @property
     def path(self) -> str:
@@ -246,7 +247,7 @@ _BRANCHES = {
     kind: [
         part.name
         for part in reversed(fields(kind))
-        if part.type not in ("Span", "Path", "str", "bool", "int")
+        if part.type not in ("Span", "Span | None", "Path", "str", "bool", "int")
     ]
     for kind in Node.__subclasses__()
 }
@@ -263,6 +264,11 @@ def walk(*nodes: Node) -> Iterator[Node]:
                 waiting.append(getattr(found, name))
         elif isinstance(found, tuple):
             waiting += reversed(found)
+
+
+def extent(node: Node) -> tuple[Position, Position]:
+    """Where a node starts and ends with all that is under it. In YAML a statement's own span is its key."""
+    return node.span.start, max(part.span.end for part in walk(node))
 
 
 def table_calls(*nodes: Node) -> list[Call]:

@@ -16,6 +16,7 @@ from pdpdsl.frontend.syntax.source import Fragment, Source
 
 BLOCK_STYLES = ("|", ">")
 _DASH_FIRST = re.compile(r"\n *(-)\s")
+_PROPERTIES = re.compile(r"(?:[&!]\S*+\s++(?:#.*+\s++)*+)++")  # an anchor or a tag before a value
 
 Pair = tuple[ScalarNode, Node]
 
@@ -158,6 +159,8 @@ class YamlText:
         if node.style in BLOCK_STYLES:
             # As typed: `>` joins the lines, and a comment on one would swallow all that follow.
             return self.source.whole().part(self.source.text.find("\n", start) + 1, end)
+        if properties := _PROPERTIES.match(self.source.text, start, end):
+            start = properties.end()
         fragment = self.source.fragment(node.value, start, end)
         if "#" in node.value and (node.style or "\n" not in node.value):
             for comment in comments_in(plain_formulas(node.value)):
