@@ -9,6 +9,7 @@ from pdpdsl.cli.check import check
 from pdpdsl.cli.compile import compile_spec
 from pdpdsl.cli.fmt import fmt
 from pdpdsl.cli.generate import generate
+from pdpdsl.cli.help import PlainCommand, PlainGroup
 from pdpdsl.cli.init import init
 from pdpdsl.cli.math import math
 from pdpdsl.cli.report import report
@@ -20,21 +21,14 @@ from pdpdsl.cli.sweep import sweep
 
 app = typer.Typer(
     help="Write a supply chain as text, with fuzzy and random numbers, and get a checked plan.",
+    epilog="To begin, run `pdpdsl init my-chain`. `pdpdsl COMMAND --help` describes a command.",
+    cls=PlainGroup,
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-app.command()(solve)
-app.command()(check)
-app.command("compile")(compile_spec)
-app.command()(generate)
-app.command()(sweep)
-app.command()(simulate)
-app.command()(report)
-app.command()(math)
-app.command()(fmt)
-app.command()(init)
-app.command()(schema)
+for _command in (solve, check, compile_spec, generate, sweep, simulate, report, math, fmt, init, schema):
+    app.command(_command.__name__.removesuffix("_spec"), cls=PlainCommand)(_command)
 
 
 def _show_version(wanted: bool) -> None:

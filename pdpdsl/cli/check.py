@@ -1,7 +1,6 @@
 """`pdpdsl check`"""
 
 import gc
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -9,17 +8,24 @@ import typer
 import pdpdsl
 from pdpdsl.base.diagnostics import Log
 from pdpdsl.base.diagnostics.formats import DiagnosticFormat, report
+from pdpdsl.cli import flags
 from pdpdsl.cli.exits import Exit
+from pdpdsl.cli.help import choices
 
 
 def check(
-    paths: Annotated[list[Path], typer.Argument(help="Specs, or folders to search for specs.")],
+    paths: flags.SpecPaths,
     strict: Annotated[bool, typer.Option("--strict", help="Fail on warnings too.")] = False,
     output_format: Annotated[
-        DiagnosticFormat, typer.Option("--format", help="How to print what is found.")
+        DiagnosticFormat,
+        typer.Option(
+            "--format",
+            metavar=choices(DiagnosticFormat),
+            help="Print for a person, a script, GitHub Actions or a code scanner.",
+        ),
     ] = DiagnosticFormat.TEXT,
 ) -> None:
-    """Find what is wrong in specs and their data, without solving."""
+    """Find the errors in specs and their tables, without solving."""
     # Imports and syntax trees leave little garbage, and searching for it would take a fifth of a short run.
     gc.set_threshold(100_000)
     from pdpdsl.frontend.syntax.discovery import whole_specs

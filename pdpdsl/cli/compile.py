@@ -19,7 +19,7 @@ def compile_spec(
     outputs: Annotated[
         list[Path] | None,
         typer.Option(
-            "-o", "--output", metavar="PATH", help="Save the model as .lp, .mps or .nc. Repeatable."
+            "-o", "--output", metavar="PATH", help="Save the model as .lp, .mps or .nc. Can be repeated."
         ),
     ] = None,
     as_json: flags.AsJson = False,
@@ -29,7 +29,7 @@ def compile_spec(
     beta: flags.Beta = None,
     objective: flags.Objective = None,
 ) -> None:
-    """Build the linopy model, print its size, and save it for another solver."""
+    """Build the model and print its size. With -o, save it for another solver."""
     from pdpdsl.api.options import changed
     from pdpdsl.compiler.pipeline import compile_source
     from pdpdsl.compiler.source import Changes, read_source

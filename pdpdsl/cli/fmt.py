@@ -2,15 +2,16 @@
 
 import gc
 from enum import StrEnum
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from pdpdsl.base.diagnostics import Log
 from pdpdsl.base.diagnostics.wording import printable
+from pdpdsl.cli import flags
 from pdpdsl.cli.exits import Exit
 from pdpdsl.cli.failures import show
+from pdpdsl.cli.help import choices
 
 
 class Spelling(StrEnum):
@@ -19,15 +20,18 @@ class Spelling(StrEnum):
 
 
 def fmt(
-    paths: Annotated[list[Path], typer.Argument(help="Specs, or folders to search for specs.")],
+    paths: flags.SpecPaths,
     check: Annotated[
         bool, typer.Option("--check", help="Write nothing; fail if a file would change.")
     ] = False,
-    to: Annotated[Spelling | None, typer.Option(help="Write this spelling beside each spec.")] = None,
+    to: Annotated[
+        Spelling | None,
+        typer.Option(metavar=choices(Spelling), help="Convert each spec, and write the new file beside it."),
+    ] = None,
     force: Annotated[bool, typer.Option("--force", help="Let --to replace a file that differs.")] = False,
     stdout: Annotated[bool, typer.Option("--stdout", help="Print the text; write no file.")] = False,
 ) -> None:
-    """Lay specs out in the standard way, or convert them to the other spelling."""
+    """Format specs in the standard layout, or convert them between .pdp and YAML."""
     gc.set_threshold(100_000)  # as in `check`: a syntax tree leaves little garbage
     from pdpdsl.frontend.syntax.discovery import spec_files
     from pdpdsl.frontend.syntax.printing.rewrite import plan_rewrite

@@ -2,7 +2,7 @@
 
 import shlex
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -10,29 +10,36 @@ from pdpdsl.base.diagnostics.wording import printable
 from pdpdsl.cli.failures import writing
 from pdpdsl.studies.generate.sizes import PROBLEMS, Sizes
 
-Size = Annotated[
-    int | None, typer.Option(min=1, metavar="N", rich_help_panel="Sizes, in place of the problem's own")
-]
+
+def _size_option(what: str) -> Any:
+    return typer.Option(
+        min=1, metavar="N", help=f"How many {what}.", rich_help_panel="Sizes (these override --problem)"
+    )
 
 
 def generate(
-    folder: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The folder to fill.")],
+    folder: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The folder to write to.")],
     problem: Annotated[
         int,
-        typer.Option(min=1, max=len(PROBLEMS), metavar="N", help="Whose sizes to take, of the paper's six."),
+        typer.Option(
+            min=1, max=len(PROBLEMS), metavar="N", help="Take the sizes of this test problem, from 1 to 6."
+        ),
     ] = 1,
     seed: Annotated[int, typer.Option(min=0, metavar="N", help="The same seed draws the same numbers.")] = 0,
     force: Annotated[bool, typer.Option("--force", help="Replace files of the same names.")] = False,
-    materials: Size = None,
-    products: Size = None,
-    suppliers: Size = None,
-    plants: Size = None,
-    warehouses: Size = None,
-    retailers: Size = None,
-    paths: Size = None,
-    periods: Size = None,
+    materials: Annotated[int | None, _size_option("raw materials")] = None,
+    products: Annotated[int | None, _size_option("products")] = None,
+    suppliers: Annotated[int | None, _size_option("suppliers")] = None,
+    plants: Annotated[int | None, _size_option("plants")] = None,
+    warehouses: Annotated[int | None, _size_option("warehouses")] = None,
+    retailers: Annotated[int | None, _size_option("retailers")] = None,
+    paths: Annotated[int | None, _size_option("transport paths join each pair of sites")] = None,
+    periods: Annotated[int | None, _size_option("periods")] = None,
 ) -> None:
-    """Draw a four-echelon chain from the ranges of Sakalli and Atabas (2018), as a spec with tables."""
+    """Write a random supply chain, as a spec with tables.
+
+    It has four echelons, and its numbers are drawn from the ranges of Sakalli and Atabas (2018).
+    """
     from pdpdsl.studies.generate.instance import draw_instance
 
     chosen = (materials, products, suppliers, plants, warehouses, retailers, paths, periods)

@@ -21,11 +21,14 @@ SPEC = "model.pdp"
 def init(
     words: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[TEMPLATE] DIR", help=f"The template is `{DEFAULT_TEMPLATE}` unless named."),
+        typer.Argument(
+            metavar="[TEMPLATE] DIR",
+            help=f"The model to copy (`{DEFAULT_TEMPLATE}` if you name none), and the folder to copy it to.",
+        ),
     ] = None,
     show: Annotated[bool, typer.Option("--list", help="List the templates.")] = False,
 ) -> None:
-    """Start a spec from one of the shipped models."""
+    """Start a new spec by copying an example model."""
     templates = {spec.parent.name: spec.parent for spec in sorted(shipped_folder("models").glob(f"*/{SPEC}"))}
     if show:
         print(_catalogue(templates))

@@ -7,6 +7,7 @@ import typer
 
 from pdpdsl.cli import flags
 from pdpdsl.cli.failures import reporting, show
+from pdpdsl.cli.help import choices
 
 
 class MathFormat(StrEnum):
@@ -18,7 +19,7 @@ class MathFormat(StrEnum):
 def math(
     spec: flags.SpecPath,
     form: Annotated[
-        MathFormat, typer.Option("--format", help="How to write the formulas.")
+        MathFormat, typer.Option("--format", metavar=choices(MathFormat), help="How to write the formulas.")
     ] = MathFormat.TEXT,
     scenario: flags.Scenario = None,
     set_lines: flags.SetLines = None,
@@ -26,7 +27,7 @@ def math(
     beta: flags.Beta = None,
     objective: flags.Objective = None,
 ) -> None:
-    """Print the algebra that a spec lowers to."""
+    """Print a spec's variables, constraints and objective as formulas."""
     from pdpdsl.api.options import changed
     from pdpdsl.compiler.pipeline import compile_source
     from pdpdsl.compiler.source import Changes, read_source

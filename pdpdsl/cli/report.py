@@ -19,8 +19,8 @@ def report(
             "-o",
             "--output",
             metavar="PATH",
-            help="An .html page, an .xlsx workbook, or a folder for CSV files. Repeatable.",
-            show_default="RESULT's name, with .html",
+            help="Write an .html page, an .xlsx workbook, or a folder of CSV files. Can be repeated.",
+            show_default="a page named like RESULT",
         ),
     ] = None,
 ) -> None:

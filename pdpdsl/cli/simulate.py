@@ -17,20 +17,31 @@ def simulate(
     plan: Annotated[
         Path,
         typer.Option(
-            "--plan", metavar="RESULT.json", help="A result that `solve -o` saved.", show_default=False
+            "--plan",
+            metavar="RESULT.json",
+            help="The plan to test, as `solve -o` saved it.",
+            show_default=False,
         ),
     ],
     samples: Annotated[
         int,
-        typer.Option("--samples", min=1, max=MOST_SAMPLES, metavar="N", help="How many outcomes to draw."),
+        typer.Option(
+            "--samples",
+            min=1,
+            max=MOST_SAMPLES,
+            metavar="N",
+            help="How many outcomes to draw, up to ten million.",
+        ),
     ] = 10_000,
-    seed: Annotated[int, typer.Option("--seed", min=0, metavar="N", help="For the draws.")] = 0,
+    seed: Annotated[
+        int, typer.Option("--seed", min=0, metavar="N", help="The same seed draws the same outcomes.")
+    ] = 0,
     draw_fuzzy: Annotated[
         bool, typer.Option("--draw-fuzzy", help="Draw fuzzy values too, and not only random ones.")
     ] = False,
     as_json: flags.AsJson = False,
 ) -> None:
-    """Try a plan against sampled outcomes: how often it holds, and the spread of its profit."""
+    """Test a saved plan on random outcomes: how often it holds, and how its profit varies."""
     from rich.console import Console
     from rich.progress import Progress
 

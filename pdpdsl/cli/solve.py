@@ -19,7 +19,7 @@ def solve(
             "-o",
             "--output",
             metavar="PATH",
-            help="Save as .json, .xlsx, .html, or a folder of CSV files. Repeatable.",
+            help="Save the plan as .json, .xlsx, .html, or a folder of CSV files. Can be repeated.",
         ),
     ] = None,
     as_json: flags.AsJson = False,
@@ -36,7 +36,7 @@ def solve(
     seed: flags.Seed = None,
     workers: flags.Workers = None,
 ) -> None:
-    """Compile a spec, solve it, and print a summary of the plan."""
+    """Find the best plan for a spec, and print a summary of it."""
     from pdpdsl.api.options import changed, solver_settings
     from pdpdsl.cli.progress import shown_progress
     from pdpdsl.compiler.pipeline import compile_source

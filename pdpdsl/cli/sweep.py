@@ -21,13 +21,19 @@ def sweep(
         typer.Option(
             "--vary",
             metavar="NAME=a,b,c",
-            help="Try each value, for any name that --set takes. Repeatable: every combination is solved.",
-            show_default="every scenario",
+            help="Solve once for each value. NAME is any name that --set takes. "
+            "If this is repeated, every combination is solved.",
+            show_default="solve each scenario",
         ),
     ] = None,
     outputs: Annotated[
         list[Path] | None,
-        typer.Option("-o", "--output", metavar="PATH", help="Save as .json, .csv or .html. Repeatable."),
+        typer.Option(
+            "-o",
+            "--output",
+            metavar="PATH",
+            help="Save the comparison as .json, .csv or .html. Can be repeated.",
+        ),
     ] = None,
     as_json: flags.AsJson = False,
     scheduler: Annotated[
@@ -47,7 +53,10 @@ def sweep(
     seed: flags.Seed = None,
     workers: flags.Workers = None,
 ) -> None:
-    """Solve a spec under several values or scenarios, and compare the plans. A stopped sweep resumes."""
+    """Solve a spec under several values or scenarios, and compare the plans.
+
+    If a sweep is stopped, the same command goes on from the runs that are done.
+    """
     from pdpdsl.api.options import changed, checked
     from pdpdsl.compiler.source import Changes, read_source
     from pdpdsl.studies.sweep.runs import runs_of
