@@ -31,6 +31,7 @@ nav:
       - tutorials/first-plan.md
       - tutorials/uncertain-plan.md
   - How-to guides:
+      - how-to/spreadsheets.md
       - how-to/recipes.md
       - how-to/objectives.md
       - how-to/sweeps.md
@@ -48,6 +49,7 @@ nav:
       - reference/python.md
       - reference/diagnostics.md
       - reference/limits.md
+      - reference/glossary.md
   - Background:
       - background/drivers.md
       - background/big-m.md
@@ -55,4 +57,5 @@ nav:
       - background/search-benchmarks.md
       - background/public-benchmarks.md
       - background/scale.md
+      - background/check-speed.md
       - background/architecture.md

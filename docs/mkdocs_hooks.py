@@ -3,8 +3,8 @@
 import re
 
 FENCE = re.compile(r"^```(\w+)(.*)$", re.MULTILINE)
-# Pygments knows neither. A spec has Python's comments, strings, numbers and `for … in … if`.
-LEXERS = {"pdp": "python", "csv": "text"}
+# Pygments knows neither. A spec has the comments, strings, numbers and calls of R.
+LEXERS = {"pdp": "r", "csv": "text"}
 
 
 def plain_fence(fence):
