@@ -30,4 +30,6 @@ def test_a_slow_instance_compiles(name, routes, public_benchmarks, tmp_path):
 
 
 def test_every_instance_has_its_spec_and_data(public_benchmarks):
-    assert all(each.spec.is_file() and each.source.exists() for each in instances(public_benchmarks))
+    found = list(instances(public_benchmarks))
+    assert found
+    assert [each for each in found if not (each.spec.is_file() and each.source.exists())] == []

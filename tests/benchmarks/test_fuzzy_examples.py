@@ -17,6 +17,7 @@ def example(public_benchmarks, tmp_path):
     def load(name, answers=None):
         instance = find(public_benchmarks, name)
         rows = pd.read_csv(instance.source / answers).to_dict("records") if answers else []
+        assert rows or not answers
         return instance.load(tmp_path), rows
 
     return load

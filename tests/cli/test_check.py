@@ -66,7 +66,9 @@ def test_the_pre_commit_hooks_pass_on_a_sound_project(
 ) -> None:
     shutil.copytree(EXAMPLES / "bikes", tmp_path / "plan")
     monkeypatch.chdir(tmp_path)
-    for hook in yaml.safe_load((ROOT / ".pre-commit-hooks.yaml").read_text()):
+    hooks = yaml.safe_load((ROOT / ".pre-commit-hooks.yaml").read_text())
+    assert hooks
+    for hook in hooks:
         assert CliRunner().invoke(app, shlex.split(hook["entry"])[1:]).exit_code == 0
 
 

@@ -49,6 +49,9 @@ def test_a_misspelt_template(tmp_path: Path) -> None:
 
 def test_lists_each_model_with_its_first_comment() -> None:
     listing = init("--list").stdout
-    for spec in MODELS.glob("*/model.pdp"):
+    specs = list(MODELS.glob("*/model.pdp"))
+    assert specs
+    for spec in specs:
         comment = spec.read_text("utf-8").partition("# ")[2].partition("\n")[0]
+        assert comment
         assert any(spec.parent.name in line and comment in line for line in listing.splitlines())

@@ -99,14 +99,14 @@ def test_the_cap_holds_for_each_rule(case, monkeypatch):
     ]
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", [1, 2, 5, 6, 8, 9, 11, 12, 18, 21])  # chains with a plan and a bottleneck
 def test_worth_agrees_with_solving_again_with_a_little_more(drawn_chain, seed):
     spec, little = drawn_chain(seed), 1e-3
     compiled = spec.compile()
     solution = spec.solve(compiled)
-    if solution.plan is None:
-        return
-    for entry in bottlenecks(compiled, Edits.none(compiled), compiled.objectives[0], solution.plan, 60):
+    entries = bottlenecks(compiled, Edits.none(compiled), compiled.objectives[0], solution.plan, 60)
+    assert entries
+    for entry in entries:
         value = entry["limit"] + (little if entry["side"] == "ceiling" else -little)
         if entry["name"] == "orders.min_fill":
             value *= 0.75 / entry["limit"]

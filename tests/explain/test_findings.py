@@ -13,6 +13,7 @@ from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.core.problem import Status
 
 PLENTY = 5000  # far above any flow in these chains
+INFEASIBLE_SEEDS = (3, 4, 7, 10, 14, 15, 16, 19, 22, 23, 24, 25, 27, 28, 30, 31, 34, 35)
 
 
 def has_plan(book, rows):
@@ -42,16 +43,23 @@ def set_lines(spec, book, cure, part):
         yield spec.setting(clause.name, labels, max(value, 0))
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", sorted(set(range(30)) - set(INFEASIBLE_SEEDS)))
+def test_the_rulebook_of_a_feasible_chain_has_a_plan(drawn_chain, seed):
+    spec = drawn_chain(seed)
+    compiled = spec.compile()
+    book = rulebook_of(compiled, Edits.none(compiled))
+    assert spec.solve(compiled).status == Status.OPTIMAL
+    assert has_plan(book, np.flatnonzero(book.owners >= 0))
+
+
+@pytest.mark.parametrize("seed", INFEASIBLE_SEEDS)
 def test_clashes_are_irreducible_and_cures_are_just_enough(drawn_chain, seed):
     spec = drawn_chain(seed)
     compiled = spec.compile()
     edits = Edits.none(compiled)
     book = rulebook_of(compiled, edits)
-    is_infeasible = spec.solve(compiled).status == Status.INFEASIBLE
-    assert has_plan(book, np.flatnonzero(book.owners >= 0)) != is_infeasible
-    if not is_infeasible:
-        return
+    assert spec.solve(compiled).status == Status.INFEASIBLE
+    assert not has_plan(book, np.flatnonzero(book.owners >= 0))
     found = findings_of(compiled, edits, book, Clock())
     assert found.clashes and (found.cures or found.joint_cure)
     for clash in found.clashes:

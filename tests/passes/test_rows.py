@@ -9,7 +9,7 @@ from pdpdsl.passes.sparse import Sparse
 from tests.frontend.blocks.solving import optimum, refusal
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", [seed for seed in range(26) if seed != 16])  # 16 bounds nothing
 def test_no_feasible_point_is_above_a_propagated_bound(seed):
     random = np.random.default_rng(seed)
     matrix = random.integers(-3, 5, (5, 5)) * (random.random((5, 5)) < 0.5) * 1.0
@@ -19,7 +19,9 @@ def test_no_feasible_point_is_above_a_propagated_bound(seed):
     sparse = Sparse(*matrix.nonzero(), matrix[matrix != 0], least, most, lower, upper)
     sides, right = np.vstack([matrix, -matrix]), np.append(most, -least)
     sides, right = sides[np.isfinite(right)], right[np.isfinite(right)]
-    for cost, bound in zip(-np.eye(5), Propagation(sparse.at_most(), lower).tightened(upper), strict=True):
+    bounds = Propagation(sparse.at_most(), lower).tightened(upper)
+    assert np.isfinite(bounds).any()
+    for cost, bound in zip(-np.eye(5), bounds, strict=True):
         if np.isfinite(bound):
             assert bound >= -linprog(cost, sides, right, bounds=np.c_[lower, upper]).fun - 1e-7
 

@@ -220,7 +220,9 @@ def test_ideals_are_proved_relative_to_their_span(driver, write):
 
 
 def test_the_shipped_models_reach_their_driver_as_they_are(models, monkeypatch):
-    for path in models.glob("*/model.pdp"):
+    paths = list(models.glob("*/model.pdp"))
+    assert paths
+    for path in paths:
         compiled = pdpdsl.load(path).compile()._compiled
         assert is_ordinary(problem_of(compiled, Edits.none(compiled))), path
     monkeypatch.delattr(stages.Stages, "run")

@@ -37,7 +37,9 @@ def test_the_papers_numbers_of_routes():
 
 def test_problem_1_has_the_shape_of_the_shipped_model(tmp_path, models):
     assert generate("--problem", 1, "-o", tmp_path).exit_code == 0
-    for table in (models / "four-echelon").glob("*.csv"):
+    tables = list((models / "four-echelon").glob("*.csv"))
+    assert {table.name for table in tables} == {table.name for table in tmp_path.glob("*.csv")}
+    for table in tables:
         drawn, shipped = pd.read_csv(tmp_path / table.name), pd.read_csv(table)
         assert list(drawn) == list(shipped)
         assert drawn.select_dtypes(exclude="number").equals(shipped.select_dtypes(exclude="number"))

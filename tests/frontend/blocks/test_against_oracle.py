@@ -90,12 +90,11 @@ def named_model(model):
     )
 
 
-@pytest.mark.parametrize("seed", SEEDS[1::5])
+@pytest.mark.parametrize("seed", [6, 11, 16, 21, 26, 36, 41, 46, 51, 56, 61, 71, 101, 109, 113])
 def test_linopy_finds_the_same_optimum(seed, tmp_path):
     status, value = expected(seed)
     model = compiled(write_chain(draw(seed), tmp_path)[0])
-    if isinstance(model, set) or not len(model.linopy.variables):
-        return
+    assert not isinstance(model, set), model
     _, condition = model.linopy.solve("highs", io_api="direct", output_flag=False, mip_rel_gap=0.0, threads=1)
     assert (condition == "optimal") == (status == "optimal")
     if status == "optimal":

@@ -48,6 +48,7 @@ def damaged(text: str, rng: random.Random) -> str:
 def test_damage_gives_diagnostics_inside_the_file(seed: int, ending: str) -> None:
     rng = random.Random(seed)
     sound = convert(EVERYTHING, "pdp", ending)
+    refused = 0
     for _ in range(150):
         text, log = damaged(sound, rng), Log()
         statements = read_statements(source(text, ending), log)
@@ -58,6 +59,7 @@ def test_damage_gives_diagnostics_inside_the_file(seed: int, ending: str) -> Non
         if any(isinstance(statement, tree.Broken) for statement in statements):
             assert log.diagnostics, text
         if log.failed:
+            refused += 1
             continue
         for to in ("pdp", "yaml"):
             try:
@@ -68,6 +70,7 @@ def test_damage_gives_diagnostics_inside_the_file(seed: int, ending: str) -> Non
                 )
             else:
                 assert convert(once, to, to) == once, text
+    assert 0 < refused < 150
 
 
 def scattered(text: str, rng: random.Random, ending: str) -> tuple[str, Counter[str]]:

@@ -75,11 +75,13 @@ def use_fully(table):
 
 
 def test_damaged_text(read):
-    rng = random.Random(1)
+    rng, were_read = random.Random(1), 0
     for _ in range(3 * ROUNDS):
         raw = damaged(rng.choice([TEXT, TEXT, b""]), PIECES, rng, 12)
         with suppress(SpecError):
             use_fully(read(raw, rng.choice(["", "shop cost"]), **rng.choice(OPTIONS)))
+            were_read += 1
+    assert 0 < were_read < 3 * ROUNDS
 
 
 def test_damaged_workbooks(read):
@@ -90,7 +92,7 @@ def test_damaged_workbooks(read):
     book.save(saved)
     with zipfile.ZipFile(saved) as archive:
         parts = {name: archive.read(name) for name in archive.namelist()}
-    rng = random.Random(2)
+    rng, were_read = random.Random(2), 0
     for _ in range(ROUNDS):
         victim = rng.choice(["xl/workbook.xml", *["xl/worksheets/sheet1.xml"] * 5])
         changed = io.BytesIO()
@@ -100,6 +102,8 @@ def test_damaged_workbooks(read):
         raw = changed.getvalue()
         with suppress(SpecError):
             use_fully(read(damaged(raw, PIECES, rng, 1) if rng.random() < 0.1 else raw))
+            were_read += 1
+    assert 0 < were_read < ROUNDS
 
 
 def test_what_a_csv_writer_wrote_is_read_back(read):

@@ -193,7 +193,9 @@ def test_the_spec_has_every_attribute_and_every_rule(everything):
 
 def test_each_row_equals_a_formula_of_its_rule(everything):
     point, entries = Point(everything.program), entries_of(everything)
-    for rule, row in rows_in_force(everything):
+    rows = list(rows_in_force(everything))
+    assert rows
+    for rule, row in rows:
         right = rule.right[row] if math.isfinite(rule.right[row]) else ANY_M
         if rule.switches is not None and rule.switches[row] >= 0:
             right *= point.plan[rule.switches[row]]
@@ -216,6 +218,7 @@ def test_the_formulas_claim_no_more_rows_than_there_are(everything):
         return int(some[0]) if some else len(list(combinations(formula.binders)))
 
     names, entries = [rule.name for rule, _ in rows_in_force(everything)], entries_of(everything)
+    assert names
     for name in set(names):
         assert sum(map(claimed, entries[name].formulas)) == names.count(name), name
 

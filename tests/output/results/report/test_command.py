@@ -85,6 +85,7 @@ def places_in(part, path=()):
 def test_a_damaged_result_is_refused_or_drawn(awkward, tmp_path, monkeypatch, damage):
     monkeypatch.setattr(page, "get_plotlyjs", str)
     path = tmp_path / "plan.json"
+    refused = 0
     for *parents, last in places_in(awkward):
         holder = document = copy.deepcopy(awkward)
         for key in parents:
@@ -97,7 +98,9 @@ def test_a_damaged_result_is_refused_or_drawn(awkward, tmp_path, monkeypatch, da
         try:
             accepted = read_result(path)
         except pdpdsl.SpecError:
+            refused += 1
             continue
         result.result_page(accepted)
         sweep.sweep_page({"runs": [{**accepted, "settings": {}}]})
         csv_text(summary_table(accepted, ()))
+    assert 0 < refused < len(list(places_in(awkward)))
