@@ -187,8 +187,8 @@ def write_together(contents: Iterable[tuple[Path, bytes]], stale: Iterable[Path]
                     draft.replace(target)
                 undoing.callback(target.unlink)
             undoing.pop_all()
-        for aside in old:
-            tidying.callback(_quietly, aside.unlink)
+        for extra in old:
+            tidying.callback(_quietly, extra.unlink)
 
 
 def _draft_of(target: Path, tidying: ExitStack) -> Path:

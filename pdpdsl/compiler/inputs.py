@@ -7,7 +7,7 @@ from pathlib import Path
 from pdpdsl.base.diagnostics import Span, SpecError
 from pdpdsl.base.settings import Setting
 from pdpdsl.compiler.source import SET_FLAG, SpecSource
-from pdpdsl.frontend.semantics.table_calls import path_of
+from pdpdsl.frontend.semantics.tables.calls import path_of
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax.reader import read_assignment
 

@@ -15,7 +15,7 @@ from pdpdsl.base.settings import Setting, SolverSettings, UncertaintySettings
 from pdpdsl.frontend.semantics.changes import Layer, check_change
 from pdpdsl.frontend.semantics.settings import read_settings
 from pdpdsl.frontend.semantics.symbol_table import SymbolTable
-from pdpdsl.frontend.semantics.table_calls import path_of
+from pdpdsl.frontend.semantics.tables.calls import path_of
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax.reader import read_assignment, read_leniently
 

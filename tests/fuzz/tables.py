@@ -20,13 +20,13 @@ from tests.frontend.tables import samples
 
 with atheris.instrument_imports(include=["pdpdsl.frontend.tables", "pdpdsl.frontend.semantics"]):
     import pdpdsl.compiler.checking
-    import pdpdsl.frontend.tables.old_excel
-    import pdpdsl.frontend.tables.parquet
-    import pdpdsl.frontend.tables.web_page
-    import pdpdsl.frontend.tables.workbook
-    import pdpdsl.frontend.tables.xml_workbook
+    import pdpdsl.frontend.tables.formats.parquet
+    import pdpdsl.frontend.tables.formats.web_page
+    import pdpdsl.frontend.tables.formats.workbook
+    import pdpdsl.frontend.tables.formats.xls
+    import pdpdsl.frontend.tables.formats.xml_workbook
     from pdpdsl.base.diagnostics import Span, SpecError
-    from pdpdsl.frontend.tables import Layout, asides_of, table_from_bytes, twins
+    from pdpdsl.frontend.tables import Layout, non_data_rows, table_from_bytes, twins
 
 SHEET = "xl/worksheets/sheet1.xml"
 GOODS = "items goods = [box]\nsupply buy: goods at shop\ndemand sales: goods at shop "
@@ -88,7 +88,7 @@ def seeds():
 
 def read_columns(content):
     table = table_from_bytes(content, Path("t"), Span("model.pdp"), Layout(), frozenset({"shop", "cost"}))
-    asides_of(table)
+    non_data_rows(table)
     for column in range(len(table.headers)):
         table.header_span(column)
         list(twins(table.texts(column)[1], are_periods=True))

@@ -8,12 +8,12 @@ import numpy as np
 from pdpdsl.base.diagnostics import Log, SpecError, counted, suggestion
 from pdpdsl.frontend.semantics.blocks import Block
 from pdpdsl.frontend.semantics.environment import Environment
-from pdpdsl.frontend.semantics.table_calls import TableCall
-from pdpdsl.frontend.semantics.table_labels import across_hint
+from pdpdsl.frontend.semantics.tables.calls import TableCall
+from pdpdsl.frontend.semantics.tables.labels import across_hint
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax.lexicon import WORD
 from pdpdsl.frontend.syntax.vocabulary import ATTRIBUTES
-from pdpdsl.frontend.tables import fits, header_key, spilt_number
+from pdpdsl.frontend.tables import fits, header_key, split_number
 from pdpdsl.ir.indices import Index, Set
 
 COLUMNS_SHOWN = 20
@@ -35,7 +35,7 @@ def warn_of_unread_columns(names: Environment) -> None:
                 _warn_of_matrix(block, data, names.log)
     calls = names.files.calls
     for call in {id(call.table): call for call in calls}.values():
-        if len(call.names) - 1 not in call.read and (warning := spilt_number(call.table)):
+        if len(call.names) - 1 not in call.read and (warning := split_number(call.table)):
             names.log.extend([warning])
     for call in calls:
         if call.repeats and not call.across:

@@ -16,9 +16,9 @@ from pdpdsl.frontend.semantics.memo import each
 from pdpdsl.frontend.semantics.params import Definition, Param
 from pdpdsl.frontend.semantics.scope import Scope
 from pdpdsl.frontend.semantics.symbol_table import repeated
-from pdpdsl.frontend.semantics.table_calls import TableCall
-from pdpdsl.frontend.semantics.table_keys import entries_of
-from pdpdsl.frontend.semantics.table_values import filled_entries
+from pdpdsl.frontend.semantics.tables.calls import TableCall
+from pdpdsl.frontend.semantics.tables.keys import entries_of
+from pdpdsl.frontend.semantics.tables.values import filled_entries
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax import vocabulary as words
 from pdpdsl.ir.indices import Frame, Index

@@ -12,8 +12,8 @@ from pdpdsl.base.diagnostics import fault
 from pdpdsl.frontend.semantics.labels import labels_of
 from pdpdsl.frontend.semantics.members import Members, members_of, set_named
 from pdpdsl.frontend.semantics.scope import Scope
-from pdpdsl.frontend.semantics.table_doubts import warn_of_absent_labels
-from pdpdsl.frontend.semantics.table_values import TRUTH, cell_of, column_labels, table_of
+from pdpdsl.frontend.semantics.tables.lints import warn_of_absent_labels
+from pdpdsl.frontend.semantics.tables.values import TRUTH, cell_of, column_labels, table_of
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.ir.indices import Set
 from pdpdsl.ir.uncertainty.rounding import snapped

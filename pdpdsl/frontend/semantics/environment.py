@@ -19,7 +19,7 @@ from pdpdsl.frontend.semantics.params import Param
 from pdpdsl.frontend.semantics.scope import Scope
 from pdpdsl.frontend.semantics.sets import Sets
 from pdpdsl.frontend.semantics.symbol_table import SymbolTable
-from pdpdsl.frontend.semantics.table_calls import TableFiles
+from pdpdsl.frontend.semantics.tables.calls import TableFiles
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax.vocabulary import TOTALS, VARIABLES
 from pdpdsl.ir.linear import Linear

@@ -11,7 +11,7 @@ from pdpdsl.frontend.semantics.listings import by_label, by_position
 from pdpdsl.frontend.semantics.memo import each
 from pdpdsl.frontend.semantics.references import referred
 from pdpdsl.frontend.semantics.scope import Scope
-from pdpdsl.frontend.semantics.table_values import TRUTH
+from pdpdsl.frontend.semantics.tables.values import TRUTH
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.ir.linear import Linear
 from pdpdsl.ir.uncertainty.values import Values

@@ -15,7 +15,7 @@ from pdpdsl.frontend.semantics.memo import each
 from pdpdsl.frontend.semantics.references import exists
 from pdpdsl.frontend.semantics.scope import Scope
 from pdpdsl.frontend.semantics.sums import has_skipped, summed, terms_of
-from pdpdsl.frontend.semantics.table_values import table_values
+from pdpdsl.frontend.semantics.tables.values import table_values
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.ir.linear import Linear
 from pdpdsl.ir.uncertainty.cases import at_means

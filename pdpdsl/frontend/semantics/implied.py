@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from pdpdsl.frontend.semantics.scope import Scope
-from pdpdsl.frontend.semantics.table_keys import brought_by
-from pdpdsl.frontend.semantics.table_values import table_of
+from pdpdsl.frontend.semantics.tables.keys import brought_by
+from pdpdsl.frontend.semantics.tables.values import table_of
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.ir.indices import Index
 

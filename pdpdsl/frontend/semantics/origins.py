@@ -6,7 +6,7 @@ from pdpdsl.base.diagnostics import Span
 from pdpdsl.frontend.semantics.labels import labels_of
 from pdpdsl.frontend.semantics.params import Param
 from pdpdsl.frontend.semantics.scope import Scope
-from pdpdsl.frontend.semantics.table_values import cell_of
+from pdpdsl.frontend.semantics.tables.values import cell_of
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.ir.indices import Frame
 

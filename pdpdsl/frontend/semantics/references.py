@@ -10,7 +10,7 @@ from pdpdsl.frontend.semantics.members import members_of, subscript
 from pdpdsl.frontend.semantics.memo import each
 from pdpdsl.frontend.semantics.params import Param
 from pdpdsl.frontend.semantics.scope import LacksIndex, Scope
-from pdpdsl.frontend.semantics.table_values import table_values
+from pdpdsl.frontend.semantics.tables.values import table_values
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax.vocabulary import ATTRIBUTES, CHOICES
 from pdpdsl.ir.indices import Frame, Index

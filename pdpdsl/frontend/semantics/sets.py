@@ -8,8 +8,8 @@ from pdpdsl.frontend.semantics.horizon import Steps, check_order, steps_in
 from pdpdsl.frontend.semantics.labels import MOST_LABELS_COMPARED, MOST_MEMBERS, labels_of
 from pdpdsl.frontend.semantics.memo import Memo, each
 from pdpdsl.frontend.semantics.symbol_table import SymbolTable, repeated
-from pdpdsl.frontend.semantics.table_calls import TableCall, TableFiles
-from pdpdsl.frontend.semantics.table_sets import InTable, Members, Reading
+from pdpdsl.frontend.semantics.tables.calls import TableCall, TableFiles
+from pdpdsl.frontend.semantics.tables.sets import InTable, Members, Reading
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.tables import header_key
 from pdpdsl.ir.indices import Index, Set

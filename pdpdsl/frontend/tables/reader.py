@@ -7,12 +7,12 @@ from pathlib import Path
 from pdpdsl.base.diagnostics import Span, fault
 from pdpdsl.base.files import read_bytes
 from pdpdsl.frontend.tables import limits
-from pdpdsl.frontend.tables.delimited import read_delimited
+from pdpdsl.frontend.tables.boundaries import find_table
+from pdpdsl.frontend.tables.formats.archives import ZIP_SIGNATURE, unpacked
+from pdpdsl.frontend.tables.formats.delimited import read_delimited
+from pdpdsl.frontend.tables.formats.sheets import Request
 from pdpdsl.frontend.tables.grid import Grid
 from pdpdsl.frontend.tables.layout import Layout
-from pdpdsl.frontend.tables.outline import find_table
-from pdpdsl.frontend.tables.packing import ZIP_SIGNATURE, unpacked
-from pdpdsl.frontend.tables.sheets import Request
 from pdpdsl.frontend.tables.table import Table
 
 OLD_EXCEL_SIGNATURE = b"\xd0\xcf\x11\xe0"
@@ -55,19 +55,19 @@ def _grid(raw: bytes, request: Request, layout: Layout) -> Grid:
     # Each reader is slow to import, and most specs need none of them.
     start = raw[:SAMPLE_BYTES].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")  # also from UTF-16
     if raw.startswith(ZIP_SIGNATURE):
-        from pdpdsl.frontend.tables.workbook import read_workbook
+        from pdpdsl.frontend.tables.formats.workbook import read_workbook
 
         return read_workbook(raw, request)
     if raw.startswith(OLD_EXCEL_SIGNATURE):
-        from pdpdsl.frontend.tables.old_excel import read_old_excel
+        from pdpdsl.frontend.tables.formats.xls import read_old_excel
 
         return read_old_excel(raw, request)
     if XML_WORKBOOK.match(start):
-        from pdpdsl.frontend.tables.xml_workbook import read_xml_workbook
+        from pdpdsl.frontend.tables.formats.xml_workbook import read_xml_workbook
 
         return read_xml_workbook(raw, request)
     if WEB_PAGE.match(start):
-        from pdpdsl.frontend.tables.web_page import read_web_page
+        from pdpdsl.frontend.tables.formats.web_page import read_web_page
 
         return read_web_page(raw, request, layout.encoding)
     for signature, kind in FOREIGN_SIGNATURES.items():
@@ -78,7 +78,7 @@ def _grid(raw: bytes, request: Request, layout: Layout) -> Grid:
         message = f"`{request.path}` is a {'Parquet' if is_parquet else 'text'} file, and has no sheets"
         raise fault("table-option", message, request.named_at, "leave out `sheet`")
     if is_parquet:
-        from pdpdsl.frontend.tables.parquet import read_parquet
+        from pdpdsl.frontend.tables.formats.parquet import read_parquet
 
         return read_parquet(raw, request)
     return read_delimited(raw, request.path, request.named_at, layout, request.expected)

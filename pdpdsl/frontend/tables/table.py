@@ -11,10 +11,10 @@ import numpy as np
 
 from pdpdsl.base.arrays import Bools, Floats, Ints
 from pdpdsl.base.diagnostics import Span, SpecError, fault, listed
+from pdpdsl.frontend.tables.cells.labels import match_labels
+from pdpdsl.frontend.tables.cells.numbers import MARKS, Numerals
 from pdpdsl.frontend.tables.grid import Grid, Numbering
 from pdpdsl.frontend.tables.headers import header_key
-from pdpdsl.frontend.tables.labels import match_labels
-from pdpdsl.frontend.tables.numbers import MARKS, Numerals
 
 SPREADSHEET_ERRORS = frozenset(
     {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", "#ERROR!"}

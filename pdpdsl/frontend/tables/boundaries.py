@@ -8,12 +8,12 @@ import numpy as np
 from pdpdsl.base.arrays import Bools, Ints
 from pdpdsl.base.diagnostics import Span, SpecError, counted, fault
 from pdpdsl.frontend.tables.addresses import OPEN_END, Area, column_letters
-from pdpdsl.frontend.tables.asides import asides_of, hand_down, left_out
 from pdpdsl.frontend.tables.grid import Grid
 from pdpdsl.frontend.tables.headers import NUMBER_LIKE, find_header
 from pdpdsl.frontend.tables.layout import Layout
+from pdpdsl.frontend.tables.non_data.rows import hand_down, left_out, non_data_rows
+from pdpdsl.frontend.tables.non_data.total_words import is_plain_total
 from pdpdsl.frontend.tables.table import Table
-from pdpdsl.frontend.tables.total_words import is_plain_total
 
 FOOTNOTE = re.compile(r"[#*`].*|.*: .*|(\S+ ){3,}\S+")
 MARKDOWN_FENCE = "```"
@@ -58,8 +58,8 @@ def _ends_in_plain_total(table: Table) -> bool:
     last = table.size - 1
     if last < 2 or not is_plain_total(table.text(last, int(table.filled[last].argmax()))):
         return False
-    aside = asides_of(table).get(last)
-    return aside is not None and aside.kind == "total"
+    extra = non_data_rows(table).get(last)
+    return extra is not None and extra.kind == "total"
 
 
 def _cropped(grid: Grid, area: Area) -> Grid:

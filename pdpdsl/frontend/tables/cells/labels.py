@@ -9,7 +9,7 @@ from decimal import Decimal
 import numpy as np
 
 from pdpdsl.base.arrays import Ints
-from pdpdsl.frontend.tables.dates import Date, counted_date, dates_of, in_one_order
+from pdpdsl.frontend.tables.cells.dates import Date, counted_date, dates_of, in_one_order
 from pdpdsl.frontend.tables.grid import tidied
 
 NUMBER = re.compile(r"[-+]?[0-9]{1,30}([.,][0-9]{1,30})?([eE][-+]?[0-9]{1,3})?")

@@ -9,10 +9,10 @@ from pdpdsl.base.diagnostics import Diagnostic, Span, SpecError, fault, listed, 
 from pdpdsl.frontend.semantics.literals import UNCERTAIN_VALUES
 from pdpdsl.frontend.semantics.memo import each
 from pdpdsl.frontend.semantics.scope import Scope
-from pdpdsl.frontend.semantics.table_calls import TableCall
-from pdpdsl.frontend.semantics.table_doubts import warn_of_decimal_comma, warn_of_other_attribute
-from pdpdsl.frontend.semantics.table_keys import FAULTS_SHOWN, Entries, entries_of
-from pdpdsl.frontend.semantics.table_labels import cell_positions
+from pdpdsl.frontend.semantics.tables.calls import TableCall
+from pdpdsl.frontend.semantics.tables.keys import FAULTS_SHOWN, Entries, entries_of
+from pdpdsl.frontend.semantics.tables.labels import cell_positions
+from pdpdsl.frontend.semantics.tables.lints import warn_of_decimal_comma, warn_of_other_attribute
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax.parser import parse
 from pdpdsl.frontend.syntax.source import Fragment

@@ -7,10 +7,10 @@ from itertools import islice
 import numpy as np
 
 from pdpdsl.base.diagnostics import Diagnostic, Log, Span
-from pdpdsl.frontend.semantics.table_calls import TableCall
-from pdpdsl.frontend.semantics.table_labels import cell_positions
-from pdpdsl.frontend.semantics.table_rows import dittos, warn_of_left_out
-from pdpdsl.frontend.tables import asides_of, called_totals, columns_of_totals, twins
+from pdpdsl.frontend.semantics.tables.calls import TableCall
+from pdpdsl.frontend.semantics.tables.labels import cell_positions
+from pdpdsl.frontend.semantics.tables.rows import dittos, warn_of_left_out
+from pdpdsl.frontend.tables import called_totals, columns_of_totals, non_data_rows, twins
 from pdpdsl.ir.indices import Set
 
 Members = dict[str, Callable[[], Span]]  # each label, and how to find where it was written
@@ -70,13 +70,13 @@ class Reading:
             labels = [text if at < 0 else parent.labels[at] for text, at in zip(labels, known, strict=True)]
         is_data = np.ones(table.size, bool)
         doubtful = {}
-        for row, aside in asides_of(table).items():
+        for row, extra in non_data_rows(table).items():
             label = labels[codes[row]]
             if not self._is_meant(label):
-                if aside.is_sure or parent or not label:
+                if extra.is_sure or parent or not label:
                     is_data[row] = False
                 else:
-                    doubtful[row] = aside.kind
+                    doubtful[row] = extra.kind
         uses = np.bincount(codes[is_data], minlength=len(labels))
         warn_of_left_out(table, np.flatnonzero(~is_data & (uses[codes] == 0)).tolist(), self.log)
         for row in [row for row in doubtful if uses[codes[row]] == 1][:WARNINGS_SHOWN]:

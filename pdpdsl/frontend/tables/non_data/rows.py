@@ -11,9 +11,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from pdpdsl.base.diagnostics import Diagnostic, listed
+from pdpdsl.frontend.tables.non_data.total_words import is_called_total
+from pdpdsl.frontend.tables.non_data.totals import rows_of_totals
 from pdpdsl.frontend.tables.table import LITERAL, Table
-from pdpdsl.frontend.tables.total_words import is_called_total
-from pdpdsl.frontend.tables.totals import rows_of_totals
 
 REMARK = re.compile(
     r"""[#*©]|[-=_]{2}|\(.*\)$|<.*>$|[^:]+(:\s|:$|：)            # a mark in front, or `Source: ledger`
@@ -46,35 +46,37 @@ PLACEHOLDER = re.compile(r"[-–?x]*|n/?a|n\.a\.|none|null|nan|tbd|yes|no|true|f
 
 
 @dataclass(frozen=True)
-class Aside:
+class NonDataRow:
     kind: Literal["total", "footer", "row of units"]
     is_sure: bool  # even where no set says that its label is none of the members
 
 
-_FOUND: WeakKeyDictionary[Table, dict[int, Aside]] = WeakKeyDictionary()
+_FOUND: WeakKeyDictionary[Table, dict[int, NonDataRow]] = WeakKeyDictionary()
 
 
-def asides_of(table: Table) -> dict[int, Aside]:
+def non_data_rows(table: Table) -> dict[int, NonDataRow]:
     """By row. There are none in a range of cells whose end the spec gives."""
     if table not in _FOUND:
-        found: dict[int, Aside] = {}
+        found: dict[int, NonDataRow] = {}
         if table.size > 1 and _has_units(table):
-            found[0] = Aside("row of units", UNIT_WORD.fullmatch(table.text(0, 0)) is not None)
+            found[0] = NonDataRow("row of units", UNIT_WORD.fullmatch(table.text(0, 0)) is not None)
         if table.size > 1 and table.end_is_open:
             found |= _footers(table, len(found))
             rest = np.setdiff1d(np.arange(table.size), list(found))
-            found |= {row: Aside("total", is_sure) for row, is_sure in rows_of_totals(table, rest).items()}
+            found |= {
+                row: NonDataRow("total", is_sure) for row, is_sure in rows_of_totals(table, rest).items()
+            }
         _FOUND[table] = dict(sorted(found.items()))
     return _FOUND[table]
 
 
 def hand_down(table: Table, shortened: Table) -> None:
     """A grand total bears out the subtotals, also for the table from which it has been cut."""
-    _FOUND[shortened] = {row: aside for row, aside in asides_of(table).items() if row < shortened.size}
+    _FOUND[shortened] = {row: extra for row, extra in non_data_rows(table).items() if row < shortened.size}
 
 
 def left_out(table: Table, row: int, kind: str, more: int = 0) -> Diagnostic:
-    """The warning for an aside that is not read, and for `more` of its kind."""
+    """The warning for a non-data row that is not read, and for `more` of its kind."""
     columns = np.flatnonzero(table.filled[row]).tolist()
     texts = [table.text(row, column) for column in columns]
     others = f" (and {more:,} more)" if more else ""
@@ -107,9 +109,9 @@ def _is_value(text: str) -> bool:
     return bool((VALUE.fullmatch(text) and not DATE.match(text)) or LITERAL.fullmatch(text))
 
 
-def _footers(table: Table, first: int) -> dict[int, Aside]:
+def _footers(table: Table, first: int) -> dict[int, NonDataRow]:
     """The last rows, if they are remarks by their wording or, less surely, by their shape and place."""
-    found: dict[int, Aside] = {}
+    found: dict[int, NonDataRow] = {}
     start = max(table.size - MOST_FOOTERS, first + 1)
     apart = np.flatnonzero(table.follows_gap[start:]) + start
     # An empty row sets a footer off only if the data has none.
@@ -129,7 +131,7 @@ def _footers(table: Table, first: int) -> dict[int, Aside]:
         follows_total = len(cells) == 1 and is_short and is_called_total(_cells(table, row - 1)[0])
         if not (is_worded or is_long or follows_total or (is_apart and is_short)):
             break
-        found[row] = Aside("footer", is_worded and bool(is_short or is_apart))
+        found[row] = NonDataRow("footer", is_worded and bool(is_short or is_apart))
     return found
 
 

@@ -8,31 +8,31 @@ import numpy as np
 from pdpdsl.base.arrays import Bools, Ints
 from pdpdsl.base.diagnostics import Log, respelling
 from pdpdsl.frontend.semantics.labels import MOST_LABELS_COMPARED
-from pdpdsl.frontend.tables import Table, asides_of, label_rows, left_out
+from pdpdsl.frontend.tables import Table, label_rows, left_out, non_data_rows
 from pdpdsl.ir.indices import Set
 
 
-def asides_among(
+def non_data_rows_among(
     table: Table, positions: Mapping[int, Ints], sets: Mapping[int, Set], log: Log | None
 ) -> Bools:
     """The rows to leave out, given each key column's positions. A row whose keys are all members is data."""
-    is_aside = np.zeros(table.size, bool)
+    is_non_data = np.zeros(table.size, bool)
     unknown = np.any([found < 0 for found in positions.values()], axis=0)
     if not unknown.any():
-        return is_aside
-    asides = {row: aside for row, aside in asides_of(table).items() if unknown[row]}
-    doubtful = [row for row, aside in asides.items() if not aside.is_sure][:MOST_LABELS_COMPARED]
+        return is_non_data
+    non_data = {row: extra for row, extra in non_data_rows(table).items() if unknown[row]}
+    doubtful = [row for row, extra in non_data.items() if not extra.is_sure][:MOST_LABELS_COMPARED]
     for row in doubtful:
         if any(
             _may_be_slip(table.text(row, column), sets[column], found, row)
             for column, found in positions.items()
         ):
-            asides = {row: aside for row, aside in asides.items() if aside.is_sure}
+            non_data = {row: extra for row, extra in non_data.items() if extra.is_sure}
             break
-    is_aside[list(asides)] = True
+    is_non_data[list(non_data)] = True
     if log is not None:
-        warn_of_left_out(table, asides, log)
-    return is_aside
+        warn_of_left_out(table, non_data, log)
+    return is_non_data
 
 
 def _may_be_slip(text: str, members: Set, positions: Ints, row: int) -> bool:
@@ -45,7 +45,7 @@ def _may_be_slip(text: str, members: Set, positions: Ints, row: int) -> bool:
 def warn_of_left_out(table: Table, rows: Iterable[int], log: Log) -> None:
     by_kind = defaultdict(list)
     for row in rows:
-        by_kind[asides_of(table)[row].kind].append(row)
+        by_kind[non_data_rows(table)[row].kind].append(row)
     log.extend(left_out(table, some[0], kind, len(some) - 1) for kind, some in by_kind.items())
 
 
@@ -54,7 +54,7 @@ def dittos(table: Table, column: int, keys: Sequence[int], log: Log) -> Ints | N
     filled = table.filled[:, column]
     if filled.all():
         return None
-    rows = np.setdiff1d(np.arange(table.size), list(asides_of(table)))
+    rows = np.setdiff1d(np.arange(table.size), list(non_data_rows(table)))
     sources = label_rows(table, column, list(keys), rows)
     if sources is not None:
         first = int(rows[~filled[rows]][0])

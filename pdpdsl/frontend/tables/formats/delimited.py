@@ -16,10 +16,15 @@ from pdpdsl.base.arrays import Ints, runs, totals
 from pdpdsl.base.diagnostics import Diagnostic, Span, SpecError, fault
 from pdpdsl.base.files import decode, span_at
 from pdpdsl.frontend.tables import limits
+from pdpdsl.frontend.tables.formats.fixed_width import (
+    is_framed,
+    read_aligned,
+    without_page_headings,
+    without_rules,
+)
 from pdpdsl.frontend.tables.grid import Grid, Numbering, tidied
 from pdpdsl.frontend.tables.headers import count_expected
 from pdpdsl.frontend.tables.layout import Layout
-from pdpdsl.frontend.tables.listings import is_framed, read_aligned, without_page_headings, without_rules
 
 if TYPE_CHECKING:
     from _csv import Reader

@@ -7,10 +7,10 @@ import numpy as np
 
 from pdpdsl.base.arrays import Bools, Floats, Ints
 from pdpdsl.base.diagnostics import SpecError
-from pdpdsl.frontend.tables.dates import times_of
-from pdpdsl.frontend.tables.sums import Lines, find_sums
+from pdpdsl.frontend.tables.cells.dates import times_of
+from pdpdsl.frontend.tables.non_data.sums import Lines, find_sums
+from pdpdsl.frontend.tables.non_data.total_words import is_called_summary, speak_of_totals, stems
 from pdpdsl.frontend.tables.table import Table
-from pdpdsl.frontend.tables.total_words import is_called_summary, speak_of_totals, stems
 
 COLUMNS_COMPARED = 40
 ROWS_COMPARED = 200

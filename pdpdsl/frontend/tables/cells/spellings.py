@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from pdpdsl.frontend.tables.dates import Time, Times, times_of
+from pdpdsl.frontend.tables.cells.dates import Time, Times, times_of
 
 ACCENTS = re.compile("[\u0300-\u036f]")
 PLAIN_SIGNS = str.maketrans("łøđı’–—", "lodi'--")

@@ -8,10 +8,10 @@ from html.parser import HTMLParser
 from pdpdsl.base.diagnostics import fault
 from pdpdsl.base.files import decode
 from pdpdsl.frontend.tables.addresses import Area
-from pdpdsl.frontend.tables.delimited import ENCODING_HINT, code_page_warnings
+from pdpdsl.frontend.tables.formats.delimited import ENCODING_HINT, code_page_warnings
+from pdpdsl.frontend.tables.formats.sheets import SAVE_AGAIN, Place, Request, Survey
 from pdpdsl.frontend.tables.grid import Grid
 from pdpdsl.frontend.tables.layout import is_text_encoding
-from pdpdsl.frontend.tables.sheets import SAVE_AGAIN, Place, Request, Survey
 
 DECLARED_ENCODING = re.compile(rb"""(?:charset|encoding)\s?=\s?["']?([\w-]{1,30})""", re.IGNORECASE)
 STORED_NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]{1,2})?")

@@ -4,8 +4,8 @@ import datetime
 from xml.etree import ElementTree
 
 from pdpdsl.frontend.tables.addresses import Area
+from pdpdsl.frontend.tables.formats.sheets import Place, Request, Survey
 from pdpdsl.frontend.tables.grid import Grid
-from pdpdsl.frontend.tables.sheets import Place, Request, Survey
 
 
 def read_xml_workbook(raw: bytes, request: Request) -> Grid:

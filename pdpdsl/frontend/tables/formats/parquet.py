@@ -7,9 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from pdpdsl.frontend.tables import limits
-from pdpdsl.frontend.tables.frames import grid_of_columns
+from pdpdsl.frontend.tables.formats.dataframes import grid_of_columns
+from pdpdsl.frontend.tables.formats.sheets import Request
 from pdpdsl.frontend.tables.grid import Grid
-from pdpdsl.frontend.tables.sheets import Request
 
 PROGRAM = Path(__file__).with_name("parquet_program.py")
 BOUNDS = {"rows": limits.TEXT_LINES, "columns": limits.COLUMNS, "cells": limits.TEXT_CELLS}

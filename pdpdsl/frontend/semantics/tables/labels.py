@@ -7,7 +7,7 @@ import numpy as np
 
 from pdpdsl.base.arrays import Ints
 from pdpdsl.base.diagnostics import Diagnostic, Log, Span, SpecError, fault, listed, respelling, suggestion
-from pdpdsl.frontend.semantics.table_calls import TableCall
+from pdpdsl.frontend.semantics.tables.calls import TableCall
 from pdpdsl.frontend.tables import fits, is_called_total, is_time
 from pdpdsl.ir.indices import Set
 

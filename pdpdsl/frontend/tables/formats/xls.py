@@ -9,8 +9,8 @@ from xlrd.compdoc import CompDoc
 
 from pdpdsl.base.diagnostics import fault
 from pdpdsl.frontend.tables.addresses import Area
+from pdpdsl.frontend.tables.formats.sheets import SAVE_AGAIN, Request, Survey
 from pdpdsl.frontend.tables.grid import Grid
-from pdpdsl.frontend.tables.sheets import SAVE_AGAIN, Request, Survey
 
 
 def read_old_excel(raw: bytes, request: Request) -> Grid:

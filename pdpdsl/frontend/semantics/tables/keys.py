@@ -11,16 +11,16 @@ import numpy as np
 from pdpdsl.base.arrays import Bools, Ints, marked
 from pdpdsl.base.diagnostics import Log, SpecError, fault, listed, suggestion
 from pdpdsl.frontend.semantics.scope import Scope
-from pdpdsl.frontend.semantics.table_calls import TableCall
-from pdpdsl.frontend.semantics.table_doubts import warn_of_ignored_columns, warn_of_ignored_rows
-from pdpdsl.frontend.semantics.table_labels import (
+from pdpdsl.frontend.semantics.tables.calls import TableCall
+from pdpdsl.frontend.semantics.tables.labels import (
     across_hint,
     cell_positions,
     header_positions,
     unknown_label,
 )
-from pdpdsl.frontend.semantics.table_rows import asides_among, dittos
-from pdpdsl.frontend.semantics.table_sets import warn_of_total_columns
+from pdpdsl.frontend.semantics.tables.lints import warn_of_ignored_columns, warn_of_ignored_rows
+from pdpdsl.frontend.semantics.tables.rows import dittos, non_data_rows_among
+from pdpdsl.frontend.semantics.tables.sets import warn_of_total_columns
 from pdpdsl.frontend.tables import columns_of_totals
 from pdpdsl.ir.indices import Frame, Index, Set
 
@@ -170,7 +170,7 @@ def _entries(
     positions |= {c: positions[c][found] for c, found in sources.items() if c in keys}
     frame = Frame(tuple(keys.values()), tuple(positions.values()), table.size)
     sets = {column: index.set for column, index in keys.items()}
-    is_data = ~asides_among(table, positions, sets, None if call.ignores_others else log)
+    is_data = ~non_data_rows_among(table, positions, sets, None if call.ignores_others else log)
     faults = []
     if call.ignores_others:
         warn_of_ignored_rows(call, keys, frame, is_data, sources, log)

@@ -43,29 +43,29 @@ DIGITS = {
 
 
 @dataclass(frozen=True)
-class Shape:
+class NumberFormat:
     marks: str = ""  # the decimal marks under which it is a number
     depends_on_mark: bool = False
     divisor: int = 1  # negative for an accountant's `(5)` or `5-`, and 100 for a percentage
     currency: str = ""
 
 
-def _judge(shape: str) -> Shape:
+def _judge(shape: str) -> NumberFormat:
     if INFINITY.fullmatch(shape):
-        return Shape(MARKS)
+        return NumberFormat(MARKS)
     code = CURRENCY_CODE.search(shape)
     # Without a space or decimals, `CAD100` is rather a part's number.
     if code and any(sign in shape for sign in " .,"):
         shape = CURRENCY_CODE.sub("¤", shape)
     found = DECORATED.fullmatch(shape) if len(shape) <= LONGEST else None
     if not found:
-        return Shape()
+        return NumberFormat()
     around = found["before"] + found["after"]
     signs = [sign for sign in around if sign in "-+()"]
     units = [unit for unit in around if unit in CURRENCIES + "%"]
     if signs not in ([], ["-"], ["+"], ["(", ")"]) or len(units) > 1:
-        return Shape()
-    return Shape(
+        return NumberFormat()
+    return NumberFormat(
         marks="".join(mark for mark in MARKS if DIGITS[mark].fullmatch(found["digits"])),
         depends_on_mark=any(mark in shape for mark in MARKS),
         divisor=(-1 if found["after"].startswith("-") or "(" in signs else 1) * (100 if "%" in units else 1),

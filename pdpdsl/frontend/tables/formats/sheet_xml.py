@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from xml.etree import ElementTree
 
 from pdpdsl.frontend.tables.addresses import column_index
-from pdpdsl.frontend.tables.sheets import Place, Survey
+from pdpdsl.frontend.tables.formats.sheets import Place, Survey
 
 USUAL_WORKBOOK_PART = "xl/workbook.xml"
 

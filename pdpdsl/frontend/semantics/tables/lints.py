@@ -10,7 +10,7 @@ from pdpdsl.base.arrays import Bools, Ints, first_true
 from pdpdsl.base.diagnostics import Log, Span, counted, listed, respelling, suggestion
 from pdpdsl.frontend.semantics.labels import MOST_LABELS_COMPARED
 from pdpdsl.frontend.semantics.scope import Scope
-from pdpdsl.frontend.semantics.table_calls import TableCall
+from pdpdsl.frontend.semantics.tables.calls import TableCall
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax.vocabulary import ATTRIBUTES
 from pdpdsl.frontend.tables import Numerals, fits, header_key

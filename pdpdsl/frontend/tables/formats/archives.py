@@ -11,7 +11,7 @@ from typing import Any
 
 from pdpdsl.base.diagnostics import fault
 from pdpdsl.frontend.tables import limits
-from pdpdsl.frontend.tables.sheets import Request
+from pdpdsl.frontend.tables.formats.sheets import Request
 
 ZIP_SIGNATURE = b"PK\x03\x04"
 OPENERS: dict[bytes, Callable[[io.BytesIO], Any]] = {

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from pdpdsl.frontend.tables.months import MONTH_NUMBERS, in_english
+from pdpdsl.frontend.tables.cells.months import MONTH_NUMBERS, in_english
 
 Time = tuple[
     int | None, int, int | str

@@ -8,10 +8,10 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from pdpdsl.base.diagnostics import fault
 from pdpdsl.frontend.tables import limits
 from pdpdsl.frontend.tables.addresses import Area
+from pdpdsl.frontend.tables.formats.open_document import CONTENT_PART, OpenDocument
+from pdpdsl.frontend.tables.formats.sheet_xml import Package, workbook_part
+from pdpdsl.frontend.tables.formats.sheets import SAVE_AGAIN, Request
 from pdpdsl.frontend.tables.grid import Grid
-from pdpdsl.frontend.tables.open_document import CONTENT_PART, Document
-from pdpdsl.frontend.tables.sheet_xml import Package, workbook_part
-from pdpdsl.frontend.tables.sheets import SAVE_AGAIN, Request
 
 
 def read_workbook(raw: bytes, request: Request) -> Grid:
@@ -30,7 +30,7 @@ def read_workbook(raw: bytes, request: Request) -> Grid:
         return request.choose(book.sheet_names, used, read)
 
 
-def _open_package(raw: bytes, request: Request) -> Package | Document:
+def _open_package(raw: bytes, request: Request) -> Package | OpenDocument:
     archive = zipfile.ZipFile(io.BytesIO(raw))
     part = workbook_part(archive)
     if part is None and CONTENT_PART not in archive.namelist():
@@ -43,10 +43,10 @@ def _open_package(raw: bytes, request: Request) -> Package | Document:
     )
     if broken := archive.testzip():  # also finds a part that is larger than it claims
         raise zipfile.BadZipFile(broken)
-    return Package(archive, part) if part else Document(archive, request)
+    return Package(archive, part) if part else OpenDocument(archive, request)
 
 
-def _used_sheets(book: CalamineWorkbook, package: Package | Document) -> list[str]:
+def _used_sheets(book: CalamineWorkbook, package: Package | OpenDocument) -> list[str]:
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     used = [sheet for sheet in sheets if package.has_content(sheet.name)] or [sheets[0]]
     visible = [sheet for sheet in used if sheet.visible == SheetVisibleEnum.Visible]

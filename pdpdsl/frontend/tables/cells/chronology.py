@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from pdpdsl.frontend.tables.dates import ORDERS, dates_of
-from pdpdsl.frontend.tables.months import MONTH_NUMBERS, in_english
+from pdpdsl.frontend.tables.cells.dates import ORDERS, dates_of
+from pdpdsl.frontend.tables.cells.months import MONTH_NUMBERS, in_english
 
 NUMBER = re.compile(r"-?[0-9]{1,15}(\.[0-9]{1,15})?")
 DIGITS = re.compile(r"([0-9]{1,15})")

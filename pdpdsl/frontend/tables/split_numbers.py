@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from pdpdsl.base.diagnostics import Diagnostic
-from pdpdsl.frontend.tables.asides import PLACEHOLDER
+from pdpdsl.frontend.tables.non_data.rows import PLACEHOLDER
 from pdpdsl.frontend.tables.table import LITERAL, Table
 
 REMARKS = re.compile(r"notes?|comments?|remarks?|description|memo|text|info|bemerkung(en)?", re.IGNORECASE)
@@ -15,7 +15,7 @@ DECIMALS = re.compile(r"(?:^|,)(-?[0-9]+,[0-9]+)(?:,|$)")
 ROWS_SEARCHED = 1000
 
 
-def spilt_number(table: Table) -> Diagnostic | None:
+def split_number(table: Table) -> Diagnostic | None:
     """A warning for the first such row. It has no cell too many, since it left off an empty remark."""
     last = len(table.headers) - 1
     if table.delimiter != "," or last < 2:

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 from pdpdsl.frontend.tables import limits
 from pdpdsl.frontend.tables.addresses import Area
-from pdpdsl.frontend.tables.sheets import Request, Survey
+from pdpdsl.frontend.tables.formats.sheets import Request, Survey
 
 CONTENT_PART = "content.xml"
 TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -21,7 +21,7 @@ VALUES = [OFFICE + kind + "value" for kind in ("", "string-", "date-", "time-", 
 ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A|Err:[0-9]+")
 
 
-class Document:
+class OpenDocument:
     def __init__(self, archive: zipfile.ZipFile, request: Request) -> None:
         self._request = request
         self._surveys: dict[str, Survey] = {}
