@@ -13,7 +13,7 @@ from pdpdsl.frontend.semantics.changes import Given, clauses_of
 from pdpdsl.frontend.semantics.combinations import combinations
 from pdpdsl.frontend.semantics.implied import implied_indices
 from pdpdsl.frontend.semantics.memo import each
-from pdpdsl.frontend.semantics.params import Definition, Param
+from pdpdsl.frontend.semantics.params import Param, ParamClause
 from pdpdsl.frontend.semantics.scope import Scope
 from pdpdsl.frontend.semantics.symbol_table import repeated
 from pdpdsl.frontend.semantics.tables.calls import TableCall
@@ -185,7 +185,7 @@ class Block:
                 self._warn_of_further_keys(param, clause)
         return param
 
-    def _warn_of_further_keys(self, param: Param, clause: Definition) -> None:
+    def _warn_of_further_keys(self, param: Param, clause: ParamClause) -> None:
         """The brackets say what a value varies with, but a table's keys count even if they go unnamed."""
         nodes = list(tree.walk(clause.value))
         summed = {id(n) for node in nodes if isinstance(node, tree.Generator) for n in tree.walk(node)}

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from pdpdsl.base.diagnostics import Span, fault, listed, suggestion
 from pdpdsl.frontend.semantics.brackets import read_brackets
-from pdpdsl.frontend.semantics.params import Definition
+from pdpdsl.frontend.semantics.params import ParamClause
 from pdpdsl.frontend.semantics.scope import Scope
 from pdpdsl.frontend.semantics.settings import SETTINGS
 from pdpdsl.frontend.semantics.symbol_table import SymbolTable, repeated
@@ -76,12 +76,12 @@ def check_change(head: tree.Head, declared: SymbolTable) -> None:
         raise fault("wrong-value", f"`{name.text}` is a `{kind}`, which cannot be set", name.span, hint)
 
 
-def clauses_of(given: Sequence[Given], indices: Sequence[Index], scope: Scope) -> list[Definition]:
+def clauses_of(given: Sequence[Given], indices: Sequence[Index], scope: Scope) -> list[ParamClause]:
     """The lines that still matter, latest first."""
-    clauses: list[Definition] = []
-    whole: tuple[Given, Definition] | None = None  # the line that covers every entry
+    clauses: list[ParamClause] = []
+    whole: tuple[Given, ParamClause] | None = None  # the line that covers every entry
     for _, layer in groupby(given, lambda one: one.layer):
-        exceptions: list[Definition] = []
+        exceptions: list[ParamClause] = []
         seen: dict[int, dict[tree.Head, Span]] = {}  # a line does not repeat one that `<<` has merged in
         for one in layer:
             head, earlier = one.line.head, seen.setdefault(one.line.merged, {})
@@ -93,7 +93,7 @@ def clauses_of(given: Sequence[Given], indices: Sequence[Index], scope: Scope) -
                     f"`{scope.owner}`", head.span, earlier.get(head) or next(iter(earlier.values()))
                 )
             earlier[head] = one.line.span
-            clause = Definition(head.span, brackets, one.line.value, replace(scope, names=one.names))
+            clause = ParamClause(head.span, brackets, one.line.value, replace(scope, names=one.names))
             if not brackets.covers_all:
                 exceptions.append(clause)
             elif not whole or whole[0].layer < one.layer or one.line.merged < whole[0].line.merged:

@@ -20,7 +20,7 @@ from pdpdsl.ir.uncertainty.values import Values
 
 
 @dataclass(frozen=True, eq=False)
-class Definition:
+class ParamClause:
     """One `name[…] = value`. It may cover only some entries."""
 
     span: Span
@@ -56,7 +56,7 @@ class Param:
         name: str,
         span: Span,
         indices: Sequence[Index],
-        clauses: Sequence[Definition],
+        clauses: Sequence[ParamClause],
         default: float | None,
     ) -> None:
         self.name = name
@@ -95,12 +95,12 @@ class Param:
             self._known[wanted.indices] = Frame.stacked([known, entries.take(new)]), values, may_be_absent
         return values.take(rows[places])
 
-    def _check(self, clause: Definition) -> None:
+    def _check(self, clause: ParamClause) -> None:
         scope = clause.scope_of(Frame.empty(self.indices), self.indices, False)
         clause.covers(scope)
         scope.data(clause.value)
 
-    def _candidates(self, entries: Frame) -> list[tuple[Definition, Ints | None]]:
+    def _candidates(self, entries: Frame) -> list[tuple[ParamClause, Ints | None]]:
         """The clauses that may cover an entry, in order, and the rows that their labels name, if they do."""
         found: dict[int, Ints | None] = {}
         for labels, numbers in self._by_labels:
@@ -133,7 +133,7 @@ class Param:
 
 
 def _by_labels(
-    clauses: Sequence[Definition], indices: Sequence[Index]
+    clauses: Sequence[ParamClause], indices: Sequence[Index]
 ) -> list[tuple[Frame, list[list[int]]]]:
     """For each choice of indices: the labels that clauses give them, and the clauses of each row of those."""
     shapes: dict[tuple[Index, ...], dict[tuple[int, ...], list[int]]] = {}
