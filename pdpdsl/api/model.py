@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 class Model:
-    """Made by `Spec.compile` or `from_linopy`."""
+    """A compiled model, ready to solve. `Spec.compile` and `from_linopy` make one."""
 
     def __init__(self, compiled: Compiled) -> None:
         self._compiled = compiled

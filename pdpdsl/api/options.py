@@ -1,4 +1,4 @@
-"""Keyword arguments and flags, checked by the rules that hold for the same settings in a spec."""
+"""Checking keyword arguments and flags, by the same rules as the settings in a spec."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""A spec that has been read."""
+"""`load`, and the `Spec` that it returns."""
 
 from __future__ import annotations
 
@@ -46,7 +46,7 @@ def _copied(given: pd.DataFrame | Mapping[str, pd.DataFrame]) -> object:
 
 
 class Spec:
-    """Made by `load`."""
+    """A spec that has been read and checked. `load` makes one."""
 
     def __init__(self, source: SpecSource, changes: Changes) -> None:
         self._source, self._changes = source, changes

@@ -1,4 +1,4 @@
-"""Reading users' files as they were saved, and writing files so that nothing is lost."""
+"""Reading text in any common encoding, and writing files atomically."""
 
 import codecs
 import errno
@@ -130,7 +130,7 @@ def _plain(text: str) -> str:
 
 
 def resolved(path: Path) -> Path:
-    """Where its links lead, which need not exist yet. A loop of links is an OSError in every Python."""
+    """The path with its links followed. It need not exist. A loop of links raises OSError."""
     with suppress(FileNotFoundError, NotADirectoryError):
         path.stat()
     return Path(os.path.realpath(path))
@@ -148,7 +148,7 @@ def check_not_among(path: Path, inputs: Iterable[Path]) -> None:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A path to write to, which takes the place of `path` only once it is whole."""
+    """Yield a temporary path, which replaces `path` once the block has ended without an error."""
     with ExitStack() as tidying, _blamed_on(path):
         target = resolved(path)
         draft = _draft_of(target, tidying)
@@ -205,7 +205,7 @@ def _draft_of(target: Path, tidying: ExitStack) -> Path:
 
 
 def _hidden_beside(path: Path) -> Path:
-    """The ending stays, since some writers choose the format by it."""
+    """A hidden name in the same folder. It keeps the ending, by which some writers choose the format."""
     return path.with_name(f".{secrets.token_hex(6)}{path.suffix.lower()}")
 
 

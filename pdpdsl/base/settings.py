@@ -8,6 +8,8 @@ DEFAULT_SECONDS = 60.0
 
 
 class Driver(StrEnum):
+    """The algorithm that solves a model."""
+
     AUTO = "auto"
     EXACT = "exact"
     GA = "ga"
@@ -16,6 +18,8 @@ class Driver(StrEnum):
 
 
 class Preset(StrEnum):
+    """Whether a search uses this project's method or the published one."""
+
     TUNED = "tuned"
     PAPER = "paper"
 
@@ -36,6 +40,8 @@ class Spreads(StrEnum):
 
 
 class Method(StrEnum):
+    """How an uncertain objective is made crisp."""
+
     EXPECTED = "expected"
     LIKELY = "likely"
     WORST = "worst"
@@ -63,6 +69,8 @@ class Setting:
 
 @dataclass(frozen=True)
 class UncertaintySettings:
+    """How uncertain numbers are made crisp."""
+
     alpha: float | None = None
     beta: float | None = None
     stance: Stance = Stance.CAUTIOUS
@@ -74,6 +82,8 @@ class UncertaintySettings:
 
 @dataclass(frozen=True)
 class SolverSettings:
+    """How to solve, and when to stop."""
+
     driver: Driver = Driver.AUTO
     preset: Preset = Preset.TUNED
     time_limit: float | None = None

@@ -1,4 +1,4 @@
-"""The folders that lie at the top of a checkout and inside the package in a wheel."""
+"""Finding the data folders that ship with the package, in a checkout or in a wheel."""
 
 from pathlib import Path
 

@@ -32,7 +32,7 @@ def usage_error(message: str) -> typer.Exit:
 
 @contextmanager
 def reporting(as_json: bool = False) -> Iterator[None]:
-    """Faults in the spec or in the flags end the command."""
+    """Print any error in the spec or the flags, and exit with its code."""
     from pdpdsl.api.options import OptionError
     from pdpdsl.base.diagnostics import formats
     from pdpdsl.compiler.source import is_usage_error
@@ -57,7 +57,7 @@ def spare_inputs(outputs: Iterable[Path], inputs: Collection[Path]) -> None:
 
 
 def save_each(outputs: Iterable[Path], save: Callable[[Path], None]) -> None:
-    """One that fails costs none of the others. The command fails once all have been tried."""
+    """Try to save to every path, even if one fails. Exit with an error afterwards if any did."""
     failure = None
     for path in outputs:
         try:

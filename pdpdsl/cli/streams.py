@@ -1,4 +1,4 @@
-"""Standard output and error that go to a file or a pipe: always UTF-8, and a full disk stops no work."""
+"""Redirected standard output and error: always UTF-8, and a full disk does not interrupt the work."""
 
 import io
 import sys
@@ -10,7 +10,7 @@ from pdpdsl.cli.exits import Exit
 
 
 class _Redirected(io.FileIO):
-    """After a failure it takes everything and writes nothing, so the file has no hole in its middle."""
+    """A stream that discards everything after its first failed write, so the file has no gap in it."""
 
     failure: OSError | None = None
 

@@ -1,1 +1,1 @@
-"""The road from a spec's text to crisp arrays, with every check on the way. It never imports linopy."""
+"""Runs the front end and the passes in order, and the lints. It never imports linopy."""

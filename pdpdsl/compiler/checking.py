@@ -1,4 +1,4 @@
-"""Everything that can be found wrong with a spec without solving it."""
+"""`check`: compile a spec and each of its scenarios, and collect the diagnostics."""
 
 from dataclasses import replace
 from pathlib import Path

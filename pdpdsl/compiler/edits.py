@@ -1,4 +1,4 @@
-"""Changes made to a model after it was compiled, and the problem that a driver gets with them."""
+"""Changes that a user makes to the linopy model after compiling, and the solver's problem with them."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The tables that a spec may read."""
+"""Listing the table files that a spec may read."""
 
 from collections.abc import Iterable
 from contextlib import suppress

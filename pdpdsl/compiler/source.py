@@ -1,4 +1,4 @@
-"""A spec as it was read, and the changes that a scenario or the command line lays over it."""
+"""A parsed spec, and the changes that a scenario or the command line applies to it."""
 
 from __future__ import annotations
 

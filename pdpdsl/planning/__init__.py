@@ -1,1 +1,1 @@
-"""From a compiled spec, through a driver, to a result."""
+"""Solving a compiled spec: run a driver, explain its answer, and build the result."""

@@ -10,6 +10,8 @@ GRACE_SHARE, GRACE_SECONDS = 0.04, 1.0  # within the overrun that a solve is all
 
 
 class Budget:
+    """Shares out what is left of the time limit."""
+
     def __init__(self, settings: SolverSettings) -> None:
         self._settings = settings
         self._clock = Clock(settings.seconds)

@@ -1,4 +1,4 @@
-"""Several goals at once: the problems that their ideals need, and what the planner should be told."""
+"""Solving for several goals at once: setting up the compromise, and warning if it is a poor one."""
 
 from collections.abc import Iterator
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""A route that carries tonnes and grams needs a big M for each: the grams would slip through the tonnes'."""
+"""Extra big-M rows for light loads. Under a big M sized for tonnes, grams could pass a closed route."""
 
 from dataclasses import replace
 
@@ -18,7 +18,7 @@ _CLASS = 10  # bits between the heaviest load and the lightest that share a big 
 
 
 def problem_to_solve(compiled: Compiled, edits: Edits, edited: Compiled | None = None) -> Problem:
-    """As `problem_of`, with a further row for each class of light loads on a route."""
+    """The problem of `problem_of`, with one more row for each class of light loads on a route."""
     problem = problem_of(compiled, edits, edited)
     if compiled.flows is None or has_ordinary_amounts(problem) or _is_edited(edited or compiled, edits):
         return problem

@@ -1,1 +1,1 @@
-"""Work around a single solve: drawing instances, sweeps and simulations."""
+"""Work that goes beyond one solve: generating instances, sweeps and simulations."""

@@ -1,4 +1,4 @@
-"""Diagnostics as values, the exception that carries them, and the log that gathers them."""
+"""Spans, diagnostics, the exception that carries them, and the log that collects them."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager

@@ -1,4 +1,4 @@
-"""The ways in which `check` prints what it found: for a person, a script, GitHub and code scanners."""
+"""The output formats of `check`: text, JSON, GitHub annotations and SARIF."""
 
 import json
 import os

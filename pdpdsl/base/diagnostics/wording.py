@@ -1,4 +1,4 @@
-"""Small pieces of messages."""
+"""Helpers for the wording of messages: counts, lists, numbers and "did you mean" hints."""
 
 import difflib
 import itertools
@@ -17,7 +17,7 @@ _searches: ContextVar[Iterator[int]] = ContextVar("searches")
 
 @contextmanager
 def few_suggestions() -> Iterator[None]:
-    """Only the first faults inside this get a suggestion."""
+    """Limit how many faults get a "did you mean" hint inside this block, since finding one is slow."""
     token = _searches.set(itertools.count())
     try:
         yield
@@ -35,7 +35,7 @@ def suggestion(wrong: str, known: Iterable[str], otherwise: str | None = None) -
 
 
 def respelling(wrong: str, known: Iterable[str]) -> str | None:
-    """The label that another is very likely a slip for. `shop1` and `shop2` are merely neighbours."""
+    """The label of which this one is very likely a misspelling. `shop1` is no misspelling of `shop2`."""
     plain = _unaccented(wrong)
     marks = _marks(plain)
     by_plain = {_unaccented(label): label for label in itertools.islice(known, LONGEST_SEARCH)}

@@ -1,4 +1,4 @@
-"""A warning about a least stock that leaves no choice of sites: a closed site cannot get the goods."""
+"""A warning where a minimum stock forces a site to open, since a closed site cannot receive goods."""
 
 from collections.abc import Iterator
 

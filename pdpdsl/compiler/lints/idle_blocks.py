@@ -1,4 +1,4 @@
-"""Warnings about blocks that a best plan has no reason to use: the sign of a line left out."""
+"""Warnings about blocks that no optimal plan would use, which suggests that a line is missing."""
 
 from collections.abc import Collection, Iterable
 

@@ -1,4 +1,4 @@
-"""Warnings about a table's columns that nothing reads: numbers, and keys under another name."""
+"""Warnings about table columns that nothing reads: unused numbers, and keys with the wrong header."""
 
 from collections.abc import Collection, Iterable
 from itertools import islice

@@ -13,6 +13,8 @@ from pdpdsl.ir.indices import Index
 
 @dataclass(frozen=True)
 class Brackets:
+    """Which entries a line covers, and the names that it gives their indices."""
+
     aliases: dict[str, Index] = field(default_factory=dict)  # see `Scope.aliases`
     labels: dict[str, int] = field(default_factory=dict)  # `cost[steel]` is one entry alone
     subsets: tuple[Index, ...] = ()  # `cost[hub]` covers only some depots

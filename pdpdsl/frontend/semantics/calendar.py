@@ -1,4 +1,4 @@
-"""Ranges over a year's end: `2026Q3..2027Q2`, `2026W50..2027W03`, `"2026-11".."2027-02"`."""
+"""Ranges of dates that may cross a year's end: `2026Q3..2027Q2`, `2026W50..2027W03`."""
 
 import re
 from datetime import date, timedelta
@@ -13,7 +13,7 @@ _IN_A_YEAR = {"H": 2, "Q": 4, "M": 12}
 
 
 def periods_between(first: str, last: str) -> list[str] | None:
-    """None unless the two are days, or like parts of a year. Empty if they run backwards."""
+    """The labels of the range: none if it runs backwards, and None if its ends are not dates of one kind."""
     if _DAY.fullmatch(first) and _DAY.fullmatch(last):
         try:
             start, end = date.fromisoformat(first), date.fromisoformat(last)

@@ -48,7 +48,7 @@ def check_attribute(name: tree.Word, kind: str, given: Collection[str] = ()) -> 
 
 
 def check_change(head: tree.Head, declared: SymbolTable) -> None:
-    """That a scenario's line names something that it can change."""
+    """Raise a fault unless a scenario's line names something that it can change."""
     name = head.name
     if head.member is not None:
         if name.text in declared.blocks:
@@ -77,7 +77,7 @@ def check_change(head: tree.Head, declared: SymbolTable) -> None:
 
 
 def clauses_of(given: Sequence[Given], indices: Sequence[Index], scope: Scope) -> list[ParamClause]:
-    """The lines that still matter, latest first."""
+    """The clauses that no later line replaces entirely, latest first."""
     clauses: list[ParamClause] = []
     whole: tuple[Given, ParamClause] | None = None  # the line that covers every entry
     for _, layer in groupby(given, lambda one: one.layer):

@@ -1,4 +1,4 @@
-"""The combinations that some running indices and their filters let through."""
+"""The combinations of some running indices that pass their filters."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

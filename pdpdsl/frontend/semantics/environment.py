@@ -1,4 +1,4 @@
-"""What each name means, after some number of scenario layers."""
+"""The environment: the value of each name, after the layers of changes are applied."""
 
 from __future__ import annotations
 
@@ -31,6 +31,8 @@ if TYPE_CHECKING:
 
 
 class Environment:
+    """Evaluates sets, params and blocks on first use, and remembers them."""
+
     def __init__(
         self,
         symbols: SymbolTable,
@@ -145,7 +147,7 @@ class Environment:
 
 
 def _paths_read(formula: tree.Node, block: str) -> set[str]:
-    """As a scenario names them. An attribute also depends on its block's combinations."""
+    """The dotted names that a formula reads. An attribute also reads its block's `data` and `where`."""
     paths = set()
     for node in tree.walk(formula):
         if isinstance(node, tree.Reference) and node.member is None:

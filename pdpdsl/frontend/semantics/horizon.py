@@ -1,4 +1,4 @@
-"""Periods from a table come in the order of their first rows, which a missing row or a sort can upset."""
+"""Checking the order of periods read from a table, which a missing row or a sort can upset."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass

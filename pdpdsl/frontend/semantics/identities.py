@@ -1,4 +1,4 @@
-"""An uncertain entry is one variable, however often and by whatever way it is worked out."""
+"""Makes an uncertain entry the same random or fuzzy quantity, however often it is evaluated."""
 
 from __future__ import annotations
 
@@ -26,6 +26,8 @@ class _Source:
 
 
 class Identities:
+    """Remembers the uncertain value of each entry that has been evaluated."""
+
     def __init__(self) -> None:
         self._sources: dict[Hashable, _Source] = {}
         self._shortened: dict[Hashable, _Source] = {}  # those read both with and without some index

@@ -1,4 +1,4 @@
-"""The indices that a value brings along, for a param or a recipe whose brackets are left off."""
+"""Inferring the indices of a param or a recipe that is written without brackets."""
 
 from collections.abc import Iterator
 
@@ -10,7 +10,7 @@ from pdpdsl.ir.indices import Index
 
 
 def implied_indices(value: tree.Node, scope: Scope) -> list[Index]:
-    """Those of tables and bare params that no running index stands for."""
+    """The indices of the tables and bare params in a value, less those that already run."""
     summed_over = {
         binder.set.text
         for node in tree.walk(value)

@@ -31,7 +31,7 @@ def labels_of(node: tree.Node, within: Set | None = None) -> list[str]:
 
 
 def _ends(node: tree.Range) -> tuple[re.Match[str], re.Match[str]] | None:
-    """None unless the two differ only in a final number."""
+    """The prefix and number of each end, or None unless they differ only in that number."""
     first, last = _NUMBERED.fullmatch(node.first.text), _NUMBERED.fullmatch(node.last.text)
     return (first, last) if first and last and first[1] == last[1] else None
 

@@ -16,6 +16,8 @@ FARTHEST_STEP = 1e9
 
 @dataclass(frozen=True, eq=False)
 class Members:
+    """A member of a set for each row of a scope."""
+
     set: Set
     positions: Ints  # a step may have led outside the set
 
@@ -34,7 +36,7 @@ def set_named(node: tree.Node, scope: Scope) -> Set:
 
 
 def members_of(node: tree.Node, scope: Scope, labels_from: Set | None = None) -> Members | None:
-    """None if the node is no member. With `labels_from`, a word that is no running index is a label."""
+    """The members that a node names, or None. With `labels_from`, an unknown word is one of its labels."""
     match node:
         case tree.Reference(member=None, subscripts=None) if node.name in scope.running:
             index = scope.running[node.name]

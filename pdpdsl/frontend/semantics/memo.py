@@ -1,4 +1,4 @@
-"""Working things out on first use, so that declarations may come in any order."""
+"""Lazy evaluation with a check for cycles, so that declarations may come in any order."""
 
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar

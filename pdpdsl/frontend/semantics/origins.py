@@ -12,7 +12,7 @@ from pdpdsl.ir.indices import Frame
 
 
 def origin(param: Param, entry: Frame) -> Span:
-    """`entry` is a frame of one row, whose value has been read without a fault."""
+    """The span of one entry. `entry` is a frame of one row, whose value was read without a fault."""
     for clause in param.clauses:
         scope = clause.scope_of(entry, param.indices, False)
         if clause.covers(scope)[0]:

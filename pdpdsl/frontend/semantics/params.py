@@ -51,6 +51,8 @@ class ParamClause:
 
 
 class Param:
+    """A param or an attribute: its indices, and the clauses that give its entries."""
+
     def __init__(
         self,
         name: str,

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 class LacksIndex(Exception):
-    """A formula needs an index that its frame does not have yet. Whoever left it out adds it."""
+    """Raised when a formula needs an index that its frame lacks. The caller adds it and tries again."""
 
     def __init__(self, name: str) -> None:
         self.name = name
@@ -27,6 +27,8 @@ class LacksIndex(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Scope:
+    """The combinations that a formula is evaluated for, and its running indices."""
+
     names: Environment
     frame: Frame = field(default_factory=Frame)
     owner: str = ""  # the param or attribute that the formula gives

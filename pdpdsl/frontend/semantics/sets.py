@@ -16,6 +16,8 @@ from pdpdsl.ir.indices import Index, Set
 
 
 class Sets:
+    """Builds each declared set on first use."""
+
     def __init__(
         self,
         symbols: SymbolTable,
@@ -101,7 +103,7 @@ class Sets:
         return Set(name, declared.kind, tuple(members or ()), parent)
 
     def _check_order(self, members: Members) -> None:
-        """An order that the spec itself writes is meant."""
+        """Check the order of periods from a table. An order written in the spec is trusted."""
         source = next((one for one in members.values() if isinstance(one, InTable)), None)
         if source is not None and len(members) > 1:
             check_order(members, partial(self._steps, source, list(members)), self._log)

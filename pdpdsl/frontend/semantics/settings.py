@@ -25,6 +25,8 @@ from pdpdsl.frontend.syntax import tree
 
 @dataclass(frozen=True)
 class Numeric:
+    """What a numeric setting accepts. `wanted` says so in words."""
+
     wanted: str
     allows: Callable[[float], bool]
     is_whole: bool = False

@@ -15,7 +15,7 @@ Statement = TypeVar("Statement", bound=tree.Node)
 
 @dataclass
 class SymbolTable:
-    """Each kind of name has its own space, so a `stock` block may be called like its echelon."""
+    """Declarations by name. Each kind has its own namespace, so a block may be named like its echelon."""
 
     statements: Sequence[tree.Node]
     title: str | None = None
@@ -33,7 +33,7 @@ class SymbolTable:
         return None if declared is None else "var" if isinstance(declared, tree.Var) else declared.kind
 
     def is_in_block(self, name: str) -> bool:
-        """Like `ship.flow`. A dot alone does not tell, since a name from linopy may have one."""
+        """Whether a name belongs to a block, like `ship.flow`. A name from linopy may have a dot too."""
         return "." in name and name.partition(".")[0] in self.blocks
 
     def unknown(

@@ -31,7 +31,7 @@ def spec_files(paths: Sequence[Path], log: Log) -> list[Path]:
 
 
 def whole_specs(paths: Sequence[Path], log: Log) -> list[Path]:
-    """Like `spec_files`, less those found in a folder that are read as a part of another."""
+    """Like `spec_files`, without the files in a folder that another spec includes."""
     files = {identity_of(file): file for file in spec_files(paths, log)}
     named = set(map(identity_of, paths))
     if named.issuperset(files):

@@ -1,4 +1,4 @@
-"""Lists and mappings of bare numbers and labels, read by pattern.
+"""A fast path that reads lists and mappings of plain numbers and labels with a regular expression.
 
 They are the bulk of a large spec, and Lark would take each item through ten rules. So it is shown only
 their brackets. Anything else, and anything faulty, is left to the grammar.

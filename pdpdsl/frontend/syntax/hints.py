@@ -1,4 +1,4 @@
-"""What people type from the habits of other languages, and what to tell them."""
+"""Hints for syntax that people bring from other languages."""
 
 QUOTE_THE_LABEL = 'put a label with spaces or signs in quotation marks: "New York"'
 COMMA_OR_QUOTES = f"is a comma missing? If not, {QUOTE_THE_LABEL}"

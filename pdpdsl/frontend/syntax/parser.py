@@ -1,4 +1,4 @@
-"""Lark, set up once."""
+"""The Lark parser, built once and cached on disk."""
 
 from contextlib import suppress
 from functools import cache

@@ -1,4 +1,4 @@
-"""What word processors and web pages make of plain characters, undone.
+"""Turning the typographic quotes, dashes and spaces of pasted text into plain ones.
 
 Each character is replaced by exactly one, so that positions in the text stay true.
 """

@@ -1,4 +1,4 @@
-"""The .pdp spelling, read past its syntax errors.
+"""Parsing a .pdp file, with recovery from syntax errors.
 
 A sound file is parsed in one go. Only a faulty one is cut into statements by the look of its lines, so a
 wrong cut can spoil a message, but never the meaning of a spec.

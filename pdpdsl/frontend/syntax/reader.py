@@ -20,7 +20,7 @@ YAML_ENDINGS = (".yaml", ".yml")
 
 
 def read_leniently(path: Path, log: Log, overlay: Overlay = NO_OVERLAY) -> tuple[tree.Node, ...]:
-    """Faults go to the log, and a `tree.Broken` stands for what could not be read."""
+    """The statements of a spec and its includes. Faults go to the log, and leave a `tree.Broken`."""
     return tuple(_read(path, Span(str(path)), (), set(), log, overlay))
 
 

@@ -1,4 +1,4 @@
-"""Text, and the way from an offset in it to a span."""
+"""Source text, and mapping offsets in it to spans."""
 
 import bisect
 import itertools

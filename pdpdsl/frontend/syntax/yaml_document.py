@@ -1,4 +1,4 @@
-"""From text to YAML's nodes, past the places where the text is not YAML."""
+"""Parsing text into YAML nodes, with recovery from syntax errors."""
 
 import re
 from collections.abc import Iterator

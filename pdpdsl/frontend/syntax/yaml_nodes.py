@@ -22,6 +22,8 @@ Pair = tuple[ScalarNode, Node]
 
 
 class YamlText:
+    """Turns the nodes of one YAML file into spans, labels and formulas."""
+
     def __init__(self, source: Source, log: Log) -> None:
         self.source = source
         self.log = log

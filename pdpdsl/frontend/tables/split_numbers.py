@@ -1,4 +1,4 @@
-"""A number with an unquoted comma, whose second half lands in a last column of remarks."""
+"""A warning about a number that an unquoted comma has split, with its second half in a remarks column."""
 
 import re
 

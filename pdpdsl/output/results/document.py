@@ -1,4 +1,4 @@
-"""A result as JSON. Every other form of it is drawn from this one, so a saved result can be shown again."""
+"""A result as JSON. All other formats are made from it, so a saved result can be shown again."""
 
 import json
 import math
@@ -44,7 +44,7 @@ def is_declared(document: Document, name: str) -> bool:
 
 
 def finite(number: float | None) -> float | None:
-    """JSON has no infinity."""
+    """The number, or None in place of an infinity, which JSON lacks."""
     return float(number) + 0.0 if number is not None and math.isfinite(number) else None
 
 

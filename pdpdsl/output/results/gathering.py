@@ -1,4 +1,4 @@
-"""From a driver's solution back to the spec's names."""
+"""Building a result from a driver's solution, by mapping columns back to the spec's names."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
@@ -26,7 +26,7 @@ _CANCELLED = 1e-12
 
 @dataclass(frozen=True, eq=False)
 class Solved:
-    """What a solve found out, still by columns."""
+    """What a solve found, still indexed by column."""
 
     solution: Solution
     objective: str

@@ -1,4 +1,4 @@
-"""Names for sheets and files, where case does not count and some names are not to be had."""
+"""Unique names for sheets and files, which ignore case and avoid reserved names."""
 
 import re
 from collections.abc import Iterable
@@ -11,7 +11,7 @@ class Names:
         self._longest = longest
 
     def claim(self, wanted: str) -> str:
-        """`wanted` or, if that cannot be, the nearest to it with a number added."""
+        """Reserve `wanted`, or the same with a number added if it is not free."""
         plain = re.sub(r"[^\w. -]|^\.|^$", "_", wanted)
         endings = ("" if number == 1 else f"-{number}" for number in count(1))
         candidates = (self._shortened(plain, self._longest - len(ending)) + ending for ending in endings)

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class ObjectiveResult:
+    """The objective's value in the plan, with the proved bound and the gap."""
+
     name: str
     sense: str  # minimize or maximize
     value: float | None
@@ -32,6 +34,8 @@ class ObjectiveResult:
 
 @dataclass(frozen=True)
 class Outcome:
+    """The plan's objective at its low, likely, high and expected values."""
+
     low: float
     likely: float
     high: float
@@ -40,6 +44,8 @@ class Outcome:
 
 @dataclass(frozen=True)
 class GoalResult:
+    """How one goal of a compromise fares in the plan."""
+
     name: str
     sense: str
     value: float
@@ -52,6 +58,8 @@ class GoalResult:
 
 @dataclass(frozen=True)
 class SolverRun:
+    """Which driver ran, and for how long."""
+
     driver: str
     seed: int
     seconds: float

@@ -1,4 +1,4 @@
-"""The keys and types that a saved result must have. Further keys are allowed, so the format can grow."""
+"""The schema that a saved result must match. Extra keys are allowed, so the format can grow."""
 
 from typing import Literal, Self
 

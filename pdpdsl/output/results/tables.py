@@ -15,6 +15,8 @@ WORTH = "worth of a unit (routes fixed)"
 
 @dataclass(frozen=True)
 class ResultTable:
+    """One flat table of a result."""
+
     name: str
     header: Sequence[str]
     rows: Sequence[Row]

@@ -1,4 +1,4 @@
-"""How much of a drawn demand the chain can surely serve.
+"""The share of a generated demand that the chain is sure to be able to serve.
 
 The paper's ranges fit its six sizes, and even there a rare draw leaves the plants short of hours. So this
 tries one plain plan: nothing is stored, each plant makes a share of every product, and loads are spread
@@ -19,7 +19,7 @@ MARKET_WEIGHTS = {"strong": 0.72, "usual": 0.185, "weak": 0.08}
 
 
 def servable_share(tables: Tables, sizes: Sizes) -> float:
-    """Under both stances, as the published procedure solves under each. Above 1, there is room to spare."""
+    """The lower share of the two stances, as the published method uses both. Above 1, capacity is spare."""
     return min(_share_at(end, tables, sizes) for end in ("low", "high"))
 
 

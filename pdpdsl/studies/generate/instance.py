@@ -22,13 +22,15 @@ MARGIN = 0.999  # for the rounding of the demand
 
 @dataclass(frozen=True)
 class Instance:
+    """A generated chain: its spec and its tables."""
+
     spec: str
     tables: Tables
     demand_scale: float
     """Below 1 where the chain could not surely serve the demand as it was drawn."""
 
     def save(self, folder: Path, overwrite: bool = False) -> Path:
-        """Gives the spec's path. Unless `overwrite`, nothing is written if a file is in the way."""
+        """Write the files and return the spec's path. Without `overwrite`, write nothing if one exists."""
         paths = {name: folder / f"{name}.csv" for name in self.tables}
         taken = [str(path) for path in (folder / SPEC, *paths.values()) if os.path.lexists(path)]
         if taken and not overwrite:

@@ -1,4 +1,4 @@
-"""The rules that a sample can break, and how often it does."""
+"""The constraints that a sample can violate, and how often each one holds."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -31,7 +31,7 @@ class Tally:
         self.held_by_row = np.zeros(self.frame.size, np.int64)
 
     def count(self, holds: Bools) -> Bools:
-        """Gives the samples in which every row held."""
+        """Tally the samples, and return those in which every row held."""
         whole = np.asarray(holds.all(axis=0))
         self.held += int(whole.sum())
         self.held_by_row += holds.sum(axis=1)
@@ -40,7 +40,7 @@ class Tally:
 
 @dataclass(frozen=True)
 class SampledConstraint:
-    """`smaller <= larger` in each row."""
+    """A constraint to test on samples: `smaller <= larger` in each row."""
 
     tally: Tally
     smaller: Drawn

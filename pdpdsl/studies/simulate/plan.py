@@ -1,4 +1,4 @@
-"""A saved result, laid back on its spec. One that does not belong there is refused."""
+"""Loading a saved result as a plan for its spec. A result of another spec is refused."""
 
 import math
 from dataclasses import dataclass, fields
@@ -27,6 +27,8 @@ SOLVE_AGAIN = "give the spec that it was solved from or, if that has changed sin
 
 @dataclass(frozen=True, eq=False)
 class SavedPlan:
+    """A saved result, as values for the columns of its compiled spec."""
+
     compiled: Compiled
     values: Floats  # for each column; 0 for the compiler's own, which no sampled rule has
     warnings: tuple[Diagnostic, ...]

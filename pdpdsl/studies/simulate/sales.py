@@ -1,4 +1,4 @@
-"""What a plan's deliveries come to when the demand is sampled."""
+"""What a plan's deliveries sell when demand is sampled."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

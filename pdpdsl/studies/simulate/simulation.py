@@ -38,7 +38,7 @@ _Z = float(ndtri((1 + CONFIDENCE) / 2))
 def simulate_plan(
     plan: SavedPlan, samples: int, seed: int, draws_fuzzy: bool, watcher: Callable[[int], None] | None = None
 ) -> Document:
-    """`watcher` hears how many samples are done."""
+    """Test the plan on samples. `watcher` is called with the number of samples done."""
     compiled, sampler = plan.compiled, Sampler(draws_fuzzy)
     trials = list(sampled_constraints(compiled, plan.values, sampler))
     markets = list(markets_of(compiled, plan.values, sampler))

@@ -1,4 +1,4 @@
-"""When a saved plan counts as keeping a rule."""
+"""The tolerance within which a saved plan satisfies a constraint."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ ROUNDING = 1e-9  # of the numbers in a result
 
 
 def leeway(sizes: Floats) -> Floats:
-    """By how much a row with terms of this size may miss."""
+    """The tolerance for a row whose terms have this size."""
     return 2 * TOLERANCE + ROUNDING * np.abs(sizes)
 
 
@@ -23,7 +23,7 @@ def rule_leeway(rule: Rule, plan: Floats) -> Floats:
 
 
 def in_force(rule: Rule, plan: Floats) -> Bools:
-    """A closed route has neither a capacity nor a minimum load."""
+    """The rows that apply to this plan. A closed route has neither a capacity nor a minimum load."""
     active = np.ones(rule.frame.size, dtype=bool)
     if rule.switches is not None:
         active[rule.switches >= 0] = plan[rule.switches[rule.switches >= 0]] != 0
@@ -31,7 +31,7 @@ def in_force(rule: Rule, plan: Floats) -> Bools:
 
 
 def broken_rows(rule: Rule, plan: Floats, settings: UncertaintySettings) -> Bools:
-    """With the crisp numbers that a solve uses."""
+    """The rows that the plan violates, judged by the crisp numbers that a solve uses."""
     written = rule.left.at(plan)
     left = written.constant
     if not written.is_crisp:

@@ -16,7 +16,7 @@ def summary_of(found: Document) -> str:
 
 
 def _percent(share: float) -> str:
-    """Never rounded to always or to never."""
+    """A share as a percentage, which is never rounded to 0% or 100%."""
     return f"{min(max(share, 0.001), 0.999) if 0 < share < 1 else share:.1%}"
 
 

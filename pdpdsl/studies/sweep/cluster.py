@@ -23,7 +23,7 @@ POLL_SECONDS = 0.2
 def solve_on_cluster(
     source: SpecSource, runs: Sequence[SweepRun], cores: int, address: str, tell: Callable[[str], None]
 ) -> Generator[tuple[SweepRun, RunResult]]:
-    """Each run as it ends. Dask gives those of a worker that dies to another."""
+    """Yield each run's result as it finishes. If a worker dies, Dask gives its runs to another."""
     with _connect(address) as client:
         from distributed import as_completed
         from distributed.client import ClosedClientError

@@ -15,7 +15,7 @@ from pdpdsl.studies.sweep.runs import SweepRun
 
 
 def with_tables(source: SpecSource, runs: Iterable[SweepRun]) -> SpecSource:
-    """A table that cannot be read fails only the runs that need it."""
+    """The source with its tables in memory. One that cannot be read fails only the runs that need it."""
     tables: dict[Path, bytes | SpecError] = {}
     for path, named_at in table_files(source, (one for run in runs for one in run.changes.overrides)).items():
         try:
@@ -26,7 +26,7 @@ def with_tables(source: SpecSource, runs: Iterable[SweepRun]) -> SpecSource:
 
 
 def fingerprint(source: SpecSource) -> str:
-    """Changes with the spec, its includes and its tables."""
+    """A hash of the spec, its includes and its tables."""
     digest = hashlib.sha256(ascii(source.statements).encode())  # as read, should a file have changed since
     for file in dict.fromkeys([str(source.path), *(statement.span.file for statement in source.statements)]):
         with suppress(SpecError):

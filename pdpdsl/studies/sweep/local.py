@@ -12,7 +12,7 @@ from pdpdsl.studies.sweep.worker import Worker
 def solve_locally(
     source: SpecSource, runs: Sequence[SweepRun], cores: int
 ) -> Generator[tuple[SweepRun, RunResult]]:
-    """Each run as it ends. A run has one core, or more if there are fewer runs than cores."""
+    """Yield each run's result as it finishes. A run gets one core, or more if some are spare."""
     at_once = 1 if runs[0].varies_workers else min(cores, len(runs))
     waiting = list(reversed(runs))
     workers: list[Worker] = []

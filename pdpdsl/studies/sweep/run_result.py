@@ -1,4 +1,4 @@
-"""How a run ended: with a result, or as a row that says why not."""
+"""The result of one run of a sweep: a plan, or the reason why there is none."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -34,7 +34,7 @@ def refused(diagnostics: tuple[Diagnostic, ...]) -> RunResult:
 
 
 def broke_down(spec: Path, cause: str) -> RunResult:
-    """Through no fault of the spec."""
+    """The result of a run that crashed for a reason other than the spec."""
     return refused((Diagnostic(RUN_FAILED, f"the run broke down: {cause}", Span(str(spec))),))
 
 

@@ -21,6 +21,8 @@ _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 @dataclass(frozen=True)
 class SweepRun:
+    """One solve of a sweep, with its changes and its solver flags."""
+
     varied: tuple[tuple[str, str], ...]  # each name and its value, as typed
     changes: Changes
     flags: tuple[tuple[str, object], ...]  # for the solver

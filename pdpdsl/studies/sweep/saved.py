@@ -1,4 +1,4 @@
-"""The finished runs of a sweep, kept in the user's cache until the whole of it is done."""
+"""A cache of a sweep's finished runs, from which a stopped sweep resumes."""
 
 import hashlib
 import json
@@ -39,7 +39,7 @@ class SavedRuns:
         write_text(self._path(run), json.dumps([ended.document, list(map(asdict, ended.diagnostics))]))
 
     def forget(self, runs: Iterable[SweepRun]) -> None:
-        """These runs, and those of sweeps that nobody came back to."""
+        """Delete these runs, and any that are older than `KEPT_SECONDS`."""
         with suppress(OSError):
             for run in runs:
                 self._path(run).unlink(missing_ok=True)

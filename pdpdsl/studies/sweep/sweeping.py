@@ -18,7 +18,7 @@ from pdpdsl.studies.sweep.saved import SavedRuns
 
 class Sweep:
     def __init__(self, source: SpecSource, runs: Sequence[SweepRun], tell: Callable[[str], None]) -> None:
-        """`tell` hears of the progress, a line at a time."""
+        """`tell` is called with each line of progress."""
         self._source, self._runs, self._tell = with_tables(source, runs), runs, tell
         self.tables = tuple(self._source.frames)
         self._distinct = list(dict.fromkeys(runs))
@@ -42,11 +42,11 @@ class Sweep:
 
     @property
     def diagnostics(self) -> list[Diagnostic]:
-        """Of all the runs, once they are solved. One that several runs share stands once."""
+        """The diagnostics of all the solved runs, without repeats."""
         return list(dict.fromkeys(found for run in self._distinct for found in self._done[run].diagnostics))
 
     def finish(self) -> None:
-        """Once the results are safe elsewhere. If a run broke down, the rest stay for another try."""
+        """Clear the cache, once the results are saved. If a run crashed, it is kept for a retry."""
         if not any(ended.may_go_better for ended in self._done.values()):
             self._saved.forget(self._distinct)
 

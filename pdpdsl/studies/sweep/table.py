@@ -27,7 +27,7 @@ def table_of(sweep: Document) -> ResultTable:
 
 
 def summary_of(sweep: Document) -> str:
-    """For the terminal, without the columns that say nothing."""
+    """The table as text for the terminal, without columns that hold no information."""
     runs = sweep["runs"]
     figures = list(map(_figures, runs))
     names = {one["objective"] for one in figures} - {None}

@@ -1,4 +1,4 @@
-"""A child process that solves runs one after another. If it crashes, that costs one row and no more."""
+"""A child process that solves runs in turn. If it crashes, only its current run is lost."""
 
 import contextlib
 import os
@@ -38,7 +38,7 @@ class Worker:
         return ended
 
     def end(self) -> None:
-        """A `solve` that is waiting on another thread returns."""
+        """Kill the process. A `solve` that waits for it on another thread then returns."""
         self._child.kill()
         self._child.wait()
 

@@ -128,6 +128,8 @@ def _layout(options: Mapping[str, tree.Node]) -> Layout:
 
 
 class TableCall:
+    """One `table(…)` in a spec: its file's table, and its options."""
+
     def __init__(
         self,
         span: Span,
@@ -177,7 +179,7 @@ class TableCall:
 
     @property
     def set_columns(self) -> list[int]:
-        """Those that are named after a set."""
+        """The columns that are named after a set."""
         return [column for column, name in enumerate(self.names) if header_key(name) in self._sets]
 
     def find(self, name: str) -> int | None:
@@ -228,7 +230,7 @@ class TableCall:
         return column
 
     def matrix_hint(self) -> str | None:
-        """The cure, if it is a matrix that is read as a list."""
+        """A hint to add `across`, if this is a matrix that is being read as a list."""
         return self.find_matrix_hint(self)
 
     def lacks(self, name: str, span: Span) -> SpecError:

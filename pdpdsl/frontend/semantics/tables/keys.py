@@ -197,7 +197,7 @@ def _entries(
 
 
 def _matrix_hint(call: TableCall, keys: Collection[int], indices: Sequence[Index]) -> str | None:
-    """The cure, if the headers that are no keys are the labels of an index."""
+    """A hint to add `across`, if the headers other than the keys are the labels of an index."""
     columns = [c for c in range(len(call.names)) if c not in keys and c not in call.ignored]
     sets = [
         (index.name, index.set)

@@ -1,4 +1,4 @@
-"""Which member each cell or header of a table stands for, and what is said of those that stand for none."""
+"""Matching a table's cells and headers to the members of a set, and the errors for unknown labels."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -91,7 +91,7 @@ def unknown_label(text: str, members: Set, span: Span) -> SpecError:
 
 
 def across_hint(call: TableCall, columns: Sequence[int], sets: Sequence[tuple[str, Set]]) -> str | None:
-    """The cure, if half of these headers are labels of a set: one column would stand for all of them."""
+    """A hint to add `across`, if at least half of these headers are labels of one set."""
     for name, members in sets if columns and not call.across else ():
         if 2 * int((header_positions(call, columns, members, Log()) >= 0).sum()) >= len(columns):
             return f"the headers are labels of `{members.name}`: read it as a matrix, with `across = {name}`"

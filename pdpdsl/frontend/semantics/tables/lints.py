@@ -1,4 +1,4 @@
-"""Warnings about a table that is read as the language says, but perhaps not as its author meant."""
+"""Warnings about a table that is valid, but perhaps not read as its author meant."""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
@@ -27,7 +27,7 @@ def warn_of_ignored_rows(
     dittoed: Collection[int],
     log: Log,
 ) -> None:
-    """`others = ignore` is for labels that the set lacks, and should not hide a slip in one that it has."""
+    """Warn where `others = ignore` drops a row whose label looks like a misspelt member."""
     table, known = call.table, frame.inside
     if (known | ~is_data).all():
         return
@@ -97,7 +97,7 @@ def _looks_like(text: str, label: str) -> str:
 
 
 def warn_of_other_attribute(call: TableCall, header: str, scope: Scope) -> None:
-    """The only column left gives the value, whatever it is called."""
+    """Warn where the only value column is named after another attribute than the one that reads it."""
     attributes = ATTRIBUTES[scope.block.kind] if scope.block else {}
     name = scope.owner.rpartition(".")[2]
     if name in attributes and header_key(header) in attributes:

@@ -1,4 +1,4 @@
-"""Which rows of a table hold data. A total, a footer or a row of units holds none."""
+"""Leaving out the rows of a table that are not data: totals, footers and rows of units."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence

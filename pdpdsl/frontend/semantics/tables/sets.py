@@ -37,7 +37,7 @@ class InTable:
 
 @dataclass(frozen=True)
 class Reading:
-    """One set's reading of its tables."""
+    """Reads the members of one set from its tables."""
 
     name: str
     parent: Set | None

@@ -1,4 +1,4 @@
-"""A spec's text in the standard layout, proved to say what it said before."""
+"""Formatting a spec, with a check that the new text parses to the same statements."""
 
 import math
 from collections import Counter

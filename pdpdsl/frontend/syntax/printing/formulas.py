@@ -10,7 +10,7 @@ from pdpdsl.frontend.syntax.printing.page import BracketLayout, Page
 
 
 class Binding(IntEnum):
-    """How tightly an expression holds together, as in grammar/pdp.lark."""
+    """Operator precedence, as in grammar/pdp.lark."""
 
     OR = auto()
     AND = auto()

@@ -1,4 +1,4 @@
-"""Text being written, which breaks its lines where the author did and carries the comments along."""
+"""The formatter's output buffer, which keeps the author's line breaks and comments."""
 
 import math
 import re
@@ -37,7 +37,7 @@ class BracketLayout:
 
 
 class Page:
-    """Without a source to follow, everything goes on one line."""
+    """The text written so far. Without a source to follow, everything goes on one line."""
 
     def __init__(self, source: Source | None = None) -> None:
         self._source = source

@@ -1,4 +1,4 @@
-"""Lists that were laid out for a screen or a printer, as ERP systems and database shells save them."""
+"""Fixed-width and framed lists, as ERP systems and database shells print them."""
 
 import re
 

@@ -47,6 +47,8 @@ PLACEHOLDER = re.compile(r"[-–?x]*|n/?a|n\.a\.|none|null|nan|tbd|yes|no|true|f
 
 @dataclass(frozen=True)
 class NonDataRow:
+    """A total, a footer or a row of units."""
+
     kind: Literal["total", "footer", "row of units"]
     is_sure: bool  # even where no set says that its label is none of the members
 
@@ -55,7 +57,7 @@ _FOUND: WeakKeyDictionary[Table, dict[int, NonDataRow]] = WeakKeyDictionary()
 
 
 def non_data_rows(table: Table) -> dict[int, NonDataRow]:
-    """By row. There are none in a range of cells whose end the spec gives."""
+    """The rows that are not data, by position. A range of cells whose end the spec gives has none."""
     if table not in _FOUND:
         found: dict[int, NonDataRow] = {}
         if table.size > 1 and _has_units(table):
@@ -71,7 +73,7 @@ def non_data_rows(table: Table) -> dict[int, NonDataRow]:
 
 
 def hand_down(table: Table, shortened: Table) -> None:
-    """A grand total bears out the subtotals, also for the table from which it has been cut."""
+    """Keep what was found for a table whose last rows are cut off: its grand total confirms the subtotals."""
     _FOUND[shortened] = {row: extra for row, extra in non_data_rows(table).items() if row < shortened.size}
 
 
