@@ -11,6 +11,7 @@ from pdpdsl.compiler.edits import Edits
 from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.explain.rulebook import ADDED, Clause, Rulebook, followers_of, rulebook_of
 from pdpdsl.explain.shadow_prices import first_of_each, worths
+from pdpdsl.frontend.blocks.definition import Effect
 from pdpdsl.ir.uncertainty.limits import Side
 from pdpdsl.passes.objectives import CrispObjective
 from pdpdsl.solver.core.clock import Clock
@@ -20,7 +21,7 @@ from pdpdsl.solver.core.rounding import rounded
 from pdpdsl.solver.core.scaling import rescaling
 
 MOST_LISTED = 1000  # for each rule, so that a million orders cannot crowd out the plants
-_NOT_LIMITS = ("single_source", "treat_as", "shortage")
+_NOT_LIMITS = (Effect.OPTION, Effect.ACCOUNTING, Effect.SAFEGUARD)
 
 
 def bottlenecks(
@@ -38,14 +39,14 @@ def bottlenecks(
     for clause in book.clauses:
         rows = clause.rows
         limit[rows], is_ceiling[rows] = clause.numbers, clause.sense != ">="
-        if clause.attribute == "quantity":
+        if clause.effect is Effect.DEMAND:
             is_limit[rows] = _limits_sales(compiled, clause)
-            sold = compiled.program.variables[f"{clause.block}.sold"].columns_at(clause.frame)
+            sold = compiled.program.variable(clause.origin.sibling("sold")).columns_at(clause.frame)
             used[rows] = np.minimum(plan[sold], clause.numbers)  # the rest is a late delivery
             is_used[rows] = used[rows] > 0
         else:
-            is_limit[rows] = clause.sense != "==" and clause.attribute not in _NOT_LIMITS
-        if clause.attribute in ("min_load", "min_batch"):  # their rows are `left - limit * binary >= 0`
+            is_limit[rows] = clause.sense != "==" and clause.effect not in _NOT_LIMITS
+        if clause.effect is Effect.THRESHOLD:  # their rows are `left - limit * binary >= 0`
             used[rows] += clause.numbers
             is_limit[rows] = is_used[rows]
     is_closed = book.switches >= 0
@@ -79,13 +80,13 @@ def bottlenecks(
 
 def _limits_sales(compiled: Compiled, demand: Clause) -> Bools:
     """The cases in which a shortage is allowed, and more demand would be more to sell."""
-    program = compiled.program
-    sold = program.variables[f"{demand.block}.sold"].columns_at(demand.frame)
-    is_ceiling = np.isin(sold, program.expressions[f"{demand.block}.revenue"].linear.columns)
+    program, own = compiled.program, demand.origin.sibling
+    sold = program.variable(own("sold")).columns_at(demand.frame)
+    is_ceiling = np.isin(sold, program.expressions[own("revenue").name].linear.columns)
     for limit in program.limits_named(demand.name):
         if limit.side == Side.CEILING:
             is_ceiling |= limit.frame.find(demand.frame) >= 0
-    return is_ceiling & (program.variables[f"{demand.block}.unmet"].columns_at(demand.frame) >= 0)
+    return is_ceiling & (program.variable(own("unmet")).columns_at(demand.frame) >= 0)
 
 
 def _loosenings(compiled: Compiled, book: Rulebook, rows: Ints, is_ceiling: Bools) -> csr_array:

@@ -60,7 +60,7 @@ def needless_circles(compiled: Compiled, edits: Edits, plan: Floats, seconds: fl
 
 
 def _is_min_load(rule: Rule) -> bool:
-    return rule.name.endswith(".min_load")
+    return (rule.origin.kind, rule.origin.role) == ("lanes", "min_load")
 
 
 def _held(load: Placed, plan: Floats) -> Ints:

@@ -54,5 +54,5 @@ def _why_infeasible(
     messages = list(infeasibility(compiled, book, findings))
     yield from messages
     clashing = (owner for clash in findings.clashes for owner in np.unique(book.owners[clash.rows]))
-    levels = levels_in_use(compiled, {book.clauses[owner].block for owner in clashing} or None)
+    levels = levels_in_use(compiled, {book.clauses[owner].owner for owner in clashing} or None)
     yield from level_causes(compiled, edits, recompile, levels, messages[0].span, clock)

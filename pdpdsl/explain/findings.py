@@ -12,6 +12,7 @@ from pdpdsl.compiler.edits import Edits
 from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.explain.rulebook import Rulebook, followers_of
 from pdpdsl.explain.steps import last_answer
+from pdpdsl.frontend.blocks.definition import Effect
 from pdpdsl.passes import big_m
 from pdpdsl.passes.assembly import LARGEST_NUMBER
 from pdpdsl.passes.flows import Flows
@@ -40,8 +41,8 @@ def findings_of(compiled: Compiled, edits: Edits, book: Rulebook, clock: Clock) 
     idle = _idle_revenue_rows(compiled, book)
     most_lowered, can_change = np.full(len(idle), np.inf), np.zeros(len(idle), dtype=bool)
     for clause in book.clauses:
-        can_change[clause.rows] = clause.attribute not in ("treat_as", "shortage")
-        if clause.attribute:
+        can_change[clause.rows] = clause.effect not in (Effect.ACCOUNTING, Effect.SAFEGUARD)
+        if clause.definition:
             most_lowered[clause.rows] = clause.numbers
     big_ms = partial(_big_ms, book.switches, book.is_balance, _flows(compiled, edits, book))
     owners = np.where(idle, -1, book.owners)
@@ -120,9 +121,9 @@ def _idle_revenue_rows(compiled: Compiled, book: Rulebook) -> Bools:
     rows = np.zeros(len(book.owners), dtype=bool)
     paid = np.zeros(len(book.problem.cost))
     for clause in book.clauses:
-        if clause.attribute == "treat_as":
+        if clause.definition and clause.effect is Effect.ACCOUNTING:
             rows[clause.rows] = True
-            paid[compiled.program.variables[f"{clause.block}.paid"].columns] = 1
+            paid[compiled.program.variable(clause.origin.sibling(clause.definition.defines)).columns] = 1
     is_read = rows.any() and (abs(book.problem.matrix) @ paid)[~rows].any()
     return np.zeros_like(rows) if is_read else rows
 

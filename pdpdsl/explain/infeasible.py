@@ -12,6 +12,7 @@ from pdpdsl.compiler.source import SET_FLAG
 from pdpdsl.explain.findings import Findings
 from pdpdsl.explain.phrases import amount, change, statement, title
 from pdpdsl.explain.rulebook import ADDED, Clause, Rulebook
+from pdpdsl.frontend.blocks.definition import Effect
 from pdpdsl.ir.program import Variable
 from pdpdsl.solver.conflict.iis import Clash
 from pdpdsl.solver.conflict.repair import Cure
@@ -72,7 +73,7 @@ def _headline(clauses: list[Clause], span: Span) -> str:
 
 def _shortfall(book: Rulebook, found: Findings, clash: Clash) -> str:
     for owner, cure in found.cures.items():
-        is_demand = book.clauses[owner].attribute in ("quantity", "min_fill")
+        is_demand = book.clauses[owner].effect in (Effect.DEMAND, Effect.SHARE)
         if is_demand and cure.is_least and (cure.changes < 0).all():
             elsewhere = "" if np.isin(cure.rows, clash.rows).all() else " over the whole plan"
             return f": the shortfall is {amount(-cure.changes.sum())}{elsewhere}"
@@ -89,7 +90,7 @@ def _variables_in(compiled: Compiled, book: Rulebook, rows: Ints) -> list[Variab
 def _given(compiled: Compiled, book: Rulebook, clash: Clash) -> str:
     """What the variables' types add to the clash."""
     variables = _variables_in(compiled, book, clash.rows)
-    own = [one for one in variables if not compiled.symbols.is_in_block(one.name)]
+    own = [one for one in variables if not one.origin.block]
     if clash.needs_integers:
         if whole := [one.name for one in own if one.type != "real"]:
             return f", given that {listed(whole)} can take whole numbers only"
@@ -123,7 +124,7 @@ def _advice(compiled: Compiled, book: Rulebook, cure: Cure) -> str:
 def _suspects(compiled: Compiled, book: Rulebook) -> Diagnostic:
     """Doing nothing keeps all the other rules, so every clash has one of these."""
     asks = (book.problem.row_lower > 0) | (book.problem.row_upper < 0)
-    clauses = [one for one in book.clauses if asks[one.rows].any() and one.attribute != "treat_as"]
+    clauses = [one for one in book.clauses if asks[one.rows].any() and one.effect is not Effect.ACCOUNTING]
     span = clauses[0].span if clauses else Span(str(compiled.source.path))
     cause = f": {joined(_located(clauses, span), 'or')} asks for more than they allow" if clauses else ""
     return Diagnostic("infeasible", f"no plan can keep all the rules{cause}", span, MORE_TIME)

@@ -20,9 +20,9 @@ SECONDS_AN_ENTRY = 1e-5  # a guess at the first trial, since compiling cannot be
 def levels_in_use(compiled: Compiled, suspects: Collection[str] | None = None) -> dict[str, float]:
     """Alpha and beta, where a rule depends on them: any rule, or one of these blocks and constraints."""
     program, settings = compiled.program, compiled.program.settings
-    named = [(limit.name, limit.written) for limit in program.limits]
-    named += [(rule.name, rule.left.coefficients) for rule in program.rules]
-    written = [values for name, values in named if suspects is None or name.partition(".")[0] in suspects]
+    named = [(limit.origin.block or limit.name, limit.written) for limit in program.limits]
+    named += [(rule.origin.block or rule.name, rule.left.coefficients) for rule in program.rules]
+    written = [values for name, values in named if suspects is None or name in suspects]
     uncertain = [values for values in written if not values.is_crisp]
     levels = {}
     if settings.alpha is not None and any(values.fuzzy.any() for values in uncertain):
@@ -60,7 +60,7 @@ def level_causes(
             "note",
         )
 
-    # The loosest end comes first. The other can help where demand is a ceiling that `min_fill` follows.
+    # The loosest end comes first. The other can help where a share of a demand's ceiling must be sold.
     ends = {
         "alpha": (1.0, 0.0) if is_cautious else (0.0, 1.0),
         "beta": (0.5 if levels.get("beta", 1) > 0.5 else 0.01, 0.99),

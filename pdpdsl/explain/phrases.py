@@ -8,6 +8,8 @@ from pdpdsl.base.arrays import Floats, Ints
 from pdpdsl.base.diagnostics import counted, joined, listed, number_text
 from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.explain.rulebook import ADDED, ADDED_COLUMNS, Clause, shares_of
+from pdpdsl.frontend.blocks.catalog import limits_with
+from pdpdsl.frontend.blocks.definition import Effect
 from pdpdsl.ir.indices import Frame
 
 MOST_LABELS = 5
@@ -47,21 +49,13 @@ def statement(compiled: Compiled, clause: Clause, rows: Ints) -> str:
     cases = clause.cases(rows)
     frame, numbers = clause.frame.take(cases), clause.numbers[cases]
     number = _summed(numbers)
-    if clause.attribute == "single_source":
-        says = "allows only one origin"
-    elif clause.attribute == "shortage":
-        says = "counts on late sales only where the backlog is there with probability beta"
-    elif clause.attribute == "treat_as":
-        says = "counts revenue on no more than is sold and expected"
-    elif clause.attribute == "initial":
-        says = f"brings in exactly {number}"
-    elif clause.attribute == "min_fill":
-        says = f"asks for sales of at least {number}"
-    elif clause.attribute in ("min_load", "min_batch"):
+    if clause.definition and clause.definition.says:
+        says = clause.definition.says.format(amount=number)
+    elif clause.effect is Effect.THRESHOLD:
         least, most = numbers.min(), numbers.max()
         span = amount(least) + (f" to {amount(most)}" if most > least else "")
         says = f"asks for either nothing or at least {span}{' each' if len(cases) > 1 else ''}"
-    elif clause.attribute == "quantity" or (clause.kind in ("var", ADDED) and not clause.is_added_row):
+    elif clause.kind in ("var", ADDED) and not clause.is_added_row:
         says = f"is {number}"
     elif clause.kind == "constraint" and not numbers.any():
         says = "must hold"
@@ -83,8 +77,9 @@ def _as_made_crisp(compiled: Compiled, clause: Clause, frame: Frame) -> str:
     if clause.kind == ADDED:
         return ""
     settings, levels = compiled.program.settings, dict[str, float | None]()
-    names = [clause.name, f"{clause.block}.quantity"] if clause.attribute == "min_fill" else [clause.name]
-    limits = [limit for name in names for limit in compiled.program.limits_named(name)]
+    limits = compiled.program.limits_named(clause.name)
+    if clause.effect is Effect.SHARE:
+        limits += limits_with(compiled.program, clause.owner, Effect.DEMAND)
     for limit in limits:
         rows = limit.frame.find(frame)
         written = limit.written.take(rows[rows >= 0])
@@ -98,7 +93,7 @@ def change(compiled: Compiled, clause: Clause, rows: Ints, changes: Floats) -> s
     """An instruction, with the largest changes spelt out."""
     order = np.argsort(-np.abs(changes), kind="stable")
     cases, changes = clause.cases(rows)[order], changes[order]
-    if clause.attribute == "single_source":
+    if clause.effect is Effect.OPTION:
         return f"turn {title(clause)} off{where(clause.frame.take(cases))}"
     is_formula = clause.kind == "constraint" or clause.is_added_row
     verb = "raise" if (changes > 0).all() else "lower" if (changes < 0).all() else "change"
@@ -109,7 +104,7 @@ def change(compiled: Compiled, clause: Clause, rows: Ints, changes: Floats) -> s
         if is_formula:
             steps.append(f"by {_beyond(0, abs(step))}{place}")
             continue
-        if clause.attribute == "min_fill":
+        if clause.effect is Effect.SHARE:
             share = shares_of(compiled, clause)[case]
             before, step = share, step * share / before
         steps.append(f"from {amount(before)} to {_beyond(before, step)}{place}")
@@ -117,7 +112,7 @@ def change(compiled: Compiled, clause: Clause, rows: Ints, changes: Floats) -> s
         return f"{verb} {title(clause)} {steps[0]}"
     if len(cases) > MOST_CHANGES:
         steps.append(f"and in {counted(len(cases) - MOST_CHANGES, 'more case')}")
-    units = " units" if clause.attribute == "min_fill" else ""
+    units = " units" if clause.effect is Effect.SHARE else ""
     return f"{verb} {title(clause)} by {amount(np.abs(changes).sum())}{units} in all ({'; '.join(steps)})"
 
 

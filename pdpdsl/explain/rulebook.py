@@ -11,8 +11,10 @@ from pdpdsl.base.arrays import Bools, Floats, Ints, marked
 from pdpdsl.base.diagnostics import Span
 from pdpdsl.compiler.edits import Edits
 from pdpdsl.compiler.pipeline import Compiled
+from pdpdsl.frontend.blocks.catalog import BLOCKS, effect_of, rule_definition
+from pdpdsl.frontend.blocks.definition import Effect, RuleDefinition
 from pdpdsl.ir.indices import Frame
-from pdpdsl.ir.program import Limit, Rule, Sense
+from pdpdsl.ir.program import NO_BLOCK, Limit, Origin, Rule, Sense
 from pdpdsl.passes.sparse import Sparse
 from pdpdsl.solver.core.problem import Problem
 
@@ -31,18 +33,25 @@ class Clause:
     frame: Frame
     numbers: Floats  # the crisp limits
     rows: Ints  # of the problem, in rising order
+    origin: Origin = NO_BLOCK
 
     @property
     def is_added_row(self) -> bool:
         return (self.kind, self.name) == (ADDED, ADDED_ROWS)
 
     @property
-    def block(self) -> str:
-        return self.name.partition(".")[0]
+    def owner(self) -> str:
+        """Its block, or else its own name."""
+        return self.origin.block or self.name
 
     @property
-    def attribute(self) -> str:
-        return "" if self.kind in (ADDED, "constraint", "var") else self.name.partition(".")[2]
+    def definition(self) -> RuleDefinition | None:
+        """Of a block's rule. A bound that was set in linopy has none, though its variable has a block."""
+        return None if self.kind == ADDED else rule_definition(self.origin)
+
+    @property
+    def effect(self) -> Effect | None:
+        return self.definition.effect if self.definition else None
 
     def cases(self, rows: Ints) -> Ints:
         """The rows of the frame for these of its rows."""
@@ -71,11 +80,11 @@ def rulebook_of(compiled: Compiled, edits: Edits) -> Rulebook:
 
 
 def followers_of(compiled: Compiled, book: Rulebook) -> csr_array:
-    """How far each row's limit rises with each other row's: more demand asks for more under `min_fill`."""
+    """How far each row's limit rises with each other row's: a share of more demand is more."""
     followers = csr_array((len(book.owners), len(book.owners)))
-    demands = {one.block: one for one in book.clauses if one.attribute == "quantity"}
+    demands = {one.owner: one for one in book.clauses if one.effect is Effect.DEMAND}
     for fill in book.clauses:
-        if fill.attribute == "min_fill" and (demand := demands.get(fill.block)):
+        if fill.effect is Effect.SHARE and (demand := demands.get(fill.owner)):
             cases = demand.frame.find(fill.frame)
             own = cases >= 0
             places = fill.rows[own], demand.rows[cases[own]]
@@ -84,7 +93,7 @@ def followers_of(compiled: Compiled, book: Rulebook) -> csr_array:
 
 
 def shares_of(compiled: Compiled, fill: Clause) -> Floats:
-    """The rows of `min_fill` are in units, but the planner wrote shares."""
+    """The rows of a share of demand are in units, but the planner wrote shares."""
     (limit,) = compiled.program.limits_named(fill.name)
     return np.minimum(limit.numbers[limit.frame.find(fill.frame)], 1)
 
@@ -92,7 +101,7 @@ def shares_of(compiled: Compiled, fill: Clause) -> Floats:
 class _Draft:
     def __init__(self, compiled: Compiled, edits: Edits) -> None:
         self.compiled, self.edits = compiled, edits
-        self.stocks = [limit for limit in compiled.program.limits if limit.name.endswith(".initial")]
+        self.stocks = [limit for limit in compiled.program.limits if effect_of(limit.origin) is Effect.INFLOW]
         self.stocks = [limit.take(np.flatnonzero(limit.numbers > 0)) for limit in self.stocks]
         self.initial = np.concatenate([np.zeros(0), *(limit.numbers for limit in self.stocks)])
         self.width = len(edits.integer) + len(self.initial)
@@ -122,7 +131,18 @@ class _Draft:
         for limit in self.stocks:
             own, columns = np.split(columns, [limit.frame.size])
             rows = self._bound(own, "==", limit.numbers)
-            self._name(Clause(limit.name, "stock", limit.span, "==", limit.frame, limit.numbers, rows))
+            self._name(
+                Clause(
+                    limit.name,
+                    limit.origin.kind,
+                    limit.span,
+                    "==",
+                    limit.frame,
+                    limit.numbers,
+                    rows,
+                    limit.origin,
+                )
+            )
 
     def add_bounds(self) -> None:
         is_fixed = np.zeros(self.width, dtype=bool)
@@ -130,7 +150,7 @@ class _Draft:
             if not rule.is_bound:
                 continue
             cases, columns = rule.left.rows, rule.left.columns
-            holds = np.isfinite(rule.right[cases]) & ~is_fixed[columns]  # firm demand implies its `min_fill`
+            holds = np.isfinite(rule.right[cases]) & ~is_fixed[columns]  # firm demand implies any share of it
             if rule.sense != "<=":
                 holds &= ~self.new_lower[columns]
             if rule.sense != ">=":
@@ -157,15 +177,17 @@ class _Draft:
             self._name(Clause(ADDED_ROWS, ADDED, span, sense, frame, numbers[own], rows[own]))
 
         others = np.arange(program.column_count, len(added.lower))
-        variables = [(one.name, one.span, one.frame, one.columns) for one in program.variables.values()]
-        variables.append((ADDED_COLUMNS, span, Frame(size=len(others)), others))
+        variables = [
+            (one.name, one.span, one.frame, one.columns, one.origin) for one in program.variables.values()
+        ]
+        variables.append((ADDED_COLUMNS, span, Frame(size=len(others)), others, NO_BLOCK))
         sides = ((">=", self.new_lower, added.lower), ("<=", self.new_upper, added.upper))
-        for name, place, frame, columns in variables:
+        for name, place, frame, columns, origin in variables:
             for sense, is_new, bounds in sides:
                 own = is_new[columns] & np.isfinite(bounds[columns])
                 numbers = bounds[columns[own]]
                 rows = self._bound(columns[own], sense, numbers)
-                self._name(Clause(name, ADDED, place, sense, frame.where(own), numbers, rows))
+                self._name(Clause(name, ADDED, place, sense, frame.where(own), numbers, rows, origin))
 
     def finished(self) -> Rulebook:
         assembly, added = self.compiled.assembly, self.edits.added
@@ -212,7 +234,9 @@ class _Draft:
         return placed.first_row + placed.rule.frame.take(placed.kept).find(wanted)
 
     def _levels(self, stock: Limit) -> Ints:
-        level = self.compiled.program.variables[stock.name.replace(".initial", ".level")]
+        level = self.compiled.program.variable(
+            stock.origin.sibling(BLOCKS[stock.origin.kind].main_variable.name)
+        )
         return level.columns[level.frame.only(stock.frame.names).find(stock.frame)]
 
     def _append(self, matrix: csr_array, lower: Floats, upper: Floats) -> Ints:
@@ -228,12 +252,9 @@ class _Draft:
         )
 
     def _name_rule(self, rule: Rule, cases: Ints, rows: Ints) -> None:
-        declared = self.compiled.symbols
-        kind = "var" if rule.is_bound else "constraint"
-        if declared.is_in_block(rule.name):
-            kind = declared.blocks[rule.name.partition(".")[0]].kind
+        kind = rule.origin.kind or ("var" if rule.is_bound else "constraint")
         frame, numbers = rule.frame.take(cases), rule.right[cases]
-        self._name(Clause(rule.name, kind, rule.span, rule.sense, frame, numbers, rows))
+        self._name(Clause(rule.name, kind, rule.span, rule.sense, frame, numbers, rows, rule.origin))
 
     def _name(self, clause: Clause) -> None:
         """A block may lower one attribute to several rules."""
@@ -252,6 +273,6 @@ class _Draft:
 
 def _is_written(rule: Rule) -> bool:
     """False for the rows that only say what a variable means."""
-    if rule.name.endswith((".single_source", ".quantity")) and rule.limit is None:
+    if effect_of(rule.origin) in (Effect.OPTION, Effect.DEMAND) and rule.limit is None:
         return bool(rule.right.any())
     return not rule.is_balance

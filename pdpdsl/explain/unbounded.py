@@ -13,6 +13,7 @@ from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.explain.infeasible import MORE_TIME
 from pdpdsl.explain.phrases import amount, where
 from pdpdsl.explain.steps import last_answer
+from pdpdsl.frontend.blocks.catalog import BLOCKS
 from pdpdsl.ir.program import Variable
 from pdpdsl.passes.objectives import CrispObjective
 from pdpdsl.solver.conflict.rays import endless_direction
@@ -52,9 +53,7 @@ def unboundedness(compiled: Compiled, edits: Edits, clock: Clock) -> Iterator[Di
     rate = gains.sum() / np.abs(direction[lead.columns]).sum()
     message += f", since nothing limits {listed((one.name for one in moving), most=MOST_VARIABLES)}"
     message += f": by {amount(rate)} for each unit of `{lead.name}`"
-    hint = joined(
-        list(dict.fromkeys(_remedy(compiled, one, direction) for one in moving[:MOST_VARIABLES])), "or"
-    )
+    hint = joined(list(dict.fromkeys(_remedy(one, direction) for one in moving[:MOST_VARIABLES])), "or")
     if place >= len(objectives):
         hint += "; or use `ideals = payoff`, which does not seek each goal's worst value"
     yield Diagnostic("unbounded", message, lead.span, hint)
@@ -78,10 +77,8 @@ def _search(
             return
 
 
-def _remedy(compiled: Compiled, variable: Variable, direction: Floats) -> str:
-    block = variable.name.partition(".")[0]
-    if not compiled.symbols.is_in_block(variable.name):
+def _remedy(variable: Variable, direction: Floats) -> str:
+    if not variable.origin.block:
         side = "an upper" if (direction[variable.columns] > 0).any() else "a lower"
         return f"give `{variable.name}` {side} bound"
-    is_demand = compiled.symbols.blocks[block].kind == "demand"
-    return f"give `{block}` a {'finite `quantity`' if is_demand else '`limit`'}"
+    return f"give `{variable.origin.block}` {BLOCKS[variable.origin.kind].remedy}"

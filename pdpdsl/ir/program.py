@@ -74,8 +74,13 @@ class Variable:
     def at(self, wanted: Frame) -> Linear:
         return Linear.of_columns(self.columns_at(wanted))
 
-    def times(self, coefficients: Values) -> Linear:
-        return Linear.of_columns(np.where(coefficients.nonzero, self.columns, -1), coefficients)
+    def where(self, kept: Bools) -> Linear:
+        """In the rows of its frame, with nothing in those that are not kept."""
+        return Linear.of_columns(np.where(kept, self.columns, -1))
+
+    def times(self, coefficients: Values, wanted: Frame | None = None) -> Linear:
+        columns = self.columns if wanted is None else self.columns_at(wanted)
+        return Linear.of_columns(np.where(coefficients.nonzero, columns, -1), coefficients)
 
 
 @dataclass(frozen=True, eq=False)
@@ -215,6 +220,9 @@ class Algebra:
     def add_total(self, origin: Origin, span: Span, *parts: Linear) -> None:
         summed = (Linear.zeros(1), *(part if len(part) == 1 else part.total() for part in parts))
         self.expressions[origin.name] = Expression(origin.name, span, Frame(), summed, origin=origin)
+
+    def variable(self, origin: Origin) -> Variable:
+        return self.variables[origin.name]
 
     def variable_of(self, column: int) -> tuple[Variable, int]:
         """The variable that has this column, and the row of its frame."""

@@ -13,7 +13,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pdpdsl.base.arrays import Bools, Floats, Ints, marked, paired, totals
-from pdpdsl.frontend.blocks.ledger import Ledger, Role
+from pdpdsl.frontend.blocks.ledger import Ledger
+from pdpdsl.frontend.blocks.roles import Role
 from pdpdsl.passes.sparse import Inequalities, Sides
 
 

@@ -35,10 +35,10 @@ def set_lines(spec, book, cure, part):
         clause = book.clauses[book.owners[row]]
         case = int(clause.cases(row))
         value = clause.numbers[case] + change
-        if clause.attribute == "min_fill":
+        if clause.origin.role == "min_fill":
             value = 0.75 * value / clause.numbers[case]
         labels = clause.frame.labels(case)
-        if clause.attribute == "single_source":
+        if clause.origin.role == "single_source":
             labels, value = ("plant", *labels), part < 1
         yield spec.setting(clause.name, labels, max(value, 0))
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from pdpdsl.base.arrays import Bools, marked
 from pdpdsl.base.diagnostics import Log, listed
-from pdpdsl.frontend.blocks.ledger import Ledger, Role
+from pdpdsl.frontend.blocks.ledger import Ledger
+from pdpdsl.frontend.blocks.roles import Role
 from pdpdsl.frontend.semantics.symbol_table import SymbolTable
 from pdpdsl.ir.indices import Frame, Set
 from pdpdsl.ir.program import Program, Rule, Variable
@@ -15,7 +16,7 @@ from pdpdsl.passes.assembly import ROUNDING
 
 def warn_of_forced_sites(declared: SymbolTable, program: Program, ledger: Ledger, log: Log) -> None:
     kinds = {name: block.kind for name, block in declared.blocks.items()}
-    floors = [rule for rule in program.rules if _is_stock_floor(rule, kinds)]
+    floors = [rule for rule in program.rules if _is_stock_floor(rule)]
     for name in (name for name, kind in kinds.items() if kind == "sites" and floors):
         opened = program.variables[f"{name}.open"]
         sites = opened.frame.over_roots()
@@ -32,9 +33,8 @@ def warn_of_forced_sites(declared: SymbolTable, program: Program, ledger: Ledger
                 _warn(rule, name, sites, is_forced, log)
 
 
-def _is_stock_floor(rule: Rule, kinds: dict[str, str]) -> bool:
-    block, _, attribute = rule.name.partition(".")
-    return kinds.get(block) == "stock" and attribute in ("final", "minimum")
+def _is_stock_floor(rule: Rule) -> bool:
+    return rule.origin.kind == "stock" and rule.is_bound and rule.sense == ">="
 
 
 def _lacks(floor: Rule, ledger: Ledger) -> Bools:
@@ -88,6 +88,6 @@ def _warn(floor: Rule, block: str, sites: Frame, is_forced: Bools, log: Log) -> 
     labels = listed((sites.indices[0].set.labels[site] for site in sites.columns[0][is_forced]), most=4)
     which = f"every site of `{block}` open ({labels})" if is_forced.all() else f"{labels} of `{block}` open"
     message = f"`{floor.name}` forces {which}: it holds at a closed site too, which can get no goods"
-    level = f"{floor.name.partition('.')[0]}.level"
+    level = floor.origin.sibling("level").name
     hint = f"to ask for it at open sites only, use a constraint such as `{level}[…] >= 10 * {block}.open[…]`"
     log.warn("forced-open", message, floor.span, hint)

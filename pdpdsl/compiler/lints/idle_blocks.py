@@ -5,15 +5,14 @@ from collections.abc import Collection, Iterable
 import numpy as np
 
 from pdpdsl.base.arrays import marked
-from pdpdsl.base.diagnostics import listed
-from pdpdsl.frontend.blocks.ledger import Ledger, Movement, Role
+from pdpdsl.base.diagnostics import joined, listed
+from pdpdsl.frontend.blocks.ledger import Ledger, Movement
+from pdpdsl.frontend.blocks.roles import Role
 from pdpdsl.frontend.semantics.blocks import Block
 from pdpdsl.frontend.semantics.environment import Environment
 from pdpdsl.frontend.semantics.symbol_table import SymbolTable
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax.vocabulary import VARIABLES
-
-REWARDS = ("price", "penalty", "min_fill")
 
 
 def warn_of_idle_blocks(names: Environment, ledger: Ledger) -> None:
@@ -25,11 +24,13 @@ def warn_of_idle_blocks(names: Environment, ledger: Ledger) -> None:
     if all(blocks[name].kind in ("demand", "sites") for name in aimed_at):
         for need in ledger.needs:
             block = blocks[need.sold.block]
-            if block.name not in steered and need.is_lost and not _gives(block, REWARDS):
+            rewards = [name for name, one in block.definition.attributes.items() if one.rewards_sales]
+            if block.name not in steered and need.is_lost and not _gives(block, rewards):
                 message = (
                     f"`{block.name}` may lose its demand at no cost, so a plan has no reason to serve it"
                 )
-                hint = "give a `price`, a `penalty` or a `min_fill`; if it is meant, say `penalty = 0`"
+                choices = joined([f"a `{name}`" for name in rewards], "or")
+                hint = f"give {choices}; if it is meant, say `penalty = 0`"
                 names.log.warn("no-effect", message, block.attribute("shortage", block.span).span, hint)
     takers = [
         movement

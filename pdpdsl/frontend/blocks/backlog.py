@@ -42,7 +42,7 @@ def _add_rules(orders: Orders, final: UncertainLimit | None, program: Program) -
         return
     series, groups = build.timeless(frame)
     most = totals(groups, np.where(orders.endless, 0, quantity), series.size)[groups]
-    late, unmet = build.variable("late", frame.take(rows), "binary", True, program), orders.unmet.at(frame)
+    late, unmet = build.variable("late", frame.take(rows), program), orders.unmet.at(frame)
     shrinks = (orders.backlog() - unmet).take(rows) - late.times(Values(most[rows]))
     for left in (shrinks, late.times(Values(doubtful[rows])) - unmet.take(rows)):
         program.rules.append(build.rule("shortage", late.frame, left, "<=", 0))

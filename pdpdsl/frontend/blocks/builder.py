@@ -2,47 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
 
-from pdpdsl.base.arrays import Bools, Floats, Ints, first_true
-from pdpdsl.base.diagnostics import Log, Span, fault, number_text
-from pdpdsl.frontend.blocks.ledger import Ledger, Movement, Role
+from pdpdsl.base.arrays import Bools, Floats, Ints
+from pdpdsl.base.diagnostics import Log, Span
+from pdpdsl.frontend.blocks.checks import checked
+from pdpdsl.frontend.blocks.definition import BlockDefinition
+from pdpdsl.frontend.blocks.ledger import Ledger, Movement
+from pdpdsl.frontend.blocks.roles import Role
 from pdpdsl.frontend.semantics.blocks import Block
 from pdpdsl.frontend.semantics.origins import origin
-from pdpdsl.frontend.syntax.vocabulary import DEFAULTS
 from pdpdsl.ir.indices import Frame
 from pdpdsl.ir.linear import Linear
 from pdpdsl.ir.program import Origin, Program, Rule, Sense, UncertainLimit, Variable
 from pdpdsl.ir.uncertain_program import UncertainProgram
 from pdpdsl.ir.uncertainty.limits import Side
-from pdpdsl.ir.uncertainty.rounding import share_if_near, snapped, whole_if_near
 from pdpdsl.ir.uncertainty.values import Values
-
-MONEY = ("cost", "setup_cost", "fixed_cost", "open_cost", "price", "penalty")
-COEFFICIENTS = ("time", "setup_time", "space", "load")
-MAY_BE_ENDLESS = ("limit", "capacity", "quantity", "final_backlog", "max_open")
-NEVER_UNCERTAIN = ("uses", "lead_time", "single_source")
-COUNTS = ("lead_time", "single_source", "min_open", "max_open")
-
-
-def _without_residue(name: str, values: Values) -> Values:
-    """A table's cell may bring a residue along from the spreadsheet that worked it out."""
-    numbers = values.constant
-    if name in COUNTS:
-        numbers = whole_if_near(numbers, scale=1)
-    elif name == "min_fill":
-        numbers = share_if_near(numbers)
-    elif name not in MONEY and (numbers < 0).any():
-        # What it was left of is not known, so the attribute's other entries give the scale.
-        scale = float(np.clip(numbers.max(where=np.isfinite(numbers), initial=0), 1, 1e6))
-        numbers = snapped(numbers, np.maximum(numbers, 0), scale)
-    else:
-        return values
-    return replace(values, constant=np.where(values.uncertain, values.constant, numbers))
 
 
 @dataclass
@@ -55,7 +34,16 @@ class Builder:
     log: Log
     costs: list[Linear] = field(default_factory=list)
 
+    @property
+    def definition(self) -> BlockDefinition:
+        return self.block.definition
+
     # Indices
+
+    @property
+    def once(self) -> Frame:
+        """The one row of a rule without indices."""
+        return Frame()
 
     @property
     def extent(self) -> Frame:
@@ -72,10 +60,11 @@ class Builder:
     def periods(self, frame: Frame) -> Ints:
         return frame["period"] if "period" in self.block.roles else np.zeros(frame.size, np.int64)
 
-    def in_period(self, frame: Frame, periods: Ints) -> Frame:
-        return (
-            frame.with_column(self.block.roles["period"], periods) if "period" in self.block.roles else frame
-        )
+    def in_period(self, frame: Frame, periods: Ints | int) -> Frame:
+        if "period" not in self.block.roles:
+            return frame
+        column = np.full(frame.size, periods) if isinstance(periods, int) else periods
+        return frame.with_column(self.block.roles["period"], column)
 
     def timeless(self, frame: Frame) -> tuple[Frame, Ints]:
         return (frame.without("period") if "period" in self.block.roles else frame).distinct()
@@ -116,7 +105,7 @@ class Builder:
         """After a fault, the default: the block's other attributes are still worth checking."""
         with self.log.attempt():
             return self.read(name, frame)
-        return Values.repeated(DEFAULTS.get(name, 0.0), frame.size)
+        return Values.repeated(self.definition.attributes[name].default, frame.size)
 
     def read(self, name: str, frame: Frame) -> Values:
         param = self.block.attribute(name, self.block.span)
@@ -126,69 +115,59 @@ class Builder:
             return self.checked(name, values, frame, partial(self.locate, name, frame))
         return values
 
-    def checked(self, name: str, values: Values, frame: Frame, locate: partial[Span]) -> Values:
-        hint: str | None
-        values = _without_residue(name, values)
-        numbers = values.ends(0.0)[0] if name in COEFFICIENTS else values.constant
-        plain = True if name in COEFFICIENTS else ~values.uncertain
+    def values_or_default(self, name: str, frame: Frame) -> Values:
+        """For a frame that may hold more than the block's own combinations."""
+        listed = frame.find(self.extent)
+        others = np.full(frame.size, self.definition.attributes[name].default)
+        others[listed] = 0
+        return self.values(name, self.extent).placed(listed, frame.size) + Values(others)
 
-        def refuse(wrong: Bools, code: str, cause: str, hint: str | None = None) -> None:
-            if (row := first_true(wrong)) is not None:
-                place = "" if wrong.all() and frame.size > 1 else frame.describe(row)
-                shown = number_text(numbers[row])
-                if float(
-                    shown
-                ).is_integer():  # all the digits, lest "is 3" be the reason that it is not whole
-                    shown = shown if numbers[row].is_integer() else repr(float(numbers[row]))
-                message = f"`{self.path(name)}`{place} {cause.format(shown)}"
-                raise fault(code, message, locate(row), hint)
-
-        if name in NEVER_UNCERTAIN:
-            refuse(
-                values.uncertain, "no-crisp-form", "cannot be uncertain", "take one number with `expected(…)`"
-            )
-        if name in COEFFICIENTS:
-            hint = "a random coefficient has no linear form: use `fuzzy`, or make the capacity random"
-            refuse(values.random, "no-crisp-form", "cannot be random", hint)
-        if name not in MONEY:
-            refuse((numbers < 0) & plain, "wrong-value", "cannot be negative, but is {}")
-        if name not in MAY_BE_ENDLESS:
-            hint = "to rule a combination out, use `where` or a `limit` of 0" if name in MONEY else None
-            refuse(~np.isfinite(values.expected()), "wrong-value", "cannot be `inf`", hint)
-        if name == "lead_time":
-            refuse(numbers != np.round(numbers), "wrong-value", "is in whole periods, but is {}")
-        if name == "min_fill":
-            refuse((numbers > 1) & plain, "wrong-value", "is a share from 0 to 1, but is {}")
-        if name == "single_source":
-            refuse((numbers != 0) & (numbers != 1), "wrong-value", "is `true` or `false`, not {}")
-        return values
+    def checked(self, name: str, values: Values, frame: Frame, locate: Callable[[int], Span]) -> Values:
+        return checked(self.definition.attributes[name], self.path(name), values, frame, locate)
 
     # Variables and rules
 
-    def variable(
-        self,
-        name: str,
-        frame: Frame,
-        type: str = "real",
-        hidden: bool = False,
-        program: Program | None = None,
-    ) -> Variable:
+    def variable(self, name: str, frame: Frame, program: Program | None = None) -> Variable:
         """Derived rules name the crisp `program` that they add to."""
-        origin = self.origin(name)
+        defined, origin = self.definition.variables[name], self.origin(name)
         return (program or self.program).add_variable(
-            origin.name, self.block.span, frame, type, False, hidden, origin
+            origin.name, self.block.span, frame, defined.type, hidden=defined.hidden, origin=origin
         )
 
     def routes(self, name: str, frame: Frame, needed: Bools) -> Variable:
-        """Binaries where the block needs them, or everywhere if the spec's algebra speaks of them."""
-        return self.variable(
-            name, frame if self.path(name) in self.mentioned else frame.where(needed), "route"
-        )
+        """Binaries where they are needed or cost something, or everywhere if the algebra speaks of them."""
+        for cost in self.definition.costs_of(name):
+            needed = needed | self.values(cost, frame).nonzero
+        return self.variable(name, frame if self.path(name) in self.mentioned else frame.where(needed))
 
-    def limit(self, name: str, frame: Frame, side: Side, written: Values | None = None) -> UncertainLimit:
+    def charge(self, variable: Variable) -> None:
+        """Add each cost that is `charged_on` the variable to the block's total."""
+        for name in filter(self.is_given, self.definition.costs_of(variable.origin.role)):
+            self.costs.append(variable.times(self.values(name, variable.frame)).total())
+
+    def limit(
+        self, name: str, frame: Frame, written: Values | None = None, side: Side | None = None
+    ) -> UncertainLimit:
+        """With the attribute's own values and side, unless others are given."""
         written = self.values(name, frame) if written is None else written
+        side = side or Side(str(self.definition.attributes[name].side))
         limit = UncertainLimit(self.path(name), self.span_of(name), frame, side, written, self.origin(name))
         return self.program.add_limit(limit)
+
+    def keep_to(self, name: str, frame: Frame, left: Linear, switches: Ints | None = None) -> None:
+        """`left` keeps to the attribute, times its binary where it has one."""
+        self.program.keep_to(self.limit(name, frame), left, switches=switches)
+
+    def bound(self, name: str, variable: Variable, frame: Frame) -> None:
+        """The variable keeps to the attribute, if that is given."""
+        if self.is_given(name):
+            self.program.keep_to(self.limit(name, frame), variable.at(frame), is_bound=True)
+
+    def share_capacity(self, frame: Frame, use: Linear) -> None:
+        """`capacity` holds for all the block's items together."""
+        if self.is_given("capacity"):
+            shared, groups = frame.without(self.item).distinct()
+            self.keep_to("capacity", shared, use.placed(groups, shared.size))
 
     def rule(
         self,
@@ -205,20 +184,6 @@ class Builder:
             origin.name, self.span_of(name), frame, left, sense, numbers, None, is_bound, origin=origin
         )
 
-    def bound(self, name: str, side: Side, variable: Variable, frame: Frame) -> None:
-        if self.is_given(name):
-            with self.log.attempt():
-                self.program.keep_to(self.limit(name, frame, side), variable.at(frame), is_bound=True)
-
-    def share_capacity(self, frame: Frame, use: Linear) -> None:
-        """`capacity` holds for all the block's items together."""
-        if self.is_given("capacity"):
-            shared, groups = frame.without(self.item).distinct()
-            with self.log.attempt():
-                self.program.keep_to(
-                    self.limit("capacity", shared, Side.CEILING), use.placed(groups, shared.size)
-                )
-
     def only_if(self, name: str, frame: Frame, left: Linear, switches: Ints) -> None:
         """`left` is 0 unless its binary is 1."""
         unlimited, origin = np.broadcast_to(np.inf, frame.size), self.origin(name)
@@ -226,13 +191,11 @@ class Builder:
             Rule(origin.name, self.block.span, frame, left, "<=", unlimited, switches=switches, origin=origin)
         )
 
-    def charge(self, name: str, variable: Variable) -> None:
-        if self.is_given(name):
-            self.costs.append(variable.times(self.values(name, variable.frame)).total())
-
-    def post(
-        self, role: Role, frame: Frame, columns: Ints, site: str = "at", limit: UncertainLimit | None = None
-    ) -> Movement:
+    def post(self, role: Role, frame: Frame, moved: Ints | UncertainLimit, site: str = "at") -> Movement:
+        """Enter in the balances what moves in each row: a column, or else an amount that is given."""
         roles = [role for role in ("items", site, "period") if role in self.block.roles]
         places = frame.only(self.block.roles[role].name for role in roles)
+        columns, limit = (
+            (np.full(frame.size, -1), moved) if isinstance(moved, UncertainLimit) else (moved, None)
+        )
         return self.ledger.post(role, self.block.name, self.block.span, places, columns, limit=limit)

@@ -1,53 +1,137 @@
 """`lanes`: items sent from one site to another. A route is a lane in one period, for all items."""
 
-import numpy as np
+from __future__ import annotations
 
-from pdpdsl.base.arrays import Bools
-from pdpdsl.frontend.blocks.builder import Builder
-from pdpdsl.frontend.blocks.ledger import Role
-from pdpdsl.ir.linear import Linear
-from pdpdsl.ir.program import Variable
-from pdpdsl.ir.uncertainty.limits import Side
+from typing import TYPE_CHECKING
+
+from pdpdsl.frontend.blocks.definition import (
+    ENDLESS,
+    AttributeDefinition,
+    BlockDefinition,
+    Effect,
+    RuleDefinition,
+    Unit,
+    VariableDefinition,
+    Varies,
+)
+from pdpdsl.frontend.blocks.roles import Role
+
+if TYPE_CHECKING:
+    from pdpdsl.base.arrays import Bools
+    from pdpdsl.frontend.blocks.builder import Builder
+    from pdpdsl.ir.program import Variable
 
 
-def lower_lanes(build: Builder) -> None:
+def lower(build: Builder) -> None:
     frame, arrivals = build.startable()
     flow = build.variable("flow", frame)
-    build.charge("cost", flow)
-    build.bound("limit", Side.CEILING, flow, frame)
+    build.charge(flow)
+    build.bound("limit", flow, frame)
     build.post(Role.SENT, frame, flow.columns, "from")
     build.post(Role.RECEIVED, build.in_period(frame, arrivals), flow.columns, "to")
 
     routes, groups = frame.without(build.item).distinct()
     single = build.values("single_source", routes).nonzero
-    needed = build.values("fixed_cost", routes).nonzero | build.values("min_load", routes).nonzero | single
-    opened = build.routes("open", routes, needed)
+    opened = build.routes("open", routes, build.values("min_load", routes).nonzero | single)
     switches = opened.columns_at(routes)
-    build.charge("fixed_cost", opened)
+    build.charge(opened)
 
     load = build.values("load", frame)
     carried = flow.times(load).placed(groups, routes.size)
     if build.is_given("capacity"):
-        build.program.keep_to(build.limit("capacity", routes, Side.CEILING), carried, switches=switches)
+        build.keep_to("capacity", routes, carried, switches)
     else:
         build.only_if("needs_open", routes, carried, switches)
     if build.is_given("min_load"):
-        build.program.keep_to(build.limit("min_load", routes, Side.REQUIREMENT), carried, switches=switches)
+        build.keep_to("min_load", routes, carried, switches)
     if build.is_given("load"):  # an item without load takes no capacity, but still needs its route open
-        weightless = Linear.of_columns(np.where(load.ends(0.0)[0] > 0, -1, flow.columns))
+        weightless = flow.where(~(load.ends(0.0)[0] > 0))
         build.only_if("weightless", routes, weightless.placed(groups, routes.size), switches)
     if single.any():
         _one_origin(build, opened, single[switches >= 0])
 
 
 def _one_origin(build: Builder, opened: Variable, single: Bools) -> None:
-    routes = opened.frame.where(single)
-    origins, chosen = routes, opened.at(routes)
+    origins = routes = opened.frame.where(single)
+    chosen = opened.at(routes)
     if "by" in build.block.roles:  # one origin may still use several modes
         origins, groups = routes.without(build.block.roles["by"].name).distinct()
-        source = build.variable("source", origins, hidden=True)
-        left = chosen - Linear.of_columns(source.columns[groups])
-        build.program.rules.append(build.rule("single_source", routes, left, "<=", 0))
-        chosen = source.at(origins)
+        by_origin = build.variable("source", origins).at(origins)
+        build.program.rules.append(
+            build.rule("single_source", routes, chosen - by_origin.take(groups), "<=", 0)
+        )
+        chosen = by_origin
     ends, groups = origins.without(build.block.roles["from"].name).distinct()
     build.program.rules.append(build.rule("single_source", ends, chosen.placed(groups, ends.size), "<=", 1))
+
+
+LANES = BlockDefinition(
+    "lanes",
+    header={"items": "ITEMS", "from": "from ECHELON", "to": "to ECHELON", "by": "by MODES"},
+    attributes=(
+        AttributeDefinition("cost", "the cost of sending one unit", Unit.MONEY, charged_on="flow"),
+        AttributeDefinition("load", "the capacity that one unit takes", Unit.RATE, default=1.0),
+        AttributeDefinition("limit", "the most units of one item", default=ENDLESS, side="ceiling"),
+        AttributeDefinition("lead_time", "whole periods on the way", Unit.PERIODS, must_be_crisp=True),
+        AttributeDefinition(
+            "fixed_cost",
+            "paid for each period in which the route is open",
+            Unit.MONEY,
+            Varies.SHARED,
+            charged_on="open",
+        ),
+        AttributeDefinition(
+            "capacity",
+            "the most load of all items together",
+            varies=Varies.SHARED,
+            default=ENDLESS,
+            side="ceiling",
+        ),
+        AttributeDefinition(
+            "min_load", "the least load, if the route is open", varies=Varies.SHARED, side="requirement"
+        ),
+        AttributeDefinition(
+            "single_source",
+            "if `true`, all that leaves for a destination in one period comes from one origin. "
+            "That origin may use several of this block's modes",
+            Unit.TRUTH,
+            Varies.SHARED,
+            choices=("false", "true"),
+            must_be_crisp=True,
+        ),
+    ),
+    variables=(
+        VariableDefinition("flow", "units sent"),
+        VariableDefinition("open", "whether the route is open", "route"),
+        VariableDefinition(
+            "source", "at least 1 where the origin serves the destination", in_algebra=False, hidden=True
+        ),
+    ),
+    rules=(
+        RuleDefinition("limit", "the most of one item"),
+        RuleDefinition("capacity", "shared by all items", coefficients={"flow": "load"}),
+        RuleDefinition("needs_open", "nothing on a closed route", coefficients={"flow": "load"}),
+        RuleDefinition(
+            "min_load", "the least on an open route", Effect.THRESHOLD, coefficients={"flow": "load"}
+        ),
+        RuleDefinition(
+            "weightless",
+            "nothing on a closed route, even without load",
+            coefficients={"flow": "has_no_load"},
+            big_m="M_weightless",
+        ),
+        RuleDefinition(
+            "single_source",
+            "one origin for each destination",
+            Effect.OPTION,
+            "allows only one origin",
+            coefficients={"open": "single_source"},
+        ),
+    ),
+    symbols={
+        "has_no_load": "1 where `load` may be 0, and 0 elsewhere",
+        "M_weightless": "a big M for the items without load, derived from the data for each row",
+    },
+    lower=lower,
+    summary="{flow} sent, from {sites}",
+)

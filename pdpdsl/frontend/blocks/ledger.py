@@ -2,36 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
-from enum import Enum
 from functools import partial
 
 import numpy as np
 
 from pdpdsl.base.arrays import Floats, Ints, narrowed, totals
 from pdpdsl.base.diagnostics import Span
+from pdpdsl.frontend.blocks.roles import Role
 from pdpdsl.ir.indices import Frame, Set
 from pdpdsl.ir.linear import Linear
 from pdpdsl.ir.program import Program, Rule, UncertainLimit
 from pdpdsl.ir.uncertain_program import UncertainProgram
 from pdpdsl.ir.uncertainty.values import Values
-
-
-class Role(Enum):
-    BOUGHT = "bought"
-    MADE = "made"
-    RECEIVED = "received"
-    CARRIED_IN = "carried in"
-    INITIAL = "initial"
-    USED = "used"
-    SENT = "sent"
-    SOLD = "sold"
-    CARRIED_OUT = "carried out"
-
-    @property
-    def is_inflow(self) -> bool:
-        return self not in (Role.USED, Role.SENT, Role.SOLD, Role.CARRIED_OUT)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +84,22 @@ class Ledger:
         )
         self.by_sites.setdefault(self.movements[-1].sites, []).append(self.movements[-1])
         return self.movements[-1]
+
+    def moved(self, frame: Frame, roles: Collection[Role]) -> Linear:
+        """The units that move in these ways, for each site and period of the frame."""
+        site = frame.indices[0].set
+        parts = [Linear.zeros(frame.size)]
+        for movement in self.by_sites.get(site.root, ()):
+            if movement.role in roles:
+                _, positions, *periods = movement.places.columns
+                wanted = Frame(
+                    frame.indices, (site.root.convert(positions, site), *periods), movement.places.size
+                )
+                rows = frame.find(wanted)
+                parts.append(
+                    Linear.of_columns(movement.columns[rows >= 0]).placed(rows[rows >= 0], frame.size)
+                )
+        return Linear.added(parts)
 
     def settled(self, program: Program) -> Ledger:
         """With the crisp numbers of initial stocks and demands."""

@@ -1,48 +1,33 @@
 """All the blocks of a spec, their balances and their totals."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 
 from pdpdsl.base.diagnostics import fault
 from pdpdsl.base.settings import Method
 from pdpdsl.frontend.blocks.builder import Builder
-from pdpdsl.frontend.blocks.demand import lower_demand
-from pdpdsl.frontend.blocks.lanes import lower_lanes
+from pdpdsl.frontend.blocks.catalog import BLOCKS
 from pdpdsl.frontend.blocks.ledger import Ledger
-from pdpdsl.frontend.blocks.make import lower_make
-from pdpdsl.frontend.blocks.sites import lower_sites
-from pdpdsl.frontend.blocks.stock import lower_stock
-from pdpdsl.frontend.blocks.supply import lower_supply
 from pdpdsl.frontend.semantics.blocks import Block
 from pdpdsl.frontend.semantics.changes import check_attribute
 from pdpdsl.frontend.semantics.environment import Environment
 from pdpdsl.frontend.semantics.memo import each
 from pdpdsl.frontend.syntax import tree
-from pdpdsl.frontend.syntax.vocabulary import ATTRIBUTES
 from pdpdsl.ir.indices import Frame
 from pdpdsl.ir.linear import Linear
 from pdpdsl.ir.program import Expression
 from pdpdsl.ir.uncertain_program import UncertainProgram
 
-LOWERINGS: dict[str, Callable[[Builder], None]] = {
-    "supply": lower_supply,
-    "make": lower_make,
-    "stock": lower_stock,
-    "lanes": lower_lanes,
-    "demand": lower_demand,
-    "sites": lower_sites,
-}
-
 
 def lower_network(names: Environment, program: UncertainProgram) -> Ledger:
     declared, ledger = names.symbols, Ledger()
-    mentioned = {node.path for node in tree.walk(*declared.statements) if isinstance(node, tree.Reference)}
+    references = [node for node in tree.walk(*declared.statements) if isinstance(node, tree.Reference)]
+    mentioned = {node.path for node in references}
     seeks_profit = (
         not declared.objectives
         and names.settings.objective != Method.MAXMIN
-        and not any(path.endswith((".revenue", ".profit")) for path in mentioned)
+        and not any(node.member in ("revenue", "profit") for node in references)
     )
-    # A `sites` block governs what the other blocks move, so it comes last.
-    for node in sorted(declared.blocks.values(), key=lambda node: node.kind == "sites"):
+    for node in sorted(declared.blocks.values(), key=lambda node: BLOCKS[node.kind].is_lowered_last):
         with names.log.attempt():
             given = {line.head.name.text for line in node.attributes}
             for line in node.attributes:
@@ -53,7 +38,7 @@ def lower_network(names: Environment, program: UncertainProgram) -> Ledger:
             build = Builder(block, program, ledger, mentioned, seeks_profit, names.log)
             if not build.extent.size:
                 names.log.warn("no-effect", f"`{block.name}` has no combinations left", block.span)
-            LOWERINGS[block.kind](build)
+            block.definition.lower(build)
             program.add_total(build.origin("total"), block.span, *build.costs)
     if declared.blocks and not names.log.failed:
         ledger.balance(program)
@@ -76,7 +61,7 @@ def _read_attributes(block: Block) -> None:
             return block.extent(block.span)
         return block.recipes(block.span) if name == "uses" else block.attribute(name, block.span)
 
-    each(read, ["where", *ATTRIBUTES[block.kind]])
+    each(read, ["where", *block.definition.attributes])
 
 
 def _add_grand_totals(names: Environment, program: UncertainProgram) -> None:

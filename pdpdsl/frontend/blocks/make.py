@@ -1,59 +1,65 @@
 """`make`: items made at a site, from the inputs that their recipe uses."""
 
-from functools import partial
+from __future__ import annotations
 
-import numpy as np
+from typing import TYPE_CHECKING
 
-from pdpdsl.base.diagnostics import Span
-from pdpdsl.frontend.blocks.batches import add_batches
-from pdpdsl.frontend.blocks.builder import Builder
-from pdpdsl.frontend.blocks.ledger import Role
-from pdpdsl.frontend.semantics.origins import origin
-from pdpdsl.frontend.semantics.params import Param
-from pdpdsl.frontend.semantics.scope import LacksIndex
-from pdpdsl.ir.indices import Frame
-from pdpdsl.ir.linear import Linear
-from pdpdsl.ir.program import Variable
-from pdpdsl.ir.uncertainty.values import Values
+from pdpdsl.frontend.blocks import batches
+from pdpdsl.frontend.blocks.definition import (
+    ITEMS_AT_SITES,
+    AttributeDefinition,
+    BlockDefinition,
+    RuleDefinition,
+    Unit,
+    VariableDefinition,
+)
+from pdpdsl.frontend.blocks.roles import Role
+
+if TYPE_CHECKING:
+    from pdpdsl.frontend.blocks.builder import Builder
 
 
-def lower_make(build: Builder) -> None:
+def lower(build: Builder) -> None:
+    from pdpdsl.frontend.blocks.recipes import use_inputs
+
     frame, ends = build.startable()
     setup_time = build.values("setup_time", frame)
-    quantity, setup = add_batches(build, frame, setup_time.nonzero)
-    setting_up = Linear.of_columns(np.where(setup_time.nonzero, setup.columns_at(frame), -1), setup_time)
-    build.share_capacity(frame, quantity.times(build.values("time", frame)) + setting_up)
+    quantity, setup = batches.add_batches(build, frame, setup_time.nonzero)
+    build.share_capacity(frame, quantity.times(build.values("time", frame)) + setup.times(setup_time, frame))
     build.post(Role.MADE, build.in_period(frame, ends), quantity.columns)
-    for recipe in build.block.recipes(build.block.span):
-        with build.log.attempt():
-            _use_inputs(build, recipe, quantity)
+    use_inputs(build, quantity)
 
 
-def _use_inputs(build: Builder, recipe: Param, quantity: Variable) -> None:
-    entries, amounts = _recipe(recipe, quantity.frame)
-    amounts = build.checked("uses", amounts, entries, partial(_origin, recipe, entries))
-    used = np.flatnonzero(amounts.constant)
-    frame, batches, lines = quantity.frame.joined(entries.take(used), recipe.span)
-    places = frame.only(index.name for index in recipe.indices[1:])
-    columns = quantity.columns[batches]
-    build.ledger.post(
-        Role.USED, build.block.name, recipe.span, places, columns, amounts.constant[used][lines]
-    )
-
-
-def _recipe(recipe: Param, batches: Frame) -> tuple[Frame, Values]:
-    """Most recipes are the same at every site and time, so an index is added only when one needs it."""
-    item, ingredient, *_ = recipe.indices
-    needed = {item.name}
-    while True:
-        entries, _ = batches.only(name for name in batches.names if name in needed).distinct()
-        entries, _ = entries.crossed(ingredient, recipe.span)
-        entries = entries.only(index.name for index in recipe.indices if index in entries.indices)
-        try:
-            return entries, recipe.values(entries)
-        except LacksIndex as lack:
-            needed.add(lack.name)
-
-
-def _origin(recipe: Param, entries: Frame, row: int) -> Span:
-    return origin(recipe, entries.take(np.array([row])))
+MAKE = BlockDefinition(
+    "make",
+    header=ITEMS_AT_SITES,
+    attributes=(
+        *batches.ATTRIBUTES,
+        AttributeDefinition(
+            "uses",
+            "how much of each input one unit takes. Write it once for each set of inputs. "
+            "For parts made of parts, write `uses[part, input in part]`",
+            must_be_crisp=True,
+            absent_is_zero=True,
+            brackets="[item, input]",
+        ),
+        AttributeDefinition("time", "the capacity that one unit takes", Unit.RATE, default=1.0),
+        AttributeDefinition("setup_time", "the capacity that a set-up takes", Unit.RATE),
+        AttributeDefinition(
+            "lead_time", "whole periods until a batch is ready", Unit.PERIODS, must_be_crisp=True
+        ),
+    ),
+    variables=(
+        VariableDefinition("quantity", "units started", chart=("Made", "Nothing is made.")),
+        batches.SETUP,
+    ),
+    rules=(
+        *batches.RULES,
+        RuleDefinition(
+            "capacity", "shared by all items", coefficients={"quantity": "time", "setup": "setup_time"}
+        ),
+        RuleDefinition("balance", "what its batches take and give", coefficients={"quantity": "uses"}),
+    ),
+    lower=lower,
+    summary="{quantity} made, at {sites}",
+)

@@ -9,18 +9,22 @@ import numpy as np
 from pdpdsl.base.arrays import Bools, Floats, Ints, first_true, product, totals
 from pdpdsl.base.diagnostics import Span, SpecError, fault
 from pdpdsl.frontend.blocks.builder import Builder
-from pdpdsl.frontend.blocks.ledger import Need, Role
-from pdpdsl.frontend.syntax.vocabulary import ATTRIBUTES, CHOICES, EXTENT_ATTRIBUTES
+from pdpdsl.frontend.blocks.demand import DEMAND
+from pdpdsl.frontend.blocks.ledger import Need
+from pdpdsl.frontend.blocks.roles import Role
+from pdpdsl.frontend.syntax.vocabulary import EXTENT_ATTRIBUTES
 from pdpdsl.ir.indices import Frame
 from pdpdsl.ir.linear import Linear
-from pdpdsl.ir.program import Program, UncertainLimit
+from pdpdsl.ir.program import Program, UncertainLimit, Variable
 from pdpdsl.ir.uncertain_program import UncertainRule
 from pdpdsl.ir.uncertainty.limits import Side
 from pdpdsl.ir.uncertainty.rounding import snapped
 from pdpdsl.ir.uncertainty.values import Values
 
-FORBIDDEN, LOST, BACKORDER = map(CHOICES["shortage"].index, ("forbidden", "lost", "backorder"))
-CEILING = CHOICES["treat_as"].index("ceiling")
+FORBIDDEN, LOST, BACKORDER = map(
+    DEMAND.attributes["shortage"].choices.index, ("forbidden", "lost", "backorder")
+)
+CEILING = DEMAND.attributes["treat_as"].choices.index("ceiling")
 
 
 class Orders:
@@ -93,10 +97,11 @@ class Orders:
                     self.build.rule("quantity", limit.frame.take(places), left.take(places), ">=", 0)
                 )
 
-    def charge_unmet(self, name: str) -> None:
-        if self.build.is_given(name):
-            charged = (self.unmet.columns_at(self.frame) >= 0).nonzero()[0]
-            self.build.costs.append(self.unmet.times(self.values(name).take(charged)).total())
+    def charge(self, variable: Variable) -> None:
+        """As `Builder.charge`, with costs for the added periods too."""
+        for name in filter(self.build.is_given, DEMAND.costs_of(variable.origin.role)):
+            charged = np.flatnonzero(variable.columns_at(self.frame) >= 0)
+            self.build.costs.append(variable.times(self.values(name).take(charged)).total())
 
     def part_of_quantity(self, share: UncertainLimit, program: Program) -> Floats:
         units = product(np.minimum(program.crisp[share].numbers, 1), self.quantity(program))
@@ -138,7 +143,7 @@ def _asked_at(build: Builder, frame: Frame, row: int, axis: int) -> Span:
 def _require_quantity(build: Builder) -> None:
     if build.is_given("quantity"):
         return
-    known = ATTRIBUTES["demand"]
+    known = DEMAND.attributes
     if any(line.head.name.text not in (*known, *EXTENT_ATTRIBUTES) for line in build.block.node.attributes):
         raise SpecError()  # most likely it is the misspelt one, which has its own message
     if data := build.block.data(build.block.span):
@@ -179,7 +184,7 @@ def _quantities(
         message = f"`{build.path('quantity')}` cannot be both uncertain and `inf`{frame.describe(row)}"
         raise fault("wrong-value", message, build.span_of("quantity"))
     return [
-        (build.limit("quantity", frame.where(chosen), side, written.take(rows)), rows)
+        (build.limit("quantity", frame.where(chosen), written.take(rows), side), rows)
         for side, chosen in ((Side.CEILING, as_ceiling), (Side.REQUIREMENT, ~as_ceiling))
         if len(rows := np.flatnonzero(chosen))
     ]

@@ -4,7 +4,8 @@ import numpy as np
 
 from pdpdsl.base.arrays import Bools, Floats, Ints, first_true, marked
 from pdpdsl.base.diagnostics import Log, counted, respelling
-from pdpdsl.frontend.blocks.ledger import Ledger, Movement, Need, Role
+from pdpdsl.frontend.blocks.ledger import Ledger, Movement, Need
+from pdpdsl.frontend.blocks.roles import Role
 
 MOST_WORK = 200_000_000  # stopping early only leaves a fault for the solver to find
 NEGLIGIBLE = 1e-9  # a smaller demand may be a residue in a table, and is left for the solver to judge

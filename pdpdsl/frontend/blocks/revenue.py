@@ -30,12 +30,12 @@ def _paid(orders: Orders, capped: Bools) -> Variable:
     build, frame = orders.build, orders.frame.where(capped)
     firm, waits = orders.firm[capped], orders.waits[capped]
     paid = build.variable("paid", frame)
-    owed = build.variable("owed", frame.where(~firm), hidden=True)  # expected, and not delivered
+    owed = build.variable("owed", frame.where(~firm))  # expected, and not delivered
     # The expected part is delivered first. Where seeking profit does not see to that, a binary must.
     loose = ~firm
     if build.seeks_profit:
         loose &= _pays_to_wait(build, frame, orders.price.take(np.flatnonzero(capped)), waits)
-    covered = build.variable("covered", frame.where(loose), "binary", hidden=True) if loose.any() else None
+    covered = build.variable("covered", frame.where(loose)) if loose.any() else None
 
     def add_rules(program: Program) -> None:
         def add(kept: Bools, left: Linear, sense: Sense, right: Floats, is_bound: bool = False) -> None:

@@ -1,53 +1,76 @@
 """`sites`: a closed site buys, makes, receives, sends and sells nothing."""
 
-from collections.abc import Collection
+from __future__ import annotations
 
-import numpy as np
+from typing import TYPE_CHECKING
 
-from pdpdsl.frontend.blocks.builder import Builder
-from pdpdsl.frontend.blocks.ledger import Role
-from pdpdsl.ir.indices import Frame
-from pdpdsl.ir.linear import Linear
-from pdpdsl.ir.uncertainty.limits import Side
-from pdpdsl.ir.uncertainty.values import Values
+from pdpdsl.frontend.blocks.definition import (
+    ENDLESS,
+    AttributeDefinition,
+    BlockDefinition,
+    RuleDefinition,
+    Unit,
+    VariableDefinition,
+    Varies,
+)
+from pdpdsl.frontend.blocks.roles import Role
+
+if TYPE_CHECKING:
+    from pdpdsl.frontend.blocks.builder import Builder
 
 
-def lower_sites(build: Builder) -> None:
+def lower(build: Builder) -> None:
     sites, _ = build.timeless(build.extent)
-    opened = build.variable("open", sites, "route")
-    build.charge("open_cost", opened)
-    for name, side in (("min_open", Side.REQUIREMENT), ("max_open", Side.CEILING)):
+    opened = build.variable("open", sites)
+    build.charge(opened)
+    for name in ("min_open", "max_open"):
         if build.is_given(name):
-            build.program.keep_to(build.limit(name, Frame(), side), opened.at(sites).total())
+            build.keep_to(name, build.once, opened.at(sites).total())
 
     frame, switches = sites, opened.columns
     if "period" in build.block.roles:
         frame, origins = sites.crossed(build.block.roles["period"], build.block.span)
         switches = switches[origins]
-    leaving = _moved(build, frame, (Role.SENT, Role.SOLD))
+    leaving = build.ledger.moved(frame, (Role.SENT, Role.SOLD))
     if build.is_given("capacity"):
-        listed = frame.find(build.extent)
-        unlisted = np.full(frame.size, np.inf)
-        unlisted[listed] = 0
-        written = build.values("capacity", build.extent).placed(listed, frame.size) + Values(unlisted)
-        build.program.keep_to(
-            build.limit("capacity", frame, Side.CEILING, written), leaving, switches=switches
-        )
+        capacity = build.limit("capacity", frame, build.values_or_default("capacity", frame))
+        build.program.keep_to(capacity, leaving, switches=switches)
     else:
         build.only_if("leaving", frame, leaving, switches)
-    build.only_if("arriving", frame, _moved(build, frame, (Role.BOUGHT, Role.MADE, Role.RECEIVED)), switches)
+    arriving = build.ledger.moved(frame, (Role.BOUGHT, Role.MADE, Role.RECEIVED))
+    build.only_if("arriving", frame, arriving, switches)
 
 
-def _moved(build: Builder, frame: Frame, roles: Collection[Role]) -> Linear:
-    """The units that move in these ways, for each site and period of the frame."""
-    site = frame.indices[0].set
-    parts = [Linear.zeros(frame.size)]
-    for movement in build.ledger.by_sites.get(site.root, ()):
-        if movement.role in roles:
-            _, positions, *periods = movement.places.columns
-            wanted = Frame(
-                frame.indices, (site.root.convert(positions, site), *periods), movement.places.size
-            )
-            rows = frame.find(wanted)
-            parts.append(Linear.of_columns(movement.columns[rows >= 0]).placed(rows[rows >= 0], frame.size))
-    return Linear.added(parts)
+SITES = BlockDefinition(
+    "sites",
+    header={"at": "ECHELON"},
+    attributes=(
+        AttributeDefinition(
+            "open_cost", "paid once for each open site", Unit.MONEY, Varies.ONCE, charged_on="open"
+        ),
+        AttributeDefinition(
+            "capacity",
+            "the most units that the site sends and sells in a period",
+            default=ENDLESS,
+            side="ceiling",
+        ),
+        AttributeDefinition(
+            "min_open", "the fewest open sites", Unit.COUNT, Varies.SINGLE, side="requirement"
+        ),
+        AttributeDefinition(
+            "max_open", "the most open sites", Unit.COUNT, Varies.SINGLE, ENDLESS, side="ceiling"
+        ),
+    ),
+    variables=(VariableDefinition("open", "whether the site is open", "route"),),
+    rules=(
+        RuleDefinition("min_open", "the fewest open sites"),
+        RuleDefinition("max_open", "the most open sites"),
+        RuleDefinition("capacity", "what a site sends and sells"),
+        RuleDefinition("leaving", "nothing leaves a closed site"),
+        RuleDefinition("arriving", "nothing arrives at a closed site", big_m="M_arriving"),
+    ),
+    symbols={"M_arriving": "a big M for what arrives, derived from the data for each row"},
+    lower=lower,
+    summary="{sites} open",
+    is_lowered_last=True,  # it governs what the other blocks move
+)

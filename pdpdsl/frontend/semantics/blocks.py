@@ -8,6 +8,8 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, TypeVar
 
 from pdpdsl.base.diagnostics import Span, fault, listed, suggestion
+from pdpdsl.frontend.blocks.catalog import BLOCKS
+from pdpdsl.frontend.blocks.definition import Varies
 from pdpdsl.frontend.semantics.brackets import read_brackets
 from pdpdsl.frontend.semantics.changes import Given, clauses_of
 from pdpdsl.frontend.semantics.combinations import combinations
@@ -20,7 +22,7 @@ from pdpdsl.frontend.semantics.tables.calls import TableCall
 from pdpdsl.frontend.semantics.tables.keys import entries_of
 from pdpdsl.frontend.semantics.tables.values import filled_entries
 from pdpdsl.frontend.syntax import tree
-from pdpdsl.frontend.syntax import vocabulary as words
+from pdpdsl.frontend.syntax.vocabulary import EXTENT_ATTRIBUTES, VARIABLES
 from pdpdsl.ir.indices import Frame, Index
 
 if TYPE_CHECKING:
@@ -34,6 +36,7 @@ class Block:
     def __init__(self, node: tree.Block, environment: Environment) -> None:
         self.node = node
         self.name, self.kind, self.span = node.name.text, node.kind, node.name.span
+        self.definition = BLOCKS[node.kind]
         self._environment = environment
         indices = each(self._place, node.places)
         # By the header's word that introduces each: items, at, from, to, by, and period.
@@ -46,17 +49,14 @@ class Block:
             self._check_name(place.binder)
 
     def indices_of(self, attribute: str) -> tuple[Index, ...]:
-        left_out = {
-            words.SHARED: ["items"],
-            words.ONCE: ["period"],
-            words.SITE: ["period"],
-            words.SINGLE: list(self.roles),
-        }.get(words.ATTRIBUTES[self.kind][attribute], [])
+        left_out = {Varies.SHARED: ["items"], Varies.ONCE: ["period"], Varies.SINGLE: list(self.roles)}.get(
+            self.definition.attributes[attribute].varies, []
+        )
         return tuple(index for role, index in self.roles.items() if role not in left_out)
 
     def check_member(self, node: tree.Reference) -> str:
-        if node.member not in words.ATTRIBUTES[self.kind]:
-            known = [*words.VARIABLES[self.kind], "total", *words.ATTRIBUTES[self.kind]]
+        if node.member not in self.definition.attributes:
+            known = [*VARIABLES[self.kind], "total", *self.definition.attributes]
             hint = suggestion(node.member or "", known, f"it has {listed(known, most=20)}")
             raise fault("unknown-name", f"`{self.name}` has no `{node.member}`", node.span, hint)
         return str(node.member)
@@ -93,7 +93,7 @@ class Block:
         kind = SET_KINDS.get(place.role)
         if kind and members.root.kind != kind:
             message = f"expected a set declared with `{kind}`, but `{word.text}` has `{members.root.kind}`"
-            raise fault("wrong-set", message, word.span, f"a header reads {words.HEADER_FORMS[self.kind]}")
+            raise fault("wrong-set", message, word.span, f"a header reads {self.definition.form}")
         return Index(place.binder.name.text, members)
 
     def _check_name(self, binder: tree.Binder) -> None:
@@ -107,19 +107,20 @@ class Block:
             raise fault("repeated-index", f"`{self.name}` has two indices named `{name}`", binder.span, hint)
 
     def _scope(self, name: str) -> Scope:
+        defined = self.definition.attributes.get(name)  # `where` has no definition
         return Scope(
             self._environment,
             owner=f"{self.name}.{name}",
             block=self,
-            absent_is_zero=name in words.ABSENT_IS_NONE,
-            words=words.CHOICES.get(name, ()),
+            absent_is_zero=defined is not None and defined.absent_is_zero,
+            words=defined.choices if defined else (),
         )
 
     def _given(self, name: str) -> list[Given]:
         """What sets an attribute, earliest first: its column in the data, the block, then the scenarios."""
         own = [line for line in self.node.attributes if line.head.name.text == name]
         given = [Given(line, self._environment, 0) for line in own]
-        data = self.data(self.span) if name not in words.EXTENT_ATTRIBUTES else None
+        data = self.data(self.span) if name not in EXTENT_ATTRIBUTES else None
         is_whole = any(not line.head.binders or name == "uses" for line in own)
         if data and not is_whole and data.has_value(name):
             head = tree.Head(data.span, tree.Word(data.span, name))
@@ -176,8 +177,9 @@ class Block:
 
     def _param(self, name: str, indices: Sequence[Index], given: Sequence[Given]) -> Param:
         clauses = clauses_of(given, indices, self._scope(name))
-        is_set = any(one.layer <= 0 for one in given) and name not in words.ABSENT_IS_NONE
-        default = None if is_set else words.DEFAULTS.get(name, 0.0)
+        defined = self.definition.attributes[name]
+        is_set = any(one.layer <= 0 for one in given) and not defined.absent_is_zero
+        default = None if is_set else defined.default
         param = Param(f"{self.name}.{name}", self.span, indices, clauses, default)
         bracketed = {one.line.head.span for one in given if one.line.head.binders}
         for clause in clauses:

@@ -135,7 +135,7 @@ class Environment:
         block = self.symbols.blocks.get(node.name)
         if block is None:
             return node.name == "total"
-        return node.member in (*VARIABLES[block.kind], *TOTALS.get(block.kind, ("total",)))
+        return node.member in (*VARIABLES[block.kind], *TOTALS[block.kind])
 
     def _param(self, name: str) -> Param:
         declared = self.symbols.values[name]

@@ -14,7 +14,7 @@ from pdpdsl.frontend.semantics.cross_reference import CrossReference, Symbol, Sy
 from pdpdsl.frontend.semantics.implied import evaluated_parts
 from pdpdsl.frontend.semantics.symbol_table import SymbolTable
 from pdpdsl.frontend.syntax import tree
-from pdpdsl.frontend.syntax.vocabulary import ATTRIBUTES, CHOICES, EXTENT_ATTRIBUTES, TOTALS, VARIABLES
+from pdpdsl.frontend.syntax.vocabulary import ATTRIBUTES, EXTENT_ATTRIBUTES, TOTALS, VARIABLES
 
 # The running indices by name. One that is written as a set alone, as in `[plant]`, is that set's symbol.
 Indices = Mapping[str, Symbol]
@@ -166,7 +166,8 @@ class _Resolver:
         running = self._own_indices(block)
         if name.text == "uses" and not line.head.binders:  # its value brings the index of the inputs
             running = {**self._implied_indices(line.value), **running}
-        self._assignment(line, _Context(running, block.name.text, CHOICES.get(name.text, ())))
+        defined = ATTRIBUTES[block.kind].get(name.text)
+        self._assignment(line, _Context(running, block.name.text, defined.choices if defined else ()))
 
     def _change(self, line: tree.Assignment) -> None:
         head, table = line.head, self._table

@@ -6,13 +6,14 @@ import numpy as np
 
 from pdpdsl.base.arrays import Bools, first_true
 from pdpdsl.base.diagnostics import SpecError, counted, fault, listed
+from pdpdsl.frontend.blocks.definition import Unit
 from pdpdsl.frontend.semantics.members import members_of, subscript
 from pdpdsl.frontend.semantics.memo import each
 from pdpdsl.frontend.semantics.params import Param
 from pdpdsl.frontend.semantics.scope import LacksIndex, Scope
 from pdpdsl.frontend.semantics.tables.values import table_values
 from pdpdsl.frontend.syntax import tree
-from pdpdsl.frontend.syntax.vocabulary import ATTRIBUTES, CHOICES
+from pdpdsl.frontend.syntax.vocabulary import ATTRIBUTES
 from pdpdsl.ir.indices import Frame, Index
 from pdpdsl.ir.linear import Linear
 from pdpdsl.ir.program import Expression
@@ -114,7 +115,7 @@ def _attribute(node: tree.Reference, scope: Scope) -> Values:
     """An attribute reads like a param. It needs only the indices that it varies with."""
     block = scope.names.block(node.name, node.span)
     name = block.check_member(node)
-    if name in CHOICES and not scope.words and name != "single_source":
+    if block.definition.attributes[name].unit is Unit.WORD and not scope.words:
         raise fault("wrong-value", f"`{node.path}` is a word, not a number", node.span)
     params = block.recipes(node.span) if name == "uses" else [block.attribute(name, node.span)]
     if not params:

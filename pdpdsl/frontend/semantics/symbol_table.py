@@ -32,10 +32,6 @@ class SymbolTable:
         declared = self.values.get(name)
         return None if declared is None else "var" if isinstance(declared, tree.Var) else declared.kind
 
-    def is_in_block(self, name: str) -> bool:
-        """Whether a name belongs to a block, like `ship.flow`. A name from linopy may have a dot too."""
-        return "." in name and name.partition(".")[0] in self.blocks
-
     def unknown(
         self, what: str, name: str, span: Span, known: Iterable[str], otherwise: str | None = None
     ) -> SpecError:

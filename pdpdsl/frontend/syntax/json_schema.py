@@ -6,7 +6,7 @@ from typing import Any
 
 from pdpdsl.base.settings import SolverSettings, UncertaintySettings
 from pdpdsl.frontend.syntax.lexicon import FORMULAS, SETS
-from pdpdsl.frontend.syntax.vocabulary import ATTRIBUTES, CHOICES, EXTENT_ATTRIBUTES, HEADERS, VARIABLE_TYPES
+from pdpdsl.frontend.syntax.vocabulary import ATTRIBUTES, EXTENT_ATTRIBUTES, HEADERS, VARIABLE_TYPES
 
 Schema = dict[str, Any]
 
@@ -49,7 +49,8 @@ def _record(properties: Schema) -> Schema:
 
 def _block(kind: str) -> Schema:
     places = {role: {"type": "string", "description": "A set, or `set as name`."} for role in HEADERS[kind]}
-    attributes = {name: _attribute(name) for name in (*ATTRIBUTES[kind], *EXTENT_ATTRIBUTES)}
+    attributes = {name: _attribute(one.choices) for name, one in ATTRIBUTES[kind].items()}
+    attributes |= dict.fromkeys(EXTENT_ATTRIBUTES, VALUE)
     block = _record(places | attributes)
     block["patternProperties"] = {rf"^({'|'.join(attributes)}) *\[.*\]$": VALUE}
     if kind == "sites":  # its one set may also be called `echelon`
@@ -58,9 +59,9 @@ def _block(kind: str) -> Schema:
     return block | {"required": [role for role in places if role != "by"]}
 
 
-def _attribute(name: str) -> Schema:
+def _attribute(choices: tuple[str, ...]) -> Schema:
     # A choice may also come from a table or a formula, so its words are offered but not enforced.
-    return {"anyOf": [{"enum": list(CHOICES[name])}, VALUE]} if name in CHOICES else VALUE
+    return {"anyOf": [{"enum": list(choices)}, VALUE]} if choices else VALUE
 
 
 def _settings(settings: type) -> Schema:

@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from pdpdsl.base.arrays import Ints
+from pdpdsl.frontend.blocks.catalog import BLOCKS, rule_definition
+from pdpdsl.frontend.blocks.definition import Effect, RuleDefinition, Varies
 from pdpdsl.frontend.syntax import tree
-from pdpdsl.frontend.syntax.vocabulary import ATTRIBUTES, ONCE
 from pdpdsl.ir.indices import Frame
 from pdpdsl.ir.linear import Linear
-from pdpdsl.ir.program import Expression, Program, Rule, Variable
-from pdpdsl.output.math import glossary
+from pdpdsl.ir.program import Expression, Origin, Program, Rule, Variable
 from pdpdsl.output.math.document import Formula
 from pdpdsl.output.math.nodes import (
     Letters,
     call,
     compared,
+    member,
     minus,
     number,
     plus,
@@ -30,25 +31,27 @@ from pdpdsl.output.math.nodes import (
 from pdpdsl.output.math.terms import Term, terms_of
 
 Subscripts = dict[str, tree.Node]  # by the name of each of a rule's indices
+UNNAMED = "constant"  # for a number that its block's definition has no symbol for
+BALANCE = RuleDefinition("balance", "what comes in equals what goes out")
 
 
 @dataclass(frozen=True, eq=False)
 class Lowered:
     program: Program
-    kinds: dict[str, str]  # of each block
     letters: Letters
 
     def variable(self, variable: Variable) -> Formula:
         binders = tuple(map(self.letters.binder, variable.frame.indices))
-        node: tree.Node = symbol(variable.name, map(running, binders))
+        node: tree.Node = _symbol(variable.origin, map(running, binders))
         if variable.type == "real":
             node = compared(node, ">=", number(0))
         return Formula(node, binders, remark=extent_of(variable.frame))
 
     def total(self, total: Expression) -> Formula:
-        part = total.name.partition(".")[2]
+        defined = BLOCKS[total.origin.kind].rules[total.origin.role]
         terms = terms_of(total.linear, total.frame, self.program, by_sign=False)
-        return Formula(compared(symbol(total.name), "==", plus([self._term(one, part, {}) for one in terms])))
+        parts = [self._term(term, defined, {}) for term in terms]
+        return Formula(compared(_symbol(total.origin), "==", plus(parts)))
 
     def rule(self, rule: Rule, rows: Ints) -> Iterator[Formula]:
         """One formula for those of these rows that a binary switches, and one for the others."""
@@ -58,45 +61,55 @@ class Lowered:
                 yield self._formula(rule, some)
 
     def _formula(self, rule: Rule, rows: Ints) -> Formula:
-        block, _, part = ("", "", "balance") if rule.is_balance else rule.name.partition(".")
+        origin, defined = rule.origin, rule_definition(rule.origin) or BALANCE
         frame = rule.frame.take(rows)
         binders = {index.name: self.letters.binder(index) for index in frame.indices}
         subscripts = {name: running(binder) for name, binder in binders.items()}
         own = list(subscripts.values())
-        is_at_the_end = not rule.is_balance and ATTRIBUTES[self.kinds[block]].get(part) == ONCE
-        if is_at_the_end and rule.limit and binders.pop("period", None):
+        is_at_the_end = rule.limit and BLOCKS[origin.kind].attributes[origin.role].varies is Varies.ONCE
+        if is_at_the_end and binders.pop("period", None):
             subscripts["period"], own = call("last", symbol("period")), own[:-1]
 
         terms = list(terms_of(rule.left.take(rows), frame, self.program))
         left, right = (
-            [self._term(term, part, subscripts) for term in terms if term.is_negative == is_right]
+            [self._term(term, defined, subscripts) for term in terms if term.is_negative == is_right]
             for is_right in (False, True)
         )
         if rule.is_balance:
-            left += [symbol(f"{store}.opening", own) for store in self._stocked(frame)]
-        elif factors := _right_side(rule, rows, own) + self._switch(rule, rows, subscripts):
+            left += [_symbol(inflow, own) for inflow in self._inflows(frame)]
+        elif factors := _right_side(rule, defined, rows, own) + self._switch(rule, defined, rows, subscripts):
             right.insert(0, times(*factors))
-        if part == "final_backlog" and f"{block}.late" in self.program.variables:
-            right.append(symbol(f"{block}.excused", own))
+        for variable, name in defined.further_terms.items():
+            if self._has(origin, variable):
+                right.append(_symbol(origin.sibling(name), own))
         remark = extent_of(frame.only(binders))
         return Formula(compared(plus(left), rule.sense, plus(right)), tuple(binders.values()), remark=remark)
 
-    def _switch(self, rule: Rule, rows: Ints, subscripts: Subscripts) -> list[tree.Node]:
+    def _switch(
+        self, rule: Rule, defined: RuleDefinition, rows: Ints, subscripts: Subscripts
+    ) -> list[tree.Node]:
         if rule.switches is None:
             return []
         binaries = terms_of(Linear.of_columns(rule.switches[rows]), rule.frame.take(rows), self.program)
-        return [self._term(binary, "", subscripts) for binary in binaries]
+        return [self._term(binary, defined, subscripts) for binary in binaries]
 
-    def _stocked(self, balanced: Frame) -> Iterator[str]:
-        """The blocks that have initial stock of these items at these sites."""
+    def _has(self, origin: Origin, variable: str) -> bool:
+        return origin.sibling(variable).name in self.program.variables
+
+    def _inflows(self, balanced: Frame) -> Iterator[Origin]:
+        """The symbols for the initial stocks of these items at these sites."""
         sets = [index.set for index in balanced.indices[:2]]
         for limit in self.program.limits:
-            block, _, part = limit.name.partition(".")
-            if part == "initial" and [index.set.root for index in limit.frame.indices] == sets:
-                yield block
+            defined = rule_definition(limit.origin)
+            if (
+                defined
+                and defined.effect is Effect.INFLOW
+                and [i.set.root for i in limit.frame.indices] == sets
+            ):
+                yield from map(limit.origin.sibling, defined.right["=="])
 
-    def _term(self, term: Term, rule: str, outer: Subscripts) -> tree.Node:
-        block = term.variable.name.partition(".")[0]
+    def _term(self, term: Term, rule: RuleDefinition, outer: Subscripts) -> tree.Node:
+        origin = term.variable.origin
         subscripts, binders = [], []
         for index in term.variable.frame.indices:
             is_delayed = index.name == "period" and term.delay != 0
@@ -109,25 +122,37 @@ class Lowered:
                 subscripts.append(running(binders[-1]))
         filters = []
         if term.delay is None:
-            arrival = plus([subscripts[-1], symbol(f"{block}.lead_time", subscripts)])
+            arrival = plus([subscripts[-1], _symbol(origin.sibling("lead_time"), subscripts)])
             filters.append(compared(arrival, "==", outer["period"]))
         factors = self._coefficients(term, rule, subscripts, outer)
-        return summed(times(*factors, symbol(term.variable.name, subscripts)), binders, filters)
+        return summed(times(*factors, _symbol(origin, subscripts)), binders, filters)
 
     def _coefficients(
-        self, term: Term, rule: str, subscripts: Sequence[tree.Node], outer: Subscripts
+        self, term: Term, rule: RuleDefinition, subscripts: Sequence[tree.Node], outer: Subscripts
     ) -> list[tree.Node]:
-        block, _, part = term.variable.name.partition(".")
-        known = glossary.COEFFICIENTS.get(rule, {})
-        name = glossary.looked_up(known, self.kinds[block], part, glossary.UNNAMED)
-        name = known.get(f"-{part}", name) if term.is_negative else name
-        if name == "uses" and term.is_negative:
-            return [symbol(f"{block}.uses", [subscripts[0], next(iter(outer.values())), *subscripts[1:]])]
-        if term.is_plain and rule not in ("total", "revenue"):
+        origin = term.variable.origin
+        block = BLOCKS[origin.kind]
+        if rule is block.rules["total"]:
+            return [plus([_symbol(origin.sibling(cost), subscripts) for cost in block.costs_of(origin.role)])]
+        if rule is BALANCE:  # it holds the variables of many blocks, and each names its own coefficients
+            rule = block.rules.get(BALANCE.name, BALANCE)
+        name = rule.coefficients.get(origin.role, UNNAMED)
+        name = rule.coefficients.get(f"-{origin.role}", name) if term.is_negative else name
+        if term.is_negative and name in block.attributes and block.attributes[name].brackets:  # a recipe
+            item = next(iter(outer.values()))
+            return [_symbol(origin.sibling(name), [subscripts[0], item, *subscripts[1:]])]
+        if term.is_plain and rule.name not in block.totals:
             return []
-        is_partly_paid = (rule, part) == ("revenue", "sold") and f"{block}.paid" in self.program.variables
-        names = [name, "is_all_paid"] if is_partly_paid else [name]
-        return [symbol(f"{block}.{one}", subscripts) for one in names]
+        further = [
+            factor
+            for needed, (variable, factor) in rule.further_factors.items()
+            if variable == origin.role and self._has(origin, needed)
+        ]
+        return [_symbol(origin.sibling(one), subscripts) for one in (name, *further)]
+
+
+def _symbol(origin: Origin, subscripts: Iterable[tree.Node] = ()) -> tree.Reference:
+    return member(origin.block, origin.role, subscripts)
 
 
 def extent_of(frame: Frame) -> str:
@@ -135,18 +160,20 @@ def extent_of(frame: Frame) -> str:
     return "" if frame.size == possible else f"{frame.size:,} of {possible:,} combinations"
 
 
-def _right_side(rule: Rule, rows: Ints, subscripts: Sequence[tree.Node]) -> list[tree.Node]:
+def _right_side(
+    rule: Rule, defined: RuleDefinition, rows: Ints, subscripts: Sequence[tree.Node]
+) -> list[tree.Node]:
     """Its factors: none where it is 0."""
-    (block, _, part), right = rule.name.partition("."), rule.right[rows]
+    right = rule.right[rows]
     names: Sequence[str]
     if rule.limit:
-        names = [part]
+        names = [rule.origin.role]
     elif np.isinf(right).all():
-        names = [glossary.BIG_MS.get(part, "M")]
+        names = [defined.big_m]
     elif not right.any():
         names = []
-    elif (part, rule.sense) in glossary.RIGHT_SIDES or (right != right[0]).any():
-        names = glossary.RIGHT_SIDES.get((part, rule.sense), [glossary.UNNAMED])
+    elif rule.sense in defined.right or (right != right[0]).any():
+        names = defined.right.get(rule.sense, [UNNAMED])
     else:
         return [number(right[0])]
-    return [symbol(f"{block}.{name}", subscripts) for name in names]
+    return [_symbol(rule.origin.sibling(name), subscripts) for name in names]

@@ -13,9 +13,13 @@ from pdpdsl.ir.indices import Index
 NOWHERE = Span("")
 
 
-def symbol(path: str, subscripts: Iterable[tree.Node] = ()) -> tree.Reference:
-    name, _, member = path.partition(".")
-    return tree.Reference(NOWHERE, name, member or None, tuple(subscripts) or None)
+def symbol(name: str, subscripts: Iterable[tree.Node] = ()) -> tree.Reference:
+    return tree.Reference(NOWHERE, name, None, tuple(subscripts) or None)
+
+
+def member(owner: str, name: str, subscripts: Iterable[tree.Node] = ()) -> tree.Reference:
+    """`owner.name[subscripts]`."""
+    return tree.Reference(NOWHERE, owner, name, tuple(subscripts) or None)
 
 
 def number(value: float) -> tree.Node:

@@ -12,7 +12,7 @@ from pdpdsl.ir.program import Objective, Program
 from pdpdsl.ir.uncertainty.limits import Side, rules_applied
 from pdpdsl.ir.uncertainty.values import Values
 from pdpdsl.output.math.document import Entry, Formula
-from pdpdsl.output.math.nodes import NOWHERE, call, compared, minus, plus, symbol
+from pdpdsl.output.math.nodes import NOWHERE, call, compared, member, minus, plus, symbol
 
 SENSES = ("minimize", "maximize")
 
@@ -22,7 +22,7 @@ def objective_entries(compiled: Compiled) -> Iterator[Entry]:
     is_triangle = len(compiled.objectives) > len(program.objectives)
     for objective in program.objectives:
         written = compiled.symbols.objectives.get(objective.name)
-        value = written.value if written else symbol(f"total.{objective.name}")
+        value = written.value if written else member("total", objective.name)
         note = SENSES[objective.maximize] + (
             ", by three goals" if is_triangle else _reading(objective, program)
         )
@@ -33,12 +33,12 @@ def objective_entries(compiled: Compiled) -> Iterator[Entry]:
         yield _compromise(compiled)
     if blocks := compiled.symbols.blocks:
         cost, revenue = (
-            plus([symbol(name) for block in blocks if has_terms(program, name := f"{block}.{part}")])
+            plus([member(block, part) for block in blocks if has_terms(program, f"{block}.{part}")])
             for part in ("total", "revenue")
         )
-        profit = minus(symbol("total.revenue"), symbol("total.cost"))
-        totals = {"total.cost": cost, "total.revenue": revenue, "total.profit": profit}
-        formulas = [Formula(compared(symbol(name), "==", value)) for name, value in totals.items()]
+        profit = minus(member("total", "revenue"), member("total", "cost"))
+        totals = {"cost": cost, "revenue": revenue, "profit": profit}
+        formulas = [Formula(compared(member("total", name), "==", value)) for name, value in totals.items()]
         yield Entry("total", "of all blocks", formulas)
 
 

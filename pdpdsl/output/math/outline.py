@@ -9,13 +9,13 @@ import numpy as np
 from pdpdsl.base.arrays import Ints, marked
 from pdpdsl.base.diagnostics import counted
 from pdpdsl.compiler.pipeline import Compiled
+from pdpdsl.frontend.blocks.catalog import BLOCKS
 from pdpdsl.frontend.semantics.symbol_table import SymbolTable
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.ir.indices import Set
-from pdpdsl.ir.program import Program, Rule
-from pdpdsl.output.math import glossary
+from pdpdsl.ir.program import Origin, Program, Rule
 from pdpdsl.output.math.document import Document, Entry, Formula, Section
-from pdpdsl.output.math.lowered import Lowered
+from pdpdsl.output.math.lowered import BALANCE, Lowered
 from pdpdsl.output.math.nodes import NOWHERE, Letters, compared, number, running, symbol
 from pdpdsl.output.math.objectives import conversion_entries, has_terms, objective_entries
 
@@ -26,16 +26,19 @@ TYPES = {"real": "real", "integer": "whole", "binary": "0 or 1", "route": "0 or 
 def outline(compiled: Compiled) -> Document:
     program, declared = compiled.program, compiled.symbols
     kinds = {name: block.kind for name, block in declared.blocks.items()}
-    lowered = Lowered(program, kinds, Letters({*declared.values, *declared.sets}))
+    lowered = Lowered(program, Letters({*declared.values, *declared.sets}))
     rules = list(_rules_in_force(compiled))
     variables = list(_variables(lowered, declared))
     network = [
-        *(Section(f"{kind} {name}", list(_block(lowered, name, rules))) for name, kind in kinds.items()),
+        *(
+            Section(f"{kind} {name}", list(_block(lowered, name, kind, rules)))
+            for name, kind in kinds.items()
+        ),
         Section("Balances", list(_balances(lowered, rules))),
     ]
     sections = [
         Section("Sets", list(_sets(program, declared))),
-        Section("Data", [*_params(declared), *_derived(network)]),
+        Section("Data", [*_params(declared), *_derived(network, kinds)]),
         Section("Variables", variables, "Where a variable does not exist, it counts as 0."),
         *network,
         Section("Formulas", list(_formulas(declared))),
@@ -79,21 +82,28 @@ def _params(declared: SymbolTable) -> Iterator[Entry]:
             yield Entry(name, f"a param, by {sets}" if sets else "a param")
 
 
-def _derived(network: Sequence[Section]) -> Iterator[Entry]:
+def _derived(network: Sequence[Section], kinds: dict[str, str]) -> Iterator[Entry]:
     nodes = (one.node for section in network for entry in section.entries for one in entry.formulas)
-    symbols = (found for found in tree.walk(*nodes) if isinstance(found, tree.Reference))
-    used = {one.path: glossary.DERIVED[one.member] for one in symbols if one.member in glossary.DERIVED}
-    return (Entry(name, meaning) for name, meaning in used.items())
+    used = {
+        one.path: BLOCKS[kinds[one.name]].symbols.get(one.member)
+        for one in tree.walk(*nodes)
+        if isinstance(one, tree.Reference) and one.member
+    }
+    return (Entry(name, meaning) for name, meaning in used.items() if meaning)
 
 
 def _variables(lowered: Lowered, declared: SymbolTable) -> Iterator[Entry]:
-    for name, variable in lowered.program.variables.items():
-        statement, (block, _, part) = declared.values.get(name), name.partition(".")
-        if isinstance(statement, tree.Var):
+    """Block by block, each in the order of its definition, and then the spec's own."""
+    variables = lowered.program.variables
+    for block in dict.fromkeys(one.origin.sibling("") for one in variables.values() if one.origin.block):
+        for role, defined in BLOCKS[block.kind].variables.items():
+            if (variable := variables.get(block.sibling(role).name)) and variable.frame.size:
+                yield Entry(
+                    variable.name, f"{defined.meaning}; {TYPES[variable.type]}", [lowered.variable(variable)]
+                )
+    for name, variable in variables.items():
+        if isinstance(statement := declared.values.get(name), tree.Var):
             yield Entry(name, TYPES[variable.type], [_declared(statement, variable.type)])
-        elif variable.frame.size:
-            meaning = glossary.looked_up(glossary.VARIABLES, lowered.kinds[block], part)
-            yield Entry(name, f"{meaning}; {TYPES[variable.type]}", [lowered.variable(variable)])
 
 
 def _declared(statement: tree.Var, kind: str) -> Formula:
@@ -104,24 +114,22 @@ def _declared(statement: tree.Var, kind: str) -> Formula:
     return _for_each(statement.head, chain if len(sides) > 1 else sides[0])
 
 
-def _block(lowered: Lowered, block: str, rules: Sequence[tuple[Rule, Ints]]) -> Iterator[Entry]:
-    formulas: dict[str, list[Formula]] = {}
+def _block(lowered: Lowered, block: str, kind: str, rules: Sequence[tuple[Rule, Ints]]) -> Iterator[Entry]:
+    formulas: dict[Origin, list[Formula]] = {}
     for rule, rows in rules:
-        if rule.name.startswith(f"{block}.") and not rule.is_balance and len(rows):
-            formulas.setdefault(rule.name, []).extend(lowered.rule(rule, rows))
-    for name in (f"{block}.total", f"{block}.revenue"):
-        if has_terms(lowered.program, name):
-            formulas[name] = [lowered.total(lowered.program.expressions[name])]
-    for name, own in formulas.items():
-        yield Entry(
-            name, glossary.looked_up(glossary.RULES, lowered.kinds[block], name.partition(".")[2]), own
-        )
+        if rule.origin.block == block and len(rows):
+            formulas.setdefault(rule.origin, []).extend(lowered.rule(rule, rows))
+    for total in (Origin(block, kind, role) for role in BLOCKS[kind].totals):
+        if has_terms(lowered.program, total.name):
+            formulas[total] = [lowered.total(lowered.program.expressions[total.name])]
+    for origin, own in formulas.items():
+        yield Entry(origin.name, BLOCKS[kind].rules[origin.role].meaning, own)
 
 
 def _balances(lowered: Lowered, rules: Sequence[tuple[Rule, Ints]]) -> Iterator[Entry]:
     for rule, rows in rules:
         if rule.is_balance and len(rows):
-            yield Entry(rule.name, glossary.RULES["balance"], list(lowered.rule(rule, rows)))
+            yield Entry(rule.name, BALANCE.meaning, list(lowered.rule(rule, rows)))
 
 
 def _formulas(declared: SymbolTable) -> Iterator[Entry]:

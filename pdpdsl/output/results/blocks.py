@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pdpdsl.compiler.pipeline import Compiled
-from pdpdsl.frontend.syntax.vocabulary import VARIABLES
+from pdpdsl.frontend.syntax.vocabulary import TOTALS, VARIABLES
 from pdpdsl.output.results.result import Column
 
 
@@ -20,7 +20,7 @@ def block_totals(compiled: Compiled, columns: Mapping[str, Column]) -> list[dict
             main = columns[f"{name}.{VARIABLES[node.kind][0]}"]
             site = header.get("at") or header["from"]
             block["cost"] = _total(columns[f"{name}.total"])
-            if node.kind == "demand":
+            if "revenue" in TOTALS[node.kind]:
                 block["revenue"] = _total(columns[f"{name}.revenue"])
             block["totals"] = {part: _total(columns[f"{name}.{part}"]) for part in VARIABLES[node.kind]}
             block["sites_used"] = len(np.unique(main.frame[site]))

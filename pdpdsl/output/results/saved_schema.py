@@ -76,7 +76,7 @@ class SolvedWith(SavedPart):
 
 class SavedBlock(SavedPart):
     name: str
-    kind: Literal["supply", "make", "stock", "lanes", "demand", "sites"]
+    kind: Literal[tuple(HEADERS)]  # type: ignore[valid-type]
     header: dict[str, str]
     cost: float = 0
     revenue: float = 0

@@ -6,6 +6,7 @@ from typing import Any
 
 from pdpdsl.base.diagnostics import counted
 from pdpdsl.base.diagnostics.wording import printable
+from pdpdsl.frontend.blocks.catalog import BLOCKS
 from pdpdsl.output.results.document import Document, is_declared
 from pdpdsl.output.results.text import WIDTH, aligned, amount
 
@@ -74,18 +75,7 @@ def _goals(document: Document) -> Iterator[str]:
 def _activity(block: dict[str, Any]) -> str:
     totals = {name: amount(total) for name, total in block["totals"].items()}
     sites = f"{block['sites_used']:,} of {counted(block['sites'], 'site')}"
-    match block["kind"]:
-        case "supply":
-            return f"{totals['quantity']} bought, at {sites}"
-        case "make":
-            return f"{totals['quantity']} made, at {sites}"
-        case "stock":
-            return f"{totals['level']} held"
-        case "lanes":
-            return f"{totals['flow']} sent, from {sites}"
-        case "demand":
-            return f"{totals['sold']} sold, {totals['unmet']} unmet"
-    return f"{sites} open"
+    return BLOCKS[block["kind"]].summary.format_map(totals | {"sites": sites})
 
 
 def _blocks(document: Document) -> Iterator[str]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from operator import itemgetter
 from typing import Any
 
-from pdpdsl.frontend.syntax.vocabulary import VARIABLES
+from pdpdsl.frontend.blocks.catalog import BLOCKS
 from pdpdsl.output.results.document import Document
 
 Cell = str | float | None
@@ -61,6 +61,11 @@ def _picked(name: str, keys: Sequence[str], rows: Iterable[Mapping[str, Any]]) -
     return ResultTable(name, keys, list(map(itemgetter(*keys), rows)))
 
 
+def _units(block: Mapping[str, Any]) -> float | None:
+    main = BLOCKS[block["kind"]].main_variable
+    return None if main.type == "route" else block["totals"][main.name]
+
+
 def _blocks(document: Document) -> ResultTable:
     rows = [
         (
@@ -68,7 +73,7 @@ def _blocks(document: Document) -> ResultTable:
             block["kind"],
             block["cost"],
             block.get("revenue"),
-            None if block["kind"] == "sites" else block["totals"][VARIABLES[block["kind"]][0]],
+            _units(block),
             block["sites_used"],
             block["sites"],
         )

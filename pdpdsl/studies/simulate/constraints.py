@@ -9,6 +9,8 @@ from pdpdsl.base.arrays import Bools, Floats, Ints
 from pdpdsl.base.diagnostics import Span
 from pdpdsl.base.settings import UncertaintySettings
 from pdpdsl.compiler.pipeline import Compiled
+from pdpdsl.frontend.blocks.catalog import effect_of
+from pdpdsl.frontend.blocks.definition import Effect
 from pdpdsl.ir.indices import Frame
 from pdpdsl.ir.program import Limit, Rule
 from pdpdsl.ir.uncertainty.limits import Side, takes_high_end
@@ -60,13 +62,13 @@ def as_planned(sampler: Sampler, values: Values, side: Side, settings: Uncertain
 
 def sampled_constraints(compiled: Compiled, plan: Floats, sampler: Sampler) -> Iterator[SampledConstraint]:
     """For every rule but those of a demand's quantity, which are the only equations with a limit."""
-    program, blocks = compiled.program, compiled.symbols.blocks
+    program = compiled.program
 
     def trial(limit: Limit, amount: Values, matters: Bools, allowed: Floats) -> Iterator[SampledConstraint]:
         varies = sampler.varies(limit.written) | sampler.varies(amount)
         if not varies.any():
             return
-        floor = 0.0 if limit.side == Side.CEILING and "." in limit.name else -np.inf
+        floor = limit.least if limit.side == Side.CEILING else -np.inf
         if floor == 0:  # most of a large network is idle, and need not be drawn
             matters = matters & amount.nonzero
         rows = np.flatnonzero(varies & matters)
@@ -81,9 +83,8 @@ def sampled_constraints(compiled: Compiled, plan: Floats, sampler: Sampler) -> I
         assert rule.limit is not None
         yield from trial(rule.limit, rule.left.at(plan), in_force(rule, plan), rule_leeway(rule, plan))
     # Initial stock has no rule of its own: the balances count on all of it.
-    initials = {f"{name}.initial" for name, block in blocks.items() if block.kind == "stock"}
     for limit in program.limits:
-        if limit.name in initials:
+        if effect_of(limit.origin) is Effect.INFLOW:
             yield from trial(limit, Values(limit.numbers), limit.numbers > 0, leeway(limit.numbers))
 
 

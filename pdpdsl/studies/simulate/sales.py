@@ -7,6 +7,8 @@ import numpy as np
 
 from pdpdsl.base.arrays import Bools, Floats, Ints, grouped, product
 from pdpdsl.compiler.pipeline import Compiled
+from pdpdsl.frontend.blocks.catalog import limits_with
+from pdpdsl.frontend.blocks.definition import Effect
 from pdpdsl.ir.program import Limit, Program
 from pdpdsl.ir.uncertainty.limits import Side
 from pdpdsl.ir.uncertainty.sampling import Chances, Sampler
@@ -28,7 +30,7 @@ class Market:
     def __init__(self, name: str, program: Program, plan: Floats, sampler: Sampler) -> None:
         self.name = name
         sold, unmet = program.variables[f"{name}.sold"], program.variables[f"{name}.unmet"]
-        frame, quantities = sold.frame, program.limits_named(f"{name}.quantity")
+        frame, quantities = sold.frame, limits_with(program, name, Effect.DEMAND)
         self._rows = [frame.find(limit.frame) for limit in quantities]
         written = self._whole([limit.written for limit in quantities])
         self._planned = self._whole([Values(limit.numbers) for limit in quantities]).constant[:, None]
@@ -51,7 +53,7 @@ class Market:
         varies = sampler.varies(written)
         self._quantity = self._tally(quantities[0], program, varies)
         self._share, self._fill = None, None
-        for share in program.limits_named(f"{name}.min_fill"):
+        for share in limits_with(program, name, Effect.SHARE):
             self._share = as_planned(sampler, share.written, share.side, settings)
             follows = varies & ~self._is_ceiling[:, 0] & share.written.nonzero
             self._fill = self._tally(share, program, follows | sampler.varies(share.written))
@@ -119,7 +121,7 @@ class Market:
 def markets_of(compiled: Compiled, plan: Floats, sampler: Sampler) -> Iterator[Market]:
     program = compiled.program
     for name, block in compiled.symbols.blocks.items():
-        limits = program.limits_named(f"{name}.quantity") + program.limits_named(f"{name}.min_fill")
+        limits = limits_with(program, name, Effect.DEMAND) + limits_with(program, name, Effect.SHARE)
         if block.kind == "demand" and not all(limit.written.is_crisp for limit in limits):
             yield Market(name, program, plan, sampler)
 

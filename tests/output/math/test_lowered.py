@@ -9,9 +9,10 @@ import pytest
 
 from pdpdsl.compiler.pipeline import compile_source
 from pdpdsl.compiler.source import Changes, read_source
+from pdpdsl.frontend.blocks import catalog
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax.vocabulary import ATTRIBUTES
-from pdpdsl.output.math import glossary
+from pdpdsl.output.math.lowered import UNNAMED
 from pdpdsl.output.math.outline import outline
 
 SETS = {
@@ -186,9 +187,9 @@ def test_the_spec_has_every_attribute_and_every_rule(everything):
         given = {name for header, own in BLOCKS.items() if header.startswith(kind) for name in own}
         assert set(attributes) - given <= {"uses"}
     printed = {re.sub(r"^balance\..*", ".balance", name).partition(".")[2] for name in entries_of(everything)}
-    assert printed >= {name.rpartition(".")[2] for name in glossary.RULES} - {
-        "shortage"
-    }  # see test_backlog.py
+    defined = {name for block in catalog.BLOCKS.values() for name in block.rules}
+    # `initial` is a term of the balances. For `shortage`, see test_backlog.py.
+    assert printed == defined - {"initial", "shortage"} | {""}
 
 
 def test_each_row_equals_a_formula_of_its_rule(everything):
@@ -238,7 +239,7 @@ def test_every_rule_of_every_example_has_a_formula_in_known_words(everything, ex
         for name in {rule.name for rule, _ in rows_in_force(compiled)} - set(compiled.symbols.values):
             assert entries[name].note and entries[name].formulas, name
             nodes = [node for formula in entries[name].formulas for node in tree.walk(formula.node)]
-            assert glossary.UNNAMED not in {getattr(node, "member", None) for node in nodes}, name
+            assert UNNAMED not in {getattr(node, "member", None) for node in nodes}, name
         (variables,) = (one for one in outline(compiled).sections if one.title == "Variables")
         assert not any(entry.note.startswith(";") for entry in variables.entries)
 

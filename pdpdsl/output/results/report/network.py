@@ -2,16 +2,16 @@
 
 from typing import Any
 
+from pdpdsl.frontend.blocks.catalog import BLOCKS
 from pdpdsl.output.results.document import Document
 
 # Each chart of amounts over time: its title, the kind of block, the variable, and what to say of nothing.
-ACTIVITIES = (
-    ("Bought", "supply", "quantity", "Nothing is bought."),
-    ("Made", "make", "quantity", "Nothing is made."),
-    ("In stock at the period's end", "stock", "level", "Nothing is held in stock."),
-    ("Sold", "demand", "sold", "Nothing is sold."),
-    ("Demand unmet or still waiting", "demand", "unmet", "The plan leaves none."),
-)
+ACTIVITIES = [
+    (variable.chart[0], kind, name, variable.chart[1])
+    for kind, block in BLOCKS.items()
+    for name, variable in block.variables.items()
+    if variable.chart
+]
 
 
 def lanes_of(document: Document) -> list[dict[str, Any]]:

@@ -1,0 +1,19 @@
+"""The ways in which an item enters or leaves a site."""
+
+from enum import Enum
+
+
+class Role(Enum):
+    BOUGHT = "bought"
+    MADE = "made"
+    RECEIVED = "received"
+    CARRIED_IN = "carried in"
+    INITIAL = "initial"
+    USED = "used"
+    SENT = "sent"
+    SOLD = "sold"
+    CARRIED_OUT = "carried out"
+
+    @property
+    def is_inflow(self) -> bool:
+        return self not in (Role.USED, Role.SENT, Role.SOLD, Role.CARRIED_OUT)
