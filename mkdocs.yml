@@ -59,3 +59,4 @@ nav:
       - background/scale.md
       - background/check-speed.md
       - background/architecture.md
+      - background/extending.md
