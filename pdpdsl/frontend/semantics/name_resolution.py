@@ -81,7 +81,8 @@ class _Resolver:
         elif name in (*ATTRIBUTES[block.kind], *EXTENT_ATTRIBUTES):
             lines = (line for line in block.attributes if line.head.path == name)
             line = min(lines, key=lambda one: (bool(one.head.binders), one.merged), default=None)
-            symbol = Symbol(SymbolKind.ATTRIBUTE, path, line or block, line and _name_span(line.head.name))
+            definition = _name_span(line.head.name) if line else None
+            symbol = Symbol(SymbolKind.ATTRIBUTE, path, line or block, definition)
         else:
             return None
         self.symbols.append(symbol)

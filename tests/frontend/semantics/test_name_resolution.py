@@ -183,3 +183,12 @@ def test_names_resolve_across_files_and_past_a_broken_line(tmp_path):
 def test_params_in_a_circle_and_a_repeated_name_still_resolve():
     found = resolved({PATH: "param a = b\nparam b = a\nparam a = 3\n"})
     assert places(found, "a") == [("param", 1, [2, 3])]
+
+
+@pytest.mark.parametrize("ending", [".pdp", ".yaml"])
+def test_a_slip_on_any_line_costs_only_the_names_of_its_statement(ending):
+    path, lines = PATH.with_suffix(ending), spelt(CHAIN, PATH, ending).splitlines()
+    for place, line in enumerate(lines):
+        found = resolved({path: "\n".join([*lines[:place], line + " + )", *lines[place + 1 :]])})
+        lost = [name for name in ("product", "weight", "ship", "sell", "spare") if not found.named(name)]
+        assert len(lost) <= 1, line

@@ -39,14 +39,19 @@ class TableFiles:
         self._read: dict[int, set[int]] = {}
         self._sheets: dict[Path, str] = {}  # the sheet that a lone DataFrame has stood for
         self.calls: list[TableCall] = []
-        nodes = list(tree.walk(*statements))
-        self._sets = {header_key(node.name.text) for node in nodes if isinstance(node, tree.SetDeclaration)}
+        self._statements = statements
+        self._sets = {header_key(one.name.text) for one in statements if isinstance(one, tree.SetDeclaration)}
+
+    @cached_property
+    def _expected(self) -> frozenset[str]:
+        """The headers that the spec may look for: every word in it, and the attributes' names."""
+        nodes = list(tree.walk(*self._statements))
         texts = {
             *map(tree.label_text, nodes),
             *(node.member for node in nodes if isinstance(node, tree.Reference)),
         }
         texts.update(*ATTRIBUTES.values())
-        self._expected = frozenset(header_key(text) for text in texts if text and not text[0].isdigit())
+        return frozenset(header_key(text) for text in texts if text and not text[0].isdigit())
 
     def open(self, call: tree.Call) -> TableCall:
         return self._memo.get(id(call), "table", call.span, lambda: self._opened(call))
