@@ -8,11 +8,11 @@ import numpy as np
 from pdpdsl.base.diagnostics import Diagnostic, Span
 from pdpdsl.compiler.edits import Edits
 from pdpdsl.compiler.pipeline import Compiled
-from pdpdsl.explain.findings import findings_of
+from pdpdsl.explain.conflicts import findings_of
 from pdpdsl.explain.infeasible import infeasibility
-from pdpdsl.explain.levels import Recompile, level_causes, levels_in_use
 from pdpdsl.explain.rulebook import rulebook_of
 from pdpdsl.explain.unbounded import unboundedness
+from pdpdsl.explain.uncertainty_levels import Recompile, level_causes, levels_in_use
 from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.core.problem import Status
 

@@ -9,7 +9,7 @@ from pdpdsl.base.arrays import Ints, grouped, marked
 from pdpdsl.base.diagnostics import Diagnostic, Span, joined, listed
 from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.compiler.source import SET_FLAG
-from pdpdsl.explain.findings import Findings
+from pdpdsl.explain.conflicts import Findings
 from pdpdsl.explain.phrases import amount, change, statement, title
 from pdpdsl.explain.rulebook import ADDED, Clause, Rulebook
 from pdpdsl.frontend.blocks.definition import Effect

@@ -72,7 +72,7 @@ class Rulebook:
 
 
 def rulebook_of(compiled: Compiled, edits: Edits) -> Rulebook:
-    draft = _Draft(compiled, edits)
+    draft = _RulebookBuilder(compiled, edits)
     draft.add_rows()
     draft.add_bounds()
     draft.add_edits()
@@ -98,7 +98,7 @@ def shares_of(compiled: Compiled, fill: Clause) -> Floats:
     return np.minimum(limit.numbers[limit.frame.find(fill.frame)], 1)
 
 
-class _Draft:
+class _RulebookBuilder:
     def __init__(self, compiled: Compiled, edits: Edits) -> None:
         self.compiled, self.edits = compiled, edits
         self.stocks = [limit for limit in compiled.program.limits if effect_of(limit.origin) is Effect.INFLOW]

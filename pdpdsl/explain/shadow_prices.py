@@ -1,4 +1,4 @@
-"""What the first unit more of each limit is worth."""
+"""Shadow prices: what one more unit of each limit is worth."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from pdpdsl.base.arrays import Floats, Ints, grouped
-from pdpdsl.explain.steps import last_answer
+from pdpdsl.explain.anytime import last_answer
 from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.core.costs import cap_above, capped, is_wide, money_unit
 from pdpdsl.solver.core.highs import Ending

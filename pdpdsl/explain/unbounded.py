@@ -1,4 +1,4 @@
-"""What can grow without end."""
+"""The messages for an unbounded model: which variables can grow without end."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -10,9 +10,9 @@ from pdpdsl.base.arrays import Floats
 from pdpdsl.base.diagnostics import Diagnostic, joined, listed
 from pdpdsl.compiler.edits import Edits, problem_of
 from pdpdsl.compiler.pipeline import Compiled
+from pdpdsl.explain.anytime import last_answer
 from pdpdsl.explain.infeasible import MORE_TIME
 from pdpdsl.explain.phrases import amount, where
-from pdpdsl.explain.steps import last_answer
 from pdpdsl.frontend.blocks.catalog import BLOCKS
 from pdpdsl.ir.program import Variable
 from pdpdsl.passes.objectives import CrispObjective

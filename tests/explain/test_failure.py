@@ -2,7 +2,7 @@ import pytest
 
 import pdpdsl
 from pdpdsl.compiler.edits import Edits
-from pdpdsl.explain import failure, findings
+from pdpdsl.explain import conflicts, failure
 from pdpdsl.explain.failure import explain_failure
 from pdpdsl.solver.core.problem import Status
 
@@ -214,8 +214,8 @@ def test_a_large_model_is_explained_in_a_process_of_its_own(case):
 
 
 def test_a_local_clash_is_named_where_the_whole_model_takes_too_long(case, monkeypatch):
-    monkeypatch.setattr(findings, "LARGE", 0)
-    monkeypatch.setattr(findings.Narrowing, "by_rules", unless_whole(findings.Narrowing.by_rules))
+    monkeypatch.setattr(conflicts, "LARGE", 0)
+    monkeypatch.setattr(conflicts.Narrowing, "by_rules", unless_whole(conflicts.Narrowing.by_rules))
     spec = case("""
         periods = 1..3
         supply out: goods at plant { limit = 50 }

@@ -8,7 +8,7 @@ from pdpdsl.base.arrays import marked
 from pdpdsl.base.diagnostics import joined, listed
 from pdpdsl.frontend.blocks.ledger import Ledger, Movement
 from pdpdsl.frontend.blocks.roles import Role
-from pdpdsl.frontend.semantics.blocks import Block
+from pdpdsl.frontend.semantics.blocks import NetworkBlock
 from pdpdsl.frontend.semantics.environment import Environment
 from pdpdsl.frontend.semantics.symbol_table import SymbolTable
 from pdpdsl.frontend.syntax import tree
@@ -61,7 +61,7 @@ def _blocks_in(statements: Iterable[tree.Node], declared: SymbolTable) -> set[st
     return blocks
 
 
-def _gives(block: Block, attributes: Collection[str]) -> bool:
+def _gives(block: NetworkBlock, attributes: Collection[str]) -> bool:
     return any(map(block.is_given, attributes))
 
 

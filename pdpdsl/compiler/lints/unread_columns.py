@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 
 from pdpdsl.base.diagnostics import Log, SpecError, counted, suggestion
-from pdpdsl.frontend.semantics.blocks import Block
+from pdpdsl.frontend.semantics.blocks import NetworkBlock
 from pdpdsl.frontend.semantics.environment import Environment
 from pdpdsl.frontend.semantics.tables.calls import TableCall
 from pdpdsl.frontend.semantics.tables.labels import across_hint
@@ -52,7 +52,7 @@ def _unread(call: TableCall, read: set[int], spared: Collection[str]) -> list[in
     return [column for column, header in enumerate(call.table.headers) if header and column not in known]
 
 
-def _warn_of_columns(block: Block, data: TableCall, columns: list[int], log: Log) -> None:
+def _warn_of_columns(block: NetworkBlock, data: TableCall, columns: list[int], log: Log) -> None:
     table, unlisted = data.table, block.unlisted() if columns else []
     keys = {
         c for c in _likely_keys(data, columns, unlisted) if _warned_of_key(data, c, unlisted, block.name, log)
@@ -75,7 +75,7 @@ def _warn_of_columns(block: Block, data: TableCall, columns: list[int], log: Log
         log.warn("unread-column", message, table.header_span(named), _cure(block, data, named))
 
 
-def _cure(block: Block, data: TableCall, column: int) -> str:
+def _cure(block: NetworkBlock, data: TableCall, column: int) -> str:
     header, name = data.table.headers[column], header_key(data.name_of(column))
     ignore = f'say `ignore = ["{header}"]`'
     if rivals := [c for c, other in enumerate(data.names) if c != column and header_key(other) == name]:
@@ -94,7 +94,7 @@ def _cure(block: Block, data: TableCall, column: int) -> str:
     return f"{close} If not, {cure}" if close else cure
 
 
-def _warn_of_matrix(block: Block, data: TableCall, log: Log) -> None:
+def _warn_of_matrix(block: NetworkBlock, data: TableCall, log: Log) -> None:
     """A matrix of ones or crosses only marks what exists."""
     table = data.table
     columns = [column for column in _unread(data, data.read, ()) if table.holds_numbers(column)]

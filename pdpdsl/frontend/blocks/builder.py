@@ -14,7 +14,7 @@ from pdpdsl.frontend.blocks.checks import checked
 from pdpdsl.frontend.blocks.definition import BlockDefinition
 from pdpdsl.frontend.blocks.ledger import Ledger, Movement
 from pdpdsl.frontend.blocks.roles import Role
-from pdpdsl.frontend.semantics.blocks import Block
+from pdpdsl.frontend.semantics.blocks import NetworkBlock
 from pdpdsl.frontend.semantics.origins import origin
 from pdpdsl.ir.indices import Frame
 from pdpdsl.ir.linear import Linear
@@ -26,7 +26,7 @@ from pdpdsl.ir.uncertainty.values import Values
 
 @dataclass
 class Builder:
-    block: Block
+    block: NetworkBlock
     program: UncertainProgram
     ledger: Ledger
     mentioned: Collection[str]  # the dotted names that the spec's algebra uses

@@ -7,7 +7,7 @@ from pdpdsl.base.settings import Method
 from pdpdsl.frontend.blocks.builder import Builder
 from pdpdsl.frontend.blocks.catalog import BLOCKS
 from pdpdsl.frontend.blocks.ledger import Ledger
-from pdpdsl.frontend.semantics.blocks import Block
+from pdpdsl.frontend.semantics.blocks import NetworkBlock
 from pdpdsl.frontend.semantics.changes import check_attribute
 from pdpdsl.frontend.semantics.environment import Environment
 from pdpdsl.frontend.semantics.memo import each
@@ -53,7 +53,7 @@ def _check_line(line: tree.Assignment, kind: str, given: Collection[str]) -> Non
     check_attribute(line.head.name, kind, given)
 
 
-def _read_attributes(block: Block) -> None:
+def _read_attributes(block: NetworkBlock) -> None:
     """Check every formula, so that a fault in one does not hide those in the others."""
 
     def read(name: str) -> object:

@@ -32,7 +32,7 @@ Result = TypeVar("Result")
 SET_KINDS = {"items": "items", "at": "echelon", "from": "echelon", "to": "echelon"}
 
 
-class Block:
+class NetworkBlock:
     def __init__(self, node: tree.Block, environment: Environment) -> None:
         self.node = node
         self.name, self.kind, self.span = node.name.text, node.kind, node.name.span
@@ -111,6 +111,7 @@ class Block:
         return Scope(
             self._environment,
             owner=f"{self.name}.{name}",
+            attribute=name,
             block=self,
             absent_is_zero=defined is not None and defined.absent_is_zero,
             words=defined.choices if defined else (),

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from pdpdsl.base.diagnostics import Log, Span, fault
 from pdpdsl.base.settings import UncertaintySettings
-from pdpdsl.frontend.semantics.blocks import Block
+from pdpdsl.frontend.semantics.blocks import NetworkBlock
 from pdpdsl.frontend.semantics.changes import Given, Layer, clauses_of, set_changed
 from pdpdsl.frontend.semantics.formulas import evaluate
 from pdpdsl.frontend.semantics.identities import Identities
@@ -96,11 +96,11 @@ class Environment:
     def param(self, name: str, asked_at: Span) -> Param:
         return self.memo.get((self, "param", name), name, asked_at, lambda: self._param(name))
 
-    def block(self, name: str, asked_at: Span) -> Block:
+    def block(self, name: str, asked_at: Span) -> NetworkBlock:
         blocks = self.symbols.blocks
         if name not in blocks:
             raise self.symbols.unknown("block", name, asked_at, [*blocks, "total", "data"])
-        return self.memo.get((self, "block", name), name, asked_at, lambda: Block(blocks[name], self))
+        return self.memo.get((self, "block", name), name, asked_at, lambda: NetworkBlock(blocks[name], self))
 
     def variable(self, node: tree.Reference, scope: Scope) -> Variable | Expression | None:
         """The variable, `let` or total that a name stands for. None if it is of another kind."""

@@ -60,7 +60,7 @@ def _word(node: tree.Node, scope: Scope) -> int | None:
             return None
         case tree.Mapping() | tree.Sequence() | tree.Call(function="table"):
             return None
-        case tree.Reference() if node.name == "data" or node.member == scope.owner.rpartition(".")[2]:
+        case tree.Reference() if node.name == "data" or node.member == scope.short_name:
             return None
     message = f"`{scope.owner}` is {listed(scope.words, 'or')}"
     raise fault("wrong-value", message, node.span, suggestion(text or "", scope.words))

@@ -111,7 +111,7 @@ def _point(call: tree.Call, scope: Scope) -> Values | Linear:
 
 def _level(node: tree.Node, scope: Scope) -> float:
     """The cut that `low(e, level)` and `high(e, level)` take their ends from."""
-    alone = Scope(scope.names, owner=scope.owner)
+    alone = Scope(scope.names, owner=scope.owner, attribute=scope.attribute)
     level = share_if_near(alone.crisp(node, "the level of a cut"))
     alone.refuse((level < 0) | (level > 1), node.span, "the level of a cut is from 0 to 1, not {}", level)
     return float(level[0])

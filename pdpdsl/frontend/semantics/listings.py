@@ -59,7 +59,7 @@ def _axis(node: tree.Node, scope: Scope) -> Index:
         message = "this is nested one level deeper than the brackets on the left have sets"
         raise fault("wrong-indices", message, node.span, "add its set to the brackets on the left")
     example = next((index.name for index in scope.indices if _fits(node, index)), "set")
-    hint = f"name it in brackets on the left: `{scope.owner.rpartition('.')[2] or 'name'}[{example}] = …`"
+    hint = f"name it in brackets on the left: `{scope.short_name or 'name'}[{example}] = …`"
     raise fault("wrong-indices", "it is not said which set these entries are for", node.span, hint)
 
 

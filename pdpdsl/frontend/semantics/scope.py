@@ -14,7 +14,7 @@ from pdpdsl.ir.linear import Linear
 from pdpdsl.ir.uncertainty.values import Values
 
 if TYPE_CHECKING:
-    from pdpdsl.frontend.semantics.blocks import Block
+    from pdpdsl.frontend.semantics.blocks import NetworkBlock
     from pdpdsl.frontend.semantics.environment import Environment
 
 
@@ -36,10 +36,16 @@ class Scope:
     # The names in the brackets on the left: the index that each runs with, and the set that it names.
     aliases: Mapping[str, Index] = field(default_factory=dict)
     axes: tuple[str, ...] = ()  # the aliases that no enclosing list or mapping has used up
-    block: Block | None = None
+    block: NetworkBlock | None = None
     takes_variables: bool = False
     absent_is_zero: bool = False
     words: tuple[str, ...] = ()  # what may stand for 0, 1, 2 and so on
+    attribute: str = ""  # if the owner is one, its name within its block
+
+    @property
+    def short_name(self) -> str:
+        """Of the owner: `cost` for `ship.cost`."""
+        return self.attribute or self.owner
 
     @property
     def size(self) -> int:

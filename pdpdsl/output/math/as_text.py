@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from pdpdsl.base.diagnostics.wording import printable
 from pdpdsl.frontend.syntax.printing.formulas import expression_text
-from pdpdsl.output.math.document import Document, Formula, Piece, is_bracketed, lines_of
+from pdpdsl.output.math.document import Document, Equation, Piece, is_bracketed, lines_of
 
 WIDTH = 100
 
@@ -19,7 +19,7 @@ def as_text(document: Document) -> str:
     return "".join(f"{printable(line)}\n" for line in lines)
 
 
-def _lines(formula: Formula) -> Iterator[str]:
+def _lines(formula: Equation) -> Iterator[str]:
     for place, line in enumerate(lines_of(formula.node, lambda node: len(expression_text(node)), WIDTH)):
         yield "  " * bool(place) + " ".join(map(_piece, line))
     if formula.binders:

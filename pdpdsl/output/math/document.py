@@ -11,7 +11,7 @@ Piece = tuple[str, tree.Node]  # an operator, or "" at the start, and what follo
 
 
 @dataclass(frozen=True)
-class Formula:
+class Equation:
     node: tree.Node
     binders: tuple[tree.Binder, ...] = ()  # it holds for each of these
     filters: tuple[tree.Node, ...] = ()
@@ -19,16 +19,16 @@ class Formula:
 
 
 @dataclass(frozen=True)
-class Entry:
+class Paragraph:
     name: str
     note: str  # names in it stand between backticks
-    formulas: Sequence[Formula] = ()
+    formulas: Sequence[Equation] = ()
 
 
 @dataclass(frozen=True)
 class Section:
     title: str
-    entries: Sequence[Entry]
+    entries: Sequence[Paragraph]
     note: str = ""
 
 

@@ -14,7 +14,7 @@ from pdpdsl.frontend.syntax import tree
 from pdpdsl.ir.indices import Frame
 from pdpdsl.ir.linear import Linear
 from pdpdsl.ir.program import Expression, Origin, Program, Rule, Variable
-from pdpdsl.output.math.document import Formula
+from pdpdsl.output.math.document import Equation
 from pdpdsl.output.math.nodes import (
     Letters,
     call,
@@ -40,27 +40,27 @@ class Lowered:
     program: Program
     letters: Letters
 
-    def variable(self, variable: Variable) -> Formula:
+    def variable(self, variable: Variable) -> Equation:
         binders = tuple(map(self.letters.binder, variable.frame.indices))
         node: tree.Node = _symbol(variable.origin, map(running, binders))
         if variable.type == "real":
             node = compared(node, ">=", number(0))
-        return Formula(node, binders, remark=extent_of(variable.frame))
+        return Equation(node, binders, remark=extent_of(variable.frame))
 
-    def total(self, total: Expression) -> Formula:
+    def total(self, total: Expression) -> Equation:
         defined = BLOCKS[total.origin.kind].rules[total.origin.role]
         terms = terms_of(total.linear, total.frame, self.program, by_sign=False)
         parts = [self._term(term, defined, {}) for term in terms]
-        return Formula(compared(_symbol(total.origin), "==", plus(parts)))
+        return Equation(compared(_symbol(total.origin), "==", plus(parts)))
 
-    def rule(self, rule: Rule, rows: Ints) -> Iterator[Formula]:
+    def rule(self, rule: Rule, rows: Ints) -> Iterator[Equation]:
         """One formula for those of these rows that a binary switches, and one for the others."""
         is_switched = np.zeros(len(rows), dtype=bool) if rule.switches is None else rule.switches[rows] >= 0
         for some in (rows[is_switched], rows[~is_switched]):
             if len(some):
                 yield self._formula(rule, some)
 
-    def _formula(self, rule: Rule, rows: Ints) -> Formula:
+    def _formula(self, rule: Rule, rows: Ints) -> Equation:
         origin, defined = rule.origin, rule_definition(rule.origin) or BALANCE
         frame = rule.frame.take(rows)
         binders = {index.name: self.letters.binder(index) for index in frame.indices}
@@ -83,7 +83,7 @@ class Lowered:
             if self._has(origin, variable):
                 right.append(_symbol(origin.sibling(name), own))
         remark = extent_of(frame.only(binders))
-        return Formula(compared(plus(left), rule.sense, plus(right)), tuple(binders.values()), remark=remark)
+        return Equation(compared(plus(left), rule.sense, plus(right)), tuple(binders.values()), remark=remark)
 
     def _switch(
         self, rule: Rule, defined: RuleDefinition, rows: Ints, subscripts: Subscripts

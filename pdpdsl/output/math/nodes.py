@@ -1,4 +1,4 @@
-"""Short ways to build the formulas that no one typed."""
+"""Constructors for the syntax trees of generated formulas."""
 
 from __future__ import annotations
 

@@ -11,13 +11,13 @@ from pdpdsl.frontend.syntax import tree
 from pdpdsl.ir.program import Objective, Program
 from pdpdsl.ir.uncertainty.limits import Side, rules_applied
 from pdpdsl.ir.uncertainty.values import Values
-from pdpdsl.output.math.document import Entry, Formula
+from pdpdsl.output.math.document import Equation, Paragraph
 from pdpdsl.output.math.nodes import NOWHERE, call, compared, member, minus, plus, symbol
 
 SENSES = ("minimize", "maximize")
 
 
-def objective_entries(compiled: Compiled) -> Iterator[Entry]:
+def objective_entries(compiled: Compiled) -> Iterator[Paragraph]:
     program = compiled.program
     is_triangle = len(compiled.objectives) > len(program.objectives)
     for objective in program.objectives:
@@ -26,7 +26,7 @@ def objective_entries(compiled: Compiled) -> Iterator[Entry]:
         note = SENSES[objective.maximize] + (
             ", by three goals" if is_triangle else _reading(objective, program)
         )
-        yield Entry(objective.name, note, [Formula(value)])
+        yield Paragraph(objective.name, note, [Equation(value)])
     if is_triangle:
         yield from _goals(compiled)
     if len(compiled.objectives) > 1:
@@ -38,8 +38,8 @@ def objective_entries(compiled: Compiled) -> Iterator[Entry]:
         )
         profit = minus(member("total", "revenue"), member("total", "cost"))
         totals = {"cost": cost, "revenue": revenue, "profit": profit}
-        formulas = [Formula(compared(member("total", name), "==", value)) for name, value in totals.items()]
-        yield Entry("total", "of all blocks", formulas)
+        formulas = [Equation(compared(member("total", name), "==", value)) for name, value in totals.items()]
+        yield Paragraph("total", "of all blocks", formulas)
 
 
 def has_terms(program: Program, total: str) -> bool:
@@ -56,36 +56,36 @@ def _reading(objective: Objective, program: Program) -> str:
     return f", with each uncertain number at {readings.get(program.settings.objective, 'its expected value')}"
 
 
-def _goals(compiled: Compiled) -> Iterator[Entry]:
+def _goals(compiled: Compiled) -> Iterator[Paragraph]:
     objective = compiled.program.objectives[0]
     low, likely, high = (call(end, symbol(objective.name)) for end in ("low", "likely", "high"))
     below, above = minus(likely, low), minus(high, likely)
     risk, upside = (below, above) if objective.maximize else (above, below)
     values = {"risk": risk, "likely": likely, "upside": upside}
     for goal in compiled.objectives:
-        yield Entry(goal.name, SENSES[goal.maximize], [Formula(values[goal.name])])
+        yield Paragraph(goal.name, SENSES[goal.maximize], [Equation(values[goal.name])])
 
 
-def _compromise(compiled: Compiled) -> Entry:
+def _compromise(compiled: Compiled) -> Paragraph:
     def membership(goal: str) -> tree.Node:
         best, worst = (call(end, symbol(goal)) for end in ("best", "worst"))
         return tree.Binary(NOWHERE, "/", minus(symbol(goal), worst), minus(best, worst))
 
     note = f"maximize; each goal's best and worst are found by `{compiled.program.settings.ideals}`"
     rules = [
-        Formula(compared(symbol("satisfaction"), "<=", membership(objective.name)))
+        Equation(compared(symbol("satisfaction"), "<=", membership(objective.name)))
         for objective in compiled.objectives
     ]
-    return Entry("satisfaction", note, rules)
+    return Paragraph("satisfaction", note, rules)
 
 
-def conversion_entries(program: Program) -> Iterator[Entry]:
-    def described(name: str, role: str, values: Values, side: Side) -> Iterator[Entry]:
+def conversion_entries(program: Program) -> Iterator[Paragraph]:
+    def described(name: str, role: str, values: Values, side: Side) -> Iterator[Paragraph]:
         if not values.is_crisp:
             descriptions, kinds = rules_applied(values, side, program.settings)
             for kind, count in enumerate(np.bincount(kinds)):
                 if kind and count:
-                    yield Entry(name, f"{counted(int(count), role)}: {descriptions[kind]}")
+                    yield Paragraph(name, f"{counted(int(count), role)}: {descriptions[kind]}")
 
     for limit in program.limits:
         yield from described(limit.name, limit.side.value, limit.written, limit.side)

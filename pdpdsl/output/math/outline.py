@@ -14,7 +14,7 @@ from pdpdsl.frontend.semantics.symbol_table import SymbolTable
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.ir.indices import Set
 from pdpdsl.ir.program import Origin, Program, Rule
-from pdpdsl.output.math.document import Document, Entry, Formula, Section
+from pdpdsl.output.math.document import Document, Equation, Paragraph, Section
 from pdpdsl.output.math.lowered import BALANCE, Lowered
 from pdpdsl.output.math.nodes import NOWHERE, Letters, compared, number, running, symbol
 from pdpdsl.output.math.objectives import conversion_entries, has_terms, objective_entries
@@ -58,14 +58,14 @@ def _rules_in_force(compiled: Compiled) -> Iterator[tuple[Rule, Ints]]:
             yield rule, kept[rule]
 
 
-def _sets(program: Program, declared: SymbolTable) -> Iterator[Entry]:
+def _sets(program: Program, declared: SymbolTable) -> Iterator[Paragraph]:
     frames = [one.frame for one in program.variables.values()] + [rule.frame for rule in program.rules]
     known = {index.set.name: index.set for frame in frames for index in frame.indices}
     for name, statement in declared.sets.items():
         notes = [statement.kind + (f", within `{statement.parent.text}`" if statement.parent else "")]
         if name in known:
             notes.append(counted(len(known[name]), "member"))
-        yield Entry(name, ", ".join(notes), [Formula(_members(known[name]))] if name in known else [])
+        yield Paragraph(name, ", ".join(notes), [Equation(_members(known[name]))] if name in known else [])
 
 
 def _members(members: Set) -> tree.Node:
@@ -75,38 +75,38 @@ def _members(members: Set) -> tree.Node:
     return tree.Sequence(NOWHERE, tuple(labels))
 
 
-def _params(declared: SymbolTable) -> Iterator[Entry]:
+def _params(declared: SymbolTable) -> Iterator[Paragraph]:
     for name, statement in declared.values.items():
         if declared.kind_of(name) == "param":
             sets = ", ".join(f"`{binder.set.text}`" for binder in statement.head.binders)
-            yield Entry(name, f"a param, by {sets}" if sets else "a param")
+            yield Paragraph(name, f"a param, by {sets}" if sets else "a param")
 
 
-def _derived(network: Sequence[Section], kinds: dict[str, str]) -> Iterator[Entry]:
+def _derived(network: Sequence[Section], kinds: dict[str, str]) -> Iterator[Paragraph]:
     nodes = (one.node for section in network for entry in section.entries for one in entry.formulas)
     used = {
         one.path: BLOCKS[kinds[one.name]].symbols.get(one.member)
         for one in tree.walk(*nodes)
         if isinstance(one, tree.Reference) and one.member
     }
-    return (Entry(name, meaning) for name, meaning in used.items() if meaning)
+    return (Paragraph(name, meaning) for name, meaning in used.items() if meaning)
 
 
-def _variables(lowered: Lowered, declared: SymbolTable) -> Iterator[Entry]:
+def _variables(lowered: Lowered, declared: SymbolTable) -> Iterator[Paragraph]:
     """Block by block, each in the order of its definition, and then the spec's own."""
     variables = lowered.program.variables
     for block in dict.fromkeys(one.origin.sibling("") for one in variables.values() if one.origin.block):
         for role, defined in BLOCKS[block.kind].variables.items():
             if (variable := variables.get(block.sibling(role).name)) and variable.frame.size:
-                yield Entry(
+                yield Paragraph(
                     variable.name, f"{defined.meaning}; {TYPES[variable.type]}", [lowered.variable(variable)]
                 )
     for name, variable in variables.items():
         if isinstance(statement := declared.values.get(name), tree.Var):
-            yield Entry(name, TYPES[variable.type], [_declared(statement, variable.type)])
+            yield Paragraph(name, TYPES[variable.type], [_declared(statement, variable.type)])
 
 
-def _declared(statement: tree.Var, kind: str) -> Formula:
+def _declared(statement: tree.Var, kind: str) -> Equation:
     bounds = {bound.operator: bound.value for bound in statement.bounds}
     least = bounds.get(">=", number(0) if kind in ("real", "integer") else None)
     sides = tuple(side for side in (least, _named(statement.head), bounds.get("<=")) if side is not None)
@@ -114,8 +114,10 @@ def _declared(statement: tree.Var, kind: str) -> Formula:
     return _for_each(statement.head, chain if len(sides) > 1 else sides[0])
 
 
-def _block(lowered: Lowered, block: str, kind: str, rules: Sequence[tuple[Rule, Ints]]) -> Iterator[Entry]:
-    formulas: dict[Origin, list[Formula]] = {}
+def _block(
+    lowered: Lowered, block: str, kind: str, rules: Sequence[tuple[Rule, Ints]]
+) -> Iterator[Paragraph]:
+    formulas: dict[Origin, list[Equation]] = {}
     for rule, rows in rules:
         if rule.origin.block == block and len(rows):
             formulas.setdefault(rule.origin, []).extend(lowered.rule(rule, rows))
@@ -123,28 +125,28 @@ def _block(lowered: Lowered, block: str, kind: str, rules: Sequence[tuple[Rule, 
         if has_terms(lowered.program, total.name):
             formulas[total] = [lowered.total(lowered.program.expressions[total.name])]
     for origin, own in formulas.items():
-        yield Entry(origin.name, BLOCKS[kind].rules[origin.role].meaning, own)
+        yield Paragraph(origin.name, BLOCKS[kind].rules[origin.role].meaning, own)
 
 
-def _balances(lowered: Lowered, rules: Sequence[tuple[Rule, Ints]]) -> Iterator[Entry]:
+def _balances(lowered: Lowered, rules: Sequence[tuple[Rule, Ints]]) -> Iterator[Paragraph]:
     for rule, rows in rules:
         if rule.is_balance and len(rows):
-            yield Entry(rule.name, BALANCE.meaning, list(lowered.rule(rule, rows)))
+            yield Paragraph(rule.name, BALANCE.meaning, list(lowered.rule(rule, rows)))
 
 
-def _formulas(declared: SymbolTable) -> Iterator[Entry]:
+def _formulas(declared: SymbolTable) -> Iterator[Paragraph]:
     for name, let in declared.values.items():
         if isinstance(let, tree.Formula) and let.kind == "let":
-            yield Entry(
+            yield Paragraph(
                 name, "a definition", [_for_each(let.head, compared(_named(let.head), "==", let.value))]
             )
     for name, constraint in declared.constraints.items():
-        yield Entry(name, "a constraint", [_for_each(constraint.head, constraint.value)])
+        yield Paragraph(name, "a constraint", [_for_each(constraint.head, constraint.value)])
 
 
 def _named(head: tree.Head) -> tree.Node:
     return symbol(head.name.text, map(running, head.binders))
 
 
-def _for_each(head: tree.Head, node: tree.Node) -> Formula:
-    return Formula(node, head.binders, head.filters)
+def _for_each(head: tree.Head, node: tree.Node) -> Equation:
+    return Equation(node, head.binders, head.filters)

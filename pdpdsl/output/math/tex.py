@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from pdpdsl.base.diagnostics.wording import printable
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax.printing.formulas import expression_text
-from pdpdsl.output.math.document import Formula, Piece, is_bracketed, lines_of
+from pdpdsl.output.math.document import Equation, Piece, is_bracketed, lines_of
 
 WIDTH = 100  # in letters
 OPERATORS = {
@@ -37,7 +37,7 @@ FENCES = {
 }
 
 
-def formula_tex(formula: Formula) -> str:
+def formula_tex(formula: Equation) -> str:
     lines = [" ".join(map(_piece, line)) for line in lines_of(formula.node, _width, WIDTH)]
     if formula.binders:
         remark = rf" \quad \text{{({formula.remark})}}" if formula.remark else ""

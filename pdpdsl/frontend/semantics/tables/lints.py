@@ -99,7 +99,7 @@ def _looks_like(text: str, label: str) -> str:
 def warn_of_other_attribute(call: TableCall, header: str, scope: Scope) -> None:
     """Warn where the only value column is named after another attribute than the one that reads it."""
     attributes = ATTRIBUTES[scope.block.kind] if scope.block else {}
-    name = scope.owner.rpartition(".")[2]
+    name = scope.short_name
     if name in attributes and header_key(header) in attributes:
         message = f"{call.file} has no column `{name}`, so `{scope.owner}` is read from its column `{header}`"
         hint = f'if that is meant, say `column = "{header}"`'

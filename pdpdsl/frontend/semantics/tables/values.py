@@ -120,7 +120,7 @@ def _note_repeats(node: tree.Node, call: TableCall, entries: Entries, scope: Sco
 
 def _warn_of_blank(call: TableCall, entries: Entries, row: int, column: int, scope: Scope) -> None:
     """A gap is plain in a matrix, or beside other values. A row that is there for this one value is not."""
-    is_alone = scope.owner.endswith(".uses") or len(call.value_names(entries.key_columns)) == 1
+    is_alone = scope.attribute == "uses" or len(call.value_names(entries.key_columns)) == 1
     if entries.columns is None and is_alone:
         message = f"the cell in column `{call.table.headers[column]}` is empty, and counts as 0"
         hint = "fill it in, remove the row, or say `default = 0`"
@@ -149,7 +149,7 @@ def _by_column(
 
 
 def _own_columns(call: TableCall, entries: Entries, scope: Scope) -> tuple[int, ...]:
-    name = scope.owner.rpartition(".")[2]
+    name = scope.short_name
     if columns := call.find_value(name):
         return columns
     left = call.value_names(entries.key_columns)
@@ -254,7 +254,7 @@ def _literal(call: TableCall, row: int, column: int, scope: Scope, count: int, h
         raise fault("wrong-cell", message, span, hint)
     if has_comma:
         warn_of_decimal_comma(node, text, span, scope.names.log)
-    return Scope(scope.names, Frame(size=count), scope.owner).data(node)
+    return Scope(scope.names, Frame(size=count), scope.owner, attribute=scope.attribute).data(node)
 
 
 def _parsed(text: str, span: Span) -> tree.Node | None:

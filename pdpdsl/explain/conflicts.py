@@ -10,8 +10,8 @@ from scipy.sparse import csr_array
 from pdpdsl.base.arrays import Bools, Floats, Ints
 from pdpdsl.compiler.edits import Edits
 from pdpdsl.compiler.pipeline import Compiled
+from pdpdsl.explain.anytime import last_answer
 from pdpdsl.explain.rulebook import Rulebook, followers_of
-from pdpdsl.explain.steps import last_answer
 from pdpdsl.frontend.blocks.definition import Effect
 from pdpdsl.passes import big_m
 from pdpdsl.passes.assembly import LARGEST_NUMBER

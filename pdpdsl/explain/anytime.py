@@ -1,4 +1,4 @@
-"""Work that finds ever better answers, under the supervisor that holds a time limit whatever HiGHS does."""
+"""Runs a search that yields ever better answers, and returns its last one at the time limit."""
 
 from collections.abc import Callable, Iterator
 from functools import partial

@@ -43,7 +43,7 @@ def level_causes(
     """Every setting that is offered has been solved to a plan."""
     is_cautious = compiled.program.settings.stance == Stance.CAUTIOUS
 
-    has_plan = _Trials(compiled, edits, recompile, clock).has_plan
+    has_plan = _Feasibility(compiled, edits, recompile, clock).has_plan
 
     def cause(now: Mapping[str, object], then: Mapping[str, object]) -> Diagnostic:
         names = list(then)
@@ -80,7 +80,7 @@ def level_causes(
         yield cause({"stance": Stance.CAUTIOUS}, {"stance": Stance.OPTIMISTIC})
 
 
-class _Trials:
+class _Feasibility:
     def __init__(self, compiled: Compiled, edits: Edits, recompile: Recompile, clock: Clock) -> None:
         self._compiled, self._edits, self._recompile, self._clock = compiled, edits, recompile, clock
         self._durations: list[float] = []

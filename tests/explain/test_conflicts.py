@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from pdpdsl.compiler.edits import Edits
-from pdpdsl.explain.findings import findings_of
+from pdpdsl.explain.conflicts import findings_of
 from pdpdsl.explain.rulebook import rulebook_of
 from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.core.problem import Status
