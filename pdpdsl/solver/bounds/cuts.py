@@ -13,6 +13,7 @@ from scipy.sparse import coo_array, csr_array, vstack
 from pdpdsl.base.arrays import Bools, Floats, Ints, marked, runs, totals
 from pdpdsl.solver.bounds.propagation import one_sided
 from pdpdsl.solver.core.problem import Problem
+from pdpdsl.solver.core.reshape import with_rows
 from pdpdsl.solver.switches import Switches
 
 _FULL = (0.05, 0.9)  # the shares of its range at which an outflow is tried as demand
@@ -40,6 +41,10 @@ class Cuts:
 def joined(parts: list[Cuts]) -> Cuts:
     matrix = vstack([part.matrix for part in parts], format="csr")
     return Cuts(matrix, np.concatenate([part.upper for part in parts]))
+
+
+def with_cuts(problem: Problem, cuts: Cuts) -> Problem:
+    return with_rows(problem, cuts.matrix, np.full(len(cuts), -np.inf), cuts.upper)
 
 
 @dataclass(frozen=True, eq=False)

@@ -38,7 +38,10 @@ class Lagrangian:
         home = np.full(width, -1)
         home[columns[as_flow]] = rows[as_flow]
         odd = (home[columns] != rows) | ((problem.lower != 0) | marked(switches.routes, width))[columns]
-        kept = marked(rows[in_switch & is_route], height) & ~marked(rows[as_flow][odd[as_flow]], height)
+        is_binary = upper[columns] <= 1  # a second vehicle does not double the limit of a flow
+        kept = marked(rows[in_switch & is_route & is_binary], height) & ~marked(
+            rows[as_flow][odd[as_flow]], height
+        )
 
         as_flow, as_route = kept[rows] & in_switch & ~is_route, kept[rows] & in_switch & is_route
         self._route_of, capacity = np.zeros(height, dtype=np.int64), np.ones(height)
@@ -51,10 +54,9 @@ class Lagrangian:
 
     def estimates(self, prices: Floats, target: float) -> Iterator[Estimate]:
         """Ever better ones, starting from the LP's prices. `target` is the cost of a good plan."""
-        lower, upper = self._limits
-        floor, ceiling = np.where(upper < np.inf, -np.inf, 0.0), np.where(lower > -np.inf, np.inf, 0.0)
+        floor, ceiling = self._signs()
         prices = prices[self._priced].clip(floor, ceiling)
-        bound, average = self._solve(prices)
+        bound, average, _ = self._solve(prices)
         # The price of a long row moves many columns at once, so it takes shorter steps.
         scale = (self._matrix.power(2) @ np.ones(len(average)) + 1e-12) ** -1.5
         stride, misses = 0.1, 0
@@ -64,7 +66,7 @@ class Lagrangian:
             if (norm := slope**2 @ scale) == 0:
                 return
             tried = (prices + stride * (target - bound) / norm * scale * slope).clip(floor, ceiling)
-            value, point = self._solve(tried)
+            value, point, _ = self._solve(tried)
             average = average + _NOVELTY * (point - average)
             if value > bound:
                 if self._slope(tried, point) @ (scale * slope) > 0:
@@ -73,6 +75,15 @@ class Lagrangian:
             elif (misses := misses + 1) % _PATIENCE == 0:
                 stride *= 0.66
 
+    def bound_at(self, prices: Floats) -> tuple[float, Floats]:
+        """For any prices of the rows: the bound, and the reduced cost of each route with its flows."""
+        bound, _, worth = self._solve(prices[self._priced].clip(*self._signs()))
+        return bound, worth
+
+    def _signs(self) -> tuple[Floats, Floats]:
+        lower, upper = self._limits
+        return np.where(upper < np.inf, -np.inf, 0.0), np.where(lower > -np.inf, np.inf, 0.0)
+
     def _slope(self, prices: Floats, point: Floats) -> Floats:
         lower, upper = self._limits
         activity = self._matrix @ point
@@ -80,7 +91,7 @@ class Lagrangian:
         slope: Floats = aim - activity
         return slope
 
-    def _solve(self, prices: Floats) -> tuple[float, Floats]:
+    def _solve(self, prices: Floats) -> tuple[float, Floats, Floats]:
         problem, (lower, upper) = self._problem, self._limits
         reduced = problem.cost - prices @ self._matrix
         gaining = np.flatnonzero(reduced[self._flows] < 0)
@@ -97,4 +108,4 @@ class Lagrangian:
         point[self._flows] = 0.0
         point[flows] = amounts * point[routes]
         paid = np.where(prices > 0, lower, np.where(prices < 0, upper, 0.0))
-        return float(reduced @ point + prices @ paid) + problem.offset, point
+        return float(reduced @ point + prices @ paid) + problem.offset, point, worth

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array, vstack
 from pdpdsl.base.arrays import Floats, Ints
 from pdpdsl.solver.core.problem import Problem
 
-_ROUNDS = 12
+_ROUNDS, _MOST_ROUNDS = 12, 200  # the later ones only while columns get their first bound
 
 
 def one_sided(problem: Problem) -> tuple[csr_array, Floats, Ints]:
@@ -33,13 +33,14 @@ def implied_upper(problem: Problem) -> Floats:
     least_added, size_added = positive @ problem.lower, positive @ np.abs(problem.lower)
 
     upper = problem.upper.copy()
-    for _ in range(_ROUNDS):
+    for turn in range(_MOST_ROUNDS):
         # The margin covers the rounding in the sums, so that no plan is ever cut off.
         margin = 1e-13 * (np.abs(limits) + size_added - negative @ np.abs(upper))
         room = limits - least_added - negative @ upper + margin
         tighter = upper.copy()
         np.minimum.at(tighter, columns, problem.lower[columns] + room[rows].clip(min=0) / weights)
-        done = not (tighter * 1.001 < upper).any()
+        gained = tighter * 1.001 < upper
+        done = not (gained if turn < _ROUNDS else gained & np.isinf(upper)).any()
         upper = tighter
         if done:
             break

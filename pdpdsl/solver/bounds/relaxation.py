@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from pdpdsl.base.arrays import Floats, totals
-from pdpdsl.solver.bounds.cuts import Cuts, Separator, joined
+from pdpdsl.solver.bounds.cuts import Cuts, Separator, joined, with_cuts
 from pdpdsl.solver.bounds.lagrangian import Lagrangian
 from pdpdsl.solver.bounds.projection import Projection
 from pdpdsl.solver.bounds.propagation import implied_upper
@@ -16,7 +16,6 @@ from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.core.highs import Ending
 from pdpdsl.solver.core.lp import LiveLp
 from pdpdsl.solver.core.problem import Problem
-from pdpdsl.solver.core.reshape import with_rows
 from pdpdsl.solver.incumbent import Plan, Record
 from pdpdsl.solver.switches import Switches
 
@@ -34,7 +33,6 @@ class Relaxation:
     def __init__(self, record: Record, switches: Switches) -> None:
         problem = record.problem
         self._record, self._switches = record, switches
-        self._projection = Projection(problem, switches) if len(problem.cost) > HUGE else None
         self._usage = np.zeros(len(problem.routes))
         self.cuts = Cuts(csr_array((0, len(problem.cost))), np.zeros(0))
         self.appeal: Floats = np.ones(len(problem.routes))
@@ -44,18 +42,26 @@ class Relaxation:
         self.best_value = -np.inf  # of all the relaxations that have given their opinion
 
     @cached_property
+    def _projection(self) -> Projection | None:
+        problem = self._record.problem
+        return Projection(problem, self._switches) if len(problem.cost) > HUGE else None
+
+    @cached_property
     def _lp(self) -> LiveLp:
         return (
             LiveLp(self._projection.problem, plain=True) if self._projection else LiveLp(self._record.problem)
         )
 
     @cached_property
-    def _upper(self) -> Floats:
+    def upper(self) -> Floats:
         return implied_upper(self._record.problem)
 
+    @property
+    def is_bounded(self) -> bool:
+        return bool(np.isfinite(self.upper).all() and np.isfinite(self._record.problem.lower).all())
+
     def problem_with_cuts(self) -> Problem:
-        cuts = self.cuts
-        return with_rows(self._record.problem, cuts.matrix, np.full(len(cuts), -np.inf), cuts.upper)
+        return with_cuts(self._record.problem, self.cuts)
 
     def follow(self, value: float, point: Floats, reduced: Floats) -> None:
         """Take the opinion of a stronger relaxation."""
@@ -76,10 +82,13 @@ class Relaxation:
     def price_rows(self, clock: Clock) -> Floats | None:
         """Where sites make the LP weak, cuts would be too many. Returns how open each route should be."""
         record, problem = self._record, self._record.problem
-        bounded = np.isfinite(self._upper).all() and np.isfinite(problem.lower).all()
-        if self._projection or not bounded or record.cost - self.best_value < _WEAK * abs(record.cost):
+        if (
+            len(problem.cost) > HUGE
+            or not self.is_bounded
+            or record.cost - self.best_value < _WEAK * abs(record.cost)
+        ):
             return None
-        estimates = Lagrangian(problem, self._switches, self._upper).estimates(self._lp.duals[0], record.cost)
+        estimates = Lagrangian(problem, self._switches, self.upper).estimates(self._lp.duals[0], record.cost)
         opening, known = None, self.best_value
         for step, estimate in enumerate(islice(estimates, _MOST_STEPS)):
             if estimate.bound - known > _LEAST_PROGRESS * (record.cost - known):
@@ -97,7 +106,7 @@ class Relaxation:
         for _ in range(_MOST_ROUNDS):
             if clock.over or slow_rounds == 2:
                 return
-            if not len(found := self._broken_by(self.point)):
+            if not len(found := self.broken_by(self.point)):
                 return
             slack = self.cuts.upper - self.cuts.matrix @ self.point > 1e-5
             self._lp.remove_rows(len(record.problem.row_lower) + np.flatnonzero(slack))
@@ -116,7 +125,7 @@ class Relaxation:
         while (doubt := np.abs(point - point.round())[routes]).max() > 1e-6:
             order = np.flatnonzero(doubt > 1e-6)
             chosen = order[np.argsort(doubt[order], kind="stable")][: 1 + int(_DIVE_SHARE * len(order))]
-            if len(found := self._broken_by(point)):
+            if len(found := self.broken_by(point)):
                 self._lp.add_rows(found.matrix, found.upper)
             values, least, most = point[routes[chosen]], lower[chosen], upper[chosen]
             for up in (values % 1 > _RATHER_UP, values > 0):
@@ -135,11 +144,11 @@ class Relaxation:
         problem = self._record.problem
         counts = (problem.upper[self._switches.routes] > 1).any()
         return [
-            Separator(problem, self._switches, self._upper),
+            Separator(problem, self._switches, self.upper),
             *([VehicleSeparator(problem)] if counts else []),
         ]
 
-    def _broken_by(self, point: Floats) -> Cuts:
+    def broken_by(self, point: Floats) -> Cuts:
         return joined([separator.broken_by(point) for separator in self._separators])
 
     def _rank(self, point: Floats, regret: Floats) -> None:
@@ -163,7 +172,7 @@ class Relaxation:
         )
         flowing = self.point[switches.flows]
         typical_flow = np.median(flowing[flowing > 1e-9]) if (flowing > 1e-9).any() else 0.0
-        margin = reduced[switches.flows] * np.minimum(typical_flow, self._upper[switches.flows])
+        margin = reduced[switches.flows] * np.minimum(typical_flow, self.upper[switches.flows])
         least_loss = np.full(width, np.inf)
         np.minimum.at(least_loss, switches.routes, margin.clip(min=0) / 4)  # it need not run full
         gains = totals(switches.routes, margin.clip(max=0), width)

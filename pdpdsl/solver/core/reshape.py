@@ -59,6 +59,7 @@ class Part:
     problem: Problem
     columns: Ints
     fixed_values: Floats  # over the whole problem's columns
+    rows: Ints
 
     def whole(self, plan: Floats) -> Floats:
         values = self.fixed_values.copy()
@@ -88,7 +89,7 @@ def free_part(problem: Problem) -> Part:
         offset=problem.offset + float(problem.cost @ fixed_values),
         maximize=problem.maximize,
     )
-    return Part(part, columns, fixed_values)
+    return Part(part, columns, fixed_values, rows)
 
 
 def activity_range(matrix: csr_array, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:

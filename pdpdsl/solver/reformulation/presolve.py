@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pdpdsl.base.arrays import Bools, Ints, marked, ranked, totals
+from pdpdsl.base.arrays import Bools, Floats, Ints, marked, ranked, totals
 from pdpdsl.solver.core.problem import Problem
 from pdpdsl.solver.core.reshape import activity_range, only_rows
 from pdpdsl.solver.reformulation.gates import find_capacity_rows, row_maxima
@@ -70,7 +70,8 @@ def _forced(problem: Problem) -> Problem:
         upper[closing] = 0
 
 
-def _bounded_by_singletons(problem: Problem) -> Problem:
+def singleton_bounds(problem: Problem) -> tuple[Floats, Floats]:
+    """The bounds, with the rows that hold one column alone."""
     single = np.diff(problem.matrix.indptr) == 1
     entries = problem.matrix.indptr[:-1][single]
     columns = problem.matrix.indices[entries]
@@ -79,6 +80,11 @@ def _bounded_by_singletons(problem: Problem) -> Problem:
     lower, upper = problem.lower.copy(), problem.upper.copy()
     np.maximum.at(lower, columns, np.where(whole, np.ceil(least - 1e-6), least))
     np.minimum.at(upper, columns, np.where(whole, np.floor(most + 1e-6), most))
+    return lower, upper
+
+
+def _bounded_by_singletons(problem: Problem) -> Problem:
+    lower, upper = singleton_bounds(problem)
     crossed = lower > upper  # their rows stay, for the solver to judge
     return replace(
         problem,

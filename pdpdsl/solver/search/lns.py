@@ -8,7 +8,7 @@ from pdpdsl.base.settings import Driver, SolverSettings
 from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.incumbent import Plan, Record
 from pdpdsl.solver.prover import Prover
-from pdpdsl.solver.runtime.threads import side_by_side
+from pdpdsl.solver.runtime.threads import cores, side_by_side
 from pdpdsl.solver.search.aco import Colony
 from pdpdsl.solver.search.context import Ground
 from pdpdsl.solver.search.ga import Genetic
@@ -53,7 +53,7 @@ class Search:
 
     def lead(self, clock: Clock) -> None:
         try:
-            self._root.find_plan(clock, self._settings.seed)
+            self._root.find_plan(clock, self._settings.seed, self._settings.workers or cores())
         finally:
             self._started.set()
         self._root.improve(clock, self._settings.seed)
@@ -75,7 +75,7 @@ class Search:
         young = record.iterations < 6 if clock.endless else record.clock.elapsed < 1
         if young and record.problem.integer.sum() <= _FEW_INTEGERS:
             moves = [move for move in moves if not isinstance(move, Pivots)]
-        available = [move for move in moves if move.available(clock)]
+        available = [move for move in moves if move.available(clock)] or moves[-1:]
         with self._lock:
             record.iterations += 1
             self._algorithm = algorithm = self._algorithm or self._new_algorithm(best)

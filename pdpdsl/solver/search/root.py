@@ -15,6 +15,7 @@ from pdpdsl.solver.incumbent import Plan
 from pdpdsl.solver.prover import Prover
 from pdpdsl.solver.search.context import Ground
 from pdpdsl.solver.search.first_plan import consolidate, find_first_plan, rounded_plan
+from pdpdsl.solver.search.huge_root import HugeRoot, finite_upper
 from pdpdsl.solver.search.parts import Parts
 from pdpdsl.solver.search.restricted import round_by_sub_mip
 
@@ -33,9 +34,10 @@ class Root:
         self._ground, self._record, self._parts = ground, ground.record, parts
         self._prover, self._note = prover, note
         self._tight: Tight | None = None
+        self._huge: HugeRoot | None = None
         self.first_bound = -math.inf
 
-    def find_plan(self, clock: Clock, seed: int) -> None:
+    def find_plan(self, clock: Clock, seed: int, workers: int = 1) -> None:
         record, relaxation, prover = self._record, self._ground.relaxation, self._prover
         record.stage, stopwatch = "reformulation", Clock()
         if self._parts.reformulation and len(record.problem.cost) <= 2 * HUGE:
@@ -50,6 +52,13 @@ class Root:
         if clock.over:
             return
         record.stage = "relaxation"
+        is_huge = len(record.problem.cost) > HUGE and (tight is None or tight.value == -math.inf)
+        if is_huge and (upper := finite_upper(self._ground)) is not None:
+            self._huge = HugeRoot(self._ground, upper, workers)
+            self._note(self._huge.find_plan(clock))
+            self.first_bound = self._huge.bound
+            if record.best is not None:
+                return
         if relaxation.solve(clock) is Ending.SOLVED:
             self.first_bound = relaxation.value
             self._note(find_first_plan(self._ground, clock, seed))
@@ -59,6 +68,12 @@ class Root:
     def improve(self, clock: Clock, seed: int) -> None:
         record, ground = self._record, self._ground
         if record.best is None or self.first_bound == -math.inf:
+            return
+        if self._huge is not None:
+            self._note(self._huge.improve(clock, self._parts.cuts))
+            self._huge = None
+            if self._gap >= _LOOSE:
+                self._try_tight(clock)
             return
         record.stage = "rounding"
         if not self._is_closed:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from pdpdsl.base.arrays import Floats, totals
+from pdpdsl.solver.bounds.relaxation import HUGE
 from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.incumbent import Plan
 from pdpdsl.solver.search.context import Ground
@@ -16,7 +17,7 @@ class AsChosen:
         self._ground = ground
 
     def available(self, clock: Clock) -> bool:
-        return True
+        return len(self._ground.problem.cost) <= HUGE  # each try is an LP over the whole problem
 
     def improve(self, trial: Trial, clock: Clock, random: np.random.Generator) -> Plan | None:
         evaluator, spare = self._ground.evaluator, trial.shortlist(1.5, random, least=5)
