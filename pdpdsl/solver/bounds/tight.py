@@ -25,7 +25,7 @@ class Tight:
         self.is_whole = self._reformulator.is_whole
         # No larger than the problem itself, as with sites in one echelon, and so never the slower.
         self.is_slim = self.is_whole and self._reformulator.parts <= len(record.problem.cost)
-        self.splits = self._reformulator.parts > 0
+        self.is_stronger = self._reformulator.is_stronger
         self.is_tried = False  # to the end, whatever that was
         self.value = -np.inf
         self._seconds = 0.0
@@ -66,6 +66,8 @@ class Tight:
         clock, trial = clock.share(_TREE_SHARE), max(_TREE_TRIAL, self._seconds)
         while not (tree.is_done or clock.over):
             tree.step(clock)
+            if tree.is_lost:
+                return
             gained = (tree.bound - self.value) / max(record.cost - self.value, 1e-300)
             if clock.elapsed > trial + gained * (clock.elapsed + clock.left):
                 return

@@ -24,6 +24,7 @@ _DOWN, _UP = 0, 1
 _RATHER_UP = 0.3  # opening too much seldom leaves no plan
 _NEAREST = 0.25  # the share of the other integers that may move in a first attempt at a plan
 _NODES = 200
+_FIRST_NODES = 20
 
 
 @dataclass(frozen=True, order=True)
@@ -49,6 +50,7 @@ class Tree:
         self._closed = math.inf  # the least bound of what has been given up
         self._gains, self._trials = np.zeros((2, width)), np.zeros((2, width))
         self.nodes = 0
+        self._doubts = (0, width)  # the switches that are not whole: at the root, and the fewest since
         self._base = base
 
     @property
@@ -59,6 +61,12 @@ class Tree:
     @property
     def is_done(self) -> bool:
         return self._next is None and not self._open
+
+    @property
+    def is_lost(self) -> bool:
+        """Each branch of the first dive has put another switch in doubt, as in a knapsack."""
+        first, latest = self._doubts
+        return self.nodes >= _FIRST_NODES and latest > max(_FIRST_NODES, first / 2)
 
     def step(self, clock: Clock) -> None:
         node = self._next = self._next or heapq.heappop(self._open)
@@ -102,6 +110,7 @@ class Tree:
         if node.bound >= self._cutoff:
             return self._close(node.bound)
         doubtful = np.flatnonzero(self._switches & (np.abs(lp.point - lp.point.round()) > _WHOLE))
+        self._doubts = (self._doubts[0] or len(doubtful), min(self._doubts[1], len(doubtful)))
         if not len(doubtful):
             return self._finish(node, clock)
         column = int(doubtful[self._scores(doubtful).argmax()])

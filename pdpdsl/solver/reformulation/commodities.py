@@ -62,6 +62,11 @@ class Commodities:
             frontier = pattern(pattern(frontier @ steps) > nodes)
         return pattern(nodes), True
 
+    def limits_within(self, nodes: csr_array) -> int:
+        """About how many limits a split would add, beyond one for each gate."""
+        crossings = pattern(self._network.inflows) @ np.diff(self._crossings.arcs.indptr)
+        return max(0, int(crossings[nodes.indices].sum()) - len(np.unique(self._crossings.gate)))
+
     def split(self, nodes: csr_array) -> Reformulation:
         """Beyond its nodes, a commodity draws on the residual flow."""
         problem, network = self._problem, self._network

@@ -1,8 +1,10 @@
 """The passes that lead from a problem to its tight formulation, in order."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from pdpdsl.solver.core.problem import Problem
 from pdpdsl.solver.core.reshape import with_rows
@@ -29,9 +31,17 @@ class Reformulator:
         self._nodes, self.is_whole = self._commodities.nodes_within(most_parts)
         self.parts = int(np.diff(network.inflows.indptr)[self._nodes.indices].sum())
 
+    @cached_property
+    def is_stronger(self) -> bool:
+        """Not so where each route carries one flow to one demand, as in fixed-charge transportation."""
+        return self._commodities.limits_within(self._nodes) > 0 or self._assignments.shape[0] > 0
+
+    @cached_property
+    def _assignments(self) -> csr_array:
+        return assignment_equations(self._prepared.problem)
+
     def build(self) -> Reformulation:
         split = self._commodities.split(self._nodes)
-        equations = assignment_equations(self._prepared.problem)
-        rows, sides = split.rows(equations, np.zeros(equations.shape[0]))
+        rows, sides = split.rows(self._assignments, np.zeros(self._assignments.shape[0]))
         result = self._prepared.then(replace(split, problem=with_rows(split.problem, rows, sides, sides)))
         return result.then(presolved(result.problem))

@@ -22,7 +22,6 @@ class Ground:
         self.switches = find_switches(self.problem)
         self.relaxation = Relaxation(record, self.switches)
         self.evaluator = Evaluator(record, self.switches)
-        self.has_vehicles = bool((self.problem.upper[self.switches.routes] > 1).any())
         self.reformulates = False  # whether the tight formulation has proved worth its size
         self.regions = Regions(self.problem, self.switches)
 

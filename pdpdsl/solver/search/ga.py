@@ -12,6 +12,7 @@ _WINDOW = 0.15  # of the gap: a plan that is further behind the best is of no us
 _PATIENCE = 20  # trials without a better plan, after which the best is no more a mother than the rest
 _EXPLORING = 0.8
 _CROSSING = 0.5
+_APART = 0.05  # of their routes: parents that differ less have nothing to give each other
 
 
 class Genetic:
@@ -29,7 +30,7 @@ class Genetic:
         mother = self._select(random) if random.random() < min(_EXPLORING, self._idle / _PATIENCE) else best
         father = self._select(random)
         genes = np.mean([member.opened for member in self._population], axis=0)
-        if father is not mother and random.random() < _CROSSING:
+        if (father.opened != mother.opened).sum() > _APART * mother.opened.sum() and random.random() < _CROSSING:
             return Trial(mother, father.opened, appeal + genes, mate=father)
         return Trial(mother, mutated(mother.opened, appeal, random), appeal + genes)
 

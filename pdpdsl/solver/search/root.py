@@ -41,12 +41,13 @@ class Root:
         record, relaxation, prover = self._record, self._ground.relaxation, self._prover
         record.stage, stopwatch = "reformulation", Clock()
         if self._parts.reformulation and len(record.problem.cost) <= 2 * HUGE:
-            self._tight = Tight(record)
+            tight = Tight(record)
+            self._tight = tight if tight.is_stronger else None
         tight = self._tight
         if prover is not None and not prover.is_started:
-            chosen = tight.record if tight is not None and tight.is_slim and tight.splits else record
+            chosen = tight.record if tight is not None and tight.is_slim else record
             prover.start(chosen, chosen.problem)
-        if tight is not None and tight.is_slim and (tight.splits or not self._ground.has_vehicles):
+        if tight is not None and tight.is_slim:
             patience = clock if clock.endless else clock.within(_FIRST_TRY + 2 * stopwatch.elapsed)
             self._use_tight(tight, patience, clock)
         if clock.over:
@@ -89,12 +90,12 @@ class Root:
             self._cut(clock)
         if self._gap < _LOOSE and not clock.endless and self._tight is not None and self._tight.is_whole:
             self._try_tight(clock)
+        record.stage = "rounding"
         if self._parts.sub_mips and not clock.over and len(record.problem.cost) <= HUGE:
-            record.stage = "rounding"
-            if len(ground.relaxation.cuts) and ground.relaxation.guide is ground.relaxation.point:
-                self._note(ground.relaxation.dive(clock.share(_DIVE_SHARE)))
-            else:
+            if ground.reformulates:
                 self._note(round_by_sub_mip(ground, clock.share(_DIVE_SHARE), seed))
+            elif not ground.switches.plain[record.problem.routes].all():  # or else the pivots do better
+                self._note(ground.relaxation.dive(clock.share(_DIVE_SHARE)))
 
     @property
     def _gap(self) -> float:
@@ -106,7 +107,7 @@ class Root:
         return value - self.first_bound > _ENOUGH * (self._record.cost - self.first_bound)
 
     def _try_tight(self, clock: Clock) -> None:
-        if self._tight is not None and self._tight.splits:
+        if self._tight is not None:
             self._use_tight(self._tight, clock.share(float(np.clip(5 * self._gap, *_TIGHT_SHARES))), clock)
 
     def _use_tight(self, tight: Tight, patience: Clock, clock: Clock) -> None:
@@ -114,10 +115,10 @@ class Root:
         record.stage, before, known = "tight relaxation", record.bound, record.best
         if not tight.relax(patience):
             return
-        if tight.splits and tight.value >= ground.relaxation.best_value:
+        if tight.value >= ground.relaxation.best_value:
             point, reduced = tight.opinion()
             ground.relaxation.follow(tight.value, point, reduced)
-        if self._prover is not None and tight.splits and not clock.over:
+        if self._prover is not None and not clock.over:
             self._prover.consider(tight.record, tight.record.problem, tight.value, before)
         if self._parts.tree:
             record.stage = "branching"
@@ -126,7 +127,7 @@ class Root:
             rounded_plan(ground, clock)
         if record.best is not known:
             self._note(record.best)
-        ground.reformulates = tight.splits and tight.value - before > 0.1 * (record.cost - tight.value)
+        ground.reformulates = tight.value - before > 0.1 * (record.cost - tight.value)
 
     def _cut(self, clock: Clock) -> None:
         record, relaxation = self._record, self._ground.relaxation

@@ -35,7 +35,7 @@ _MOST_ROWS = 5000  # the inverse of the basis takes room for their square
 
 
 class Pivots:
-    promise, usual_seconds = 3.0, 0.05
+    promise, usual_seconds = 6.0, 0.05
 
     def __init__(self, ground: Ground) -> None:
         self._ground = ground

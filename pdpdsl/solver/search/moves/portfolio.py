@@ -11,7 +11,7 @@ from pdpdsl.solver.incumbent import Plan
 from pdpdsl.solver.search.proposal import Trial
 
 _MEMORY = 3.0  # seconds of a move's own time after which a gain counts half
-_LEAST_SHARE = 0.08  # times the promise
+_LEAST_SHARE = 0.02
 
 
 class Move(Protocol):
@@ -27,6 +27,8 @@ class Move(Protocol):
 class _Account:
     gain: float = 0.0
     seconds: float = 0.0
+    wins: int = 0
+    total: float = 0.0  # seconds, without fading
     debt: float = 0.0  # time taken over share of time: the move with the least is next
 
 
@@ -49,9 +51,11 @@ class Portfolio:
         fading = 0.5 ** (seconds / _MEMORY + 0.03)
         account.gain = account.gain * fading + gain
         account.seconds = account.seconds * fading + seconds
-        rates = {
-            move: other.gain / (other.seconds + 1e-3) + 1e-7 * move.promise
-            for move, other in self._accounts.items()
-        }
-        share = max(_LEAST_SHARE * move.promise, rates[move] / sum(rates.values()))
+        account.wins += gain > 1e-9
+        account.total += seconds
+        # Half by the size of recent gains, which is noisy, and half by how often a move has ever gained.
+        accounts = self._accounts.items()
+        recent = {one: other.gain / (other.seconds + 1e-3) + 1e-7 * one.promise**2 for one, other in accounts}
+        ever = {one: ((other.wins + one.promise) / (other.total + _MEMORY)) ** 2 for one, other in accounts}
+        share = max(_LEAST_SHARE, sum(rates[move] / sum(rates.values()) for rates in (recent, ever)) / 2)
         account.debt += seconds / share - move.usual_seconds
