@@ -11,7 +11,7 @@ from tests.solver.small_problems import Builder
 @cache
 def network(seed):
     """Two echelons over time, with a random mixture of lead times, stock, recipes, losses, shortages,
-    prices, sites, single sourcing, vehicles and rows of the user's own."""
+    prices, sites, single sourcing, vehicles, minimum loads and rows of the user's own."""
     random, model = np.random.default_rng(seed), Builder()
     chance = lambda share: random.random() < share  # noqa: E731
     amount = lambda low, high: float(np.round(random.uniform(low, high), 1))  # noqa: E731
@@ -76,6 +76,8 @@ def network(seed):
         sign = random.choice([1, 1, -1])
         row = {column: sign * weight for column, weight in (loads | {route: -capacity}).items()}
         model.row(row, **{"upper" if sign > 0 else "lower": 0})
+        if chance(0.25):
+            model.row(loads | {route: -amount(2, 15)}, lower=0)
         return route
 
     weights = lambda lane: {flow: random.choice([1, 1, 1, 2]) for flow in lane}  # noqa: E731

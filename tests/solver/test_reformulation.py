@@ -134,3 +134,15 @@ def test_a_single_source_is_an_assignment_without_flows(room):
     # The first depot alone costs 20 + 3 + 2 * 4 + 5. With room for 8 it takes both, and every cheaper lane.
     assert optimum(tight) == pytest.approx(36 if room > 12 else 52)
     assert implied_integers(tight).sum() == (6 if room > 12 else 0)
+
+
+def test_a_minimum_load_finds_flows_outside_the_working_set():
+    """Only the dearest of 30 ways to meet a demand of 10 counts for the load. 10 * 30 - 500 beats 10 * 1."""
+    model = Builder()
+    flows, route = [model.column(cost) for cost in range(1, 31)], model.route(-500)
+    model.row(dict.fromkeys(flows, 1), 10, 10)
+    model.row({flows[-1]: 1, route: -10}, lower=0)
+    problem = model.problem()
+    lp = SiftedLp(problem)
+    lp.set_bounds(np.append(np.zeros(30), 1), problem.upper)
+    assert lp.solve(Clock()) is Ending.SOLVED and lp.value == pytest.approx(-200)

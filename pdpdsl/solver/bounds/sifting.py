@@ -74,7 +74,7 @@ class SiftedLp:
     def solve(self, clock: Clock, cutoff: float = np.inf) -> Ending:
         """It may stop, as solved, once the value is sure to reach the cutoff."""
         problem = self._problem
-        while (ending := self._lp.solve(clock)) is Ending.SOLVED:
+        while (ending := self._solve_working_set(clock)) is Ending.SOLVED:
             values, prices = self._lp.plan, np.zeros(len(self._has_row))
             self.point = np.zeros(len(self._place))
             self.point[self._columns] = values[len(self._artificial) :]
@@ -102,6 +102,19 @@ class SiftedLp:
         self._add_columns(changed[(self._place[changed] < 0) & (lower[changed] != 0)])
         changed = changed[self._place[changed] >= 0]
         self._lp.set_bounds(self._place[changed], lower[changed], upper[changed])
+
+    def _solve_working_set(self, clock: Clock) -> Ending:
+        """It is infeasible only if no column outside it could help, as one can with a minimum load."""
+        while (ending := self._lp.solve(clock)) is Ending.INFEASIBLE:
+            rows = self._lp.conflicting_rows
+            conflict = self._problem.matrix[self._rows if rows is None else self._rows[rows]]
+            helping = np.flatnonzero(
+                marked(conflict.indices, len(self._place)) & ~self.core & (self.upper > 0)
+            )
+            if not len(helping):
+                break
+            self._add_columns(helping)
+        return ending
 
     def _raise_penalty(self) -> bool:
         if self._raises == _MOST_RAISES:

@@ -57,6 +57,12 @@ class LiveLp:
         solution = self._highs.getSolution()
         return np.array(solution.row_dual) / self._scale, np.array(solution.col_dual) / self._scale
 
+    @property
+    def conflicting_rows(self) -> Ints | None:
+        """After an infeasible solve: rows that cannot all hold, if HiGHS knows which."""
+        _, has_ray, ray = self._highs.getDualRay()
+        return np.flatnonzero(ray) if has_ray else None
+
     def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
 

@@ -30,7 +30,9 @@ class Genetic:
         mother = self._select(random) if random.random() < min(_EXPLORING, self._idle / _PATIENCE) else best
         father = self._select(random)
         genes = np.mean([member.opened for member in self._population], axis=0)
-        if (father.opened != mother.opened).sum() > _APART * mother.opened.sum() and random.random() < _CROSSING:
+        if (
+            father.opened != mother.opened
+        ).sum() > _APART * mother.opened.sum() and random.random() < _CROSSING:
             return Trial(mother, father.opened, appeal + genes, mate=father)
         return Trial(mother, mutated(mother.opened, appeal, random), appeal + genes)
 
