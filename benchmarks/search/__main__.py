@@ -28,7 +28,7 @@ app = typer.Typer(help=__doc__, add_completion=False, no_args_is_help=True)
 @app.command()
 def run(
     names: Annotated[list[str], typer.Argument(help="Families, instances, problemN or problemN:SEED.")],
-    entrants: Annotated[str, typer.Option(help=", ".join(ENTRANTS))] = "exact,auto,ga,aco,sa",
+    entrants: Annotated[str, typer.Option(help=", ".join(ENTRANTS))] = "highs,exact,auto,ga,aco,sa",
     seeds: str = "1,2,3",
     seconds: float = 60,
     iterations: int | None = None,

@@ -1,4 +1,4 @@
-"""Who runs: the drivers, the published algorithms, and the search with one part left out."""
+"""Who runs: the drivers, HiGHS on the matrix as compiled, the published algorithms, and the search with one part left out."""
 
 import numpy as np
 
@@ -6,9 +6,9 @@ from pdpdsl.base.arrays import Floats
 from pdpdsl.base.settings import Driver, Preset
 from pdpdsl.solver.incumbent import Plan
 from pdpdsl.solver.search.parts import Parts
-from pdpdsl.solver.search.proposal import Trial, mutated
+from pdpdsl.solver.search.proposal import Proposal, mutated
 
-_PATIENCE = 15  # trials without a gain, after which a restart begins
+_PATIENCE = 15  # proposals without a gain, after which a restart begins
 
 
 class Restarts:
@@ -18,13 +18,13 @@ class Restarts:
         self._first = self._current = first
         self._failures = 0
 
-    def propose(self, best: Plan, appeal: Floats, random: np.random.Generator) -> Trial:
+    def propose(self, best: Plan, lp_score: Floats, random: np.random.Generator) -> Proposal:
         if self._failures >= _PATIENCE:
             self._current, self._failures = self._first, 0
-        choice = mutated(self._current.opened, appeal, random)
-        return Trial(self._current, choice, appeal)
+        choice = mutated(self._current.opened, lp_score, random)
+        return Proposal(self._current, choice, lp_score)
 
-    def learn(self, trial: Trial, result: Plan, random: np.random.Generator) -> None:
+    def learn(self, proposal: Proposal, result: Plan, random: np.random.Generator) -> None:
         if result.cost < self._current.cost - 1e-9 * abs(result.cost):
             self._current, self._failures = result, 0
         else:
@@ -33,6 +33,7 @@ class Restarts:
 
 ENTRANTS: dict[str, tuple[Driver, Preset, Parts]] = {
     "restarts": (Driver.GA, Preset.TUNED, Parts(algorithm=Restarts)),
+    "highs": (Driver.EXACT, Preset.TUNED, Parts(reformulation=False, cuts=False)),
     **{driver.value: (driver, Preset.TUNED, Parts()) for driver in Driver},
 }
 for driver in (Driver.GA, Driver.ACO, Driver.SA):

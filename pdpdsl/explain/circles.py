@@ -18,7 +18,7 @@ from pdpdsl.ir.program import Rule
 from pdpdsl.passes.assembly import Placed
 from pdpdsl.passes.objectives import CrispObjective
 from pdpdsl.solver.core.clock import Clock
-from pdpdsl.solver.core.highs import Ending
+from pdpdsl.solver.core.highs import Termination
 from pdpdsl.solver.core.lp import LiveLp
 from pdpdsl.solver.core.reshape import with_fixed, with_rows, without_rows
 
@@ -123,7 +123,7 @@ def _leanest(
     goals = np.array([_weights(objective, len(plan)) for objective in edits.objectives(compiled)])
     limits = goals @ plan + NOISE**2 * (np.abs(goals) @ np.abs(plan))
     lp = LiveLp(with_rows(problem, csr_array(goals), np.full(len(goals), -np.inf), limits))
-    return lp.plan if lp.solve(clock) is Ending.SOLVED else None
+    return lp.plan if lp.solve(clock) is Termination.SOLVED else None
 
 
 def _weights(objective: CrispObjective, width: int) -> Floats:

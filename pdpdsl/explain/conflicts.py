@@ -18,9 +18,9 @@ from pdpdsl.passes.assembly import LARGEST_NUMBER
 from pdpdsl.passes.flows import Flows
 from pdpdsl.passes.propagation import Propagation
 from pdpdsl.passes.sparse import Sparse
-from pdpdsl.solver.conflict.iis import Clash, Narrowing, Rules
+from pdpdsl.solver.conflict.iis import Conflict, Narrowing, Rules
 from pdpdsl.solver.conflict.neighbourhood import nearby_clashes
-from pdpdsl.solver.conflict.repair import Cure, cure
+from pdpdsl.solver.conflict.repair import Repair, cure
 from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.core.problem import Problem
 from pdpdsl.solver.core.reshape import without_rows
@@ -32,9 +32,9 @@ LARGE = 200_000  # entries in the matrix
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    clashes: tuple[Clash, ...] = ()
-    cures: dict[int, Cure] = field(default_factory=dict)  # by the one clause that each changes
-    joint_cure: Cure | None = None  # where no clause was found that does it alone
+    clashes: tuple[Conflict, ...] = ()
+    cures: dict[int, Repair] = field(default_factory=dict)  # by the one clause that each changes
+    joint_cure: Repair | None = None  # where no clause was found that does it alone
 
 
 def findings_of(compiled: Compiled, edits: Edits, book: Rulebook, clock: Clock) -> Findings:
@@ -59,7 +59,7 @@ def findings_of(compiled: Compiled, edits: Edits, book: Rulebook, clock: Clock) 
         last_answer(partial(_search, _in_units(rules, units), can_change), book.problem, clock) or Findings()
     )
 
-    def in_own_units(one: Cure) -> Cure:
+    def in_own_units(one: Repair) -> Repair:
         return replace(one, changes=one.changes * units.rows[one.rows])
 
     cures = {owner: in_own_units(one) for owner, one in found.cures.items()}

@@ -14,8 +14,8 @@ from pdpdsl.explain.phrases import amount, change, statement, title
 from pdpdsl.explain.rulebook import ADDED, Clause, Rulebook
 from pdpdsl.frontend.blocks.definition import Effect
 from pdpdsl.ir.program import Variable
-from pdpdsl.solver.conflict.iis import Clash
-from pdpdsl.solver.conflict.repair import Cure
+from pdpdsl.solver.conflict.iis import Conflict
+from pdpdsl.solver.conflict.repair import Repair
 
 MOST_RULES = 8
 MORE_TIME = "a longer --time-limit leaves more time to look for the cause"
@@ -28,7 +28,7 @@ def infeasibility(compiled: Compiled, book: Rulebook, found: Findings) -> Iterat
         yield from _messages(compiled, book, found, clash)
 
 
-def _messages(compiled: Compiled, book: Rulebook, found: Findings, clash: Clash) -> Iterator[Diagnostic]:
+def _messages(compiled: Compiled, book: Rulebook, found: Findings, clash: Conflict) -> Iterator[Diagnostic]:
     parts = [(owner, clash.rows[own]) for owner, own in grouped(book.owners[clash.rows])]
     parts.sort(key=lambda part: astuple(book.clauses[part[0]].span))
     clauses = [book.clauses[owner] for owner, _ in parts]
@@ -71,7 +71,7 @@ def _headline(clauses: list[Clause], span: Span) -> str:
     return f"no plan can keep {'both ' if len(names) == 2 else 'all of ' * (len(names) > 2)}{joined(names)}"
 
 
-def _shortfall(book: Rulebook, found: Findings, clash: Clash) -> str:
+def _shortfall(book: Rulebook, found: Findings, clash: Conflict) -> str:
     for owner, cure in found.cures.items():
         is_demand = book.clauses[owner].effect in (Effect.DEMAND, Effect.SHARE)
         if is_demand and cure.is_least and (cure.changes < 0).all():
@@ -87,7 +87,7 @@ def _variables_in(compiled: Compiled, book: Rulebook, rows: Ints) -> list[Variab
     ]
 
 
-def _given(compiled: Compiled, book: Rulebook, clash: Clash) -> str:
+def _given(compiled: Compiled, book: Rulebook, clash: Conflict) -> str:
     """What the variables' types add to the clash."""
     variables = _variables_in(compiled, book, clash.rows)
     own = [one for one in variables if not one.origin.block]
@@ -114,7 +114,7 @@ def _gentlest(book: Rulebook, found: Findings) -> int | None:
     return min(found.cures, key=size, default=None)
 
 
-def _advice(compiled: Compiled, book: Rulebook, cure: Cure) -> str:
+def _advice(compiled: Compiled, book: Rulebook, cure: Repair) -> str:
     return ", and ".join(
         change(compiled, book.clauses[owner], cure.rows[own], cure.changes[own])
         for owner, own in grouped(book.owners[cure.rows])

@@ -11,7 +11,7 @@ from pdpdsl.base.arrays import Floats, Ints, grouped
 from pdpdsl.explain.anytime import last_answer
 from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.core.costs import cap_above, capped, is_wide, money_unit
-from pdpdsl.solver.core.highs import Ending
+from pdpdsl.solver.core.highs import Termination
 from pdpdsl.solver.core.lp import LiveLp
 from pdpdsl.solver.core.problem import Problem
 from pdpdsl.solver.core.reshape import free_part, minimizing, with_columns
@@ -53,7 +53,7 @@ def _duals(problem: Problem, rules: Ints, clock: Clock) -> Iterator[Floats]:
     columns, zeros = np.arange(len(problem.cost))[-len(rules) :], np.zeros(len(rules))
     lp = LiveLp(problem)
     lp.set_bounds(columns, zeros, zeros)
-    if lp.solve(clock) is not Ending.SOLVED:
+    if lp.solve(clock) is not Termination.SOLVED:
         return
     found = -lp.duals[1][columns]
     yield found.copy()
@@ -62,8 +62,8 @@ def _duals(problem: Problem, rules: Ints, clock: Clock) -> Iterator[Floats]:
         column, step = columns[[place]], np.array([A_LITTLE])
         lp.set_bounds(column, step, step)
         ending = lp.solve(clock)
-        if ending is Ending.STOPPED:
+        if ending is Termination.STOPPED:
             return
-        found[place] = -lp.duals[1][column[0]] if ending is Ending.SOLVED else np.nan
+        found[place] = -lp.duals[1][column[0]] if ending is Termination.SOLVED else np.nan
         lp.set_bounds(column, zeros[:1], zeros[:1])
         yield found.copy()

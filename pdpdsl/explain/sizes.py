@@ -9,7 +9,7 @@ from pdpdsl.base.diagnostics import Diagnostic, Span, joined, number_text
 from pdpdsl.compiler.edits import Edits
 from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.solver.core.magnitudes import extremes
-from pdpdsl.solver.core.problem import Clashing
+from pdpdsl.solver.core.problem import ScalingFault
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class _Culprit:
     says: str
 
 
-def clashing_sizes(compiled: Compiled, edits: Edits, clashing: Clashing) -> Diagnostic:
+def clashing_sizes(compiled: Compiled, edits: Edits, clashing: ScalingFault) -> Diagnostic:
     """Where the solve could blame nothing that the spec has, its most extreme numbers are named."""
     culprits = list(_culprits(compiled, edits, clashing)) or list(
         _culprits(compiled, edits, _most_extreme(compiled, edits))
@@ -39,7 +39,7 @@ def clashing_sizes(compiled: Compiled, edits: Edits, clashing: Clashing) -> Diag
     return Diagnostic("number-range", message, span, hint, "warning")
 
 
-def _culprits(compiled: Compiled, edits: Edits, clashing: Clashing) -> Iterator[_Culprit]:
+def _culprits(compiled: Compiled, edits: Edits, clashing: ScalingFault) -> Iterator[_Culprit]:
     """Rows and columns that were added in linopy, or by a compromise, have no line."""
     program, sparse = compiled.program, compiled.assembly.sparse
     kept = np.delete(np.arange(sparse.row_count), edits.dropped)
@@ -63,7 +63,7 @@ def _culprits(compiled: Compiled, edits: Edits, clashing: Clashing) -> Iterator[
         yield _Culprit(name, variable.span, f"counts {number_text(size)} in the objective")
 
 
-def _most_extreme(compiled: Compiled, edits: Edits) -> Clashing:
+def _most_extreme(compiled: Compiled, edits: Edits) -> ScalingFault:
     sparse = compiled.sparse
     sizes, cost = (
         np.abs(sparse.values),
@@ -71,7 +71,7 @@ def _most_extreme(compiled: Compiled, edits: Edits) -> Clashing:
     )
     (least, most), (cheapest, dearest) = extremes(sizes), extremes(cost)
     if dearest / cheapest > most / least:
-        return Clashing(costs=tuple(int(np.argmax(cost == size)) for size in (cheapest, dearest)))
+        return ScalingFault(costs=tuple(int(np.argmax(cost == size)) for size in (cheapest, dearest)))
     if not most or len(edits.dropped):
-        return Clashing()
-    return Clashing(rows=tuple(int(sparse.rows[np.argmax(sizes == size)]) for size in (least, most)))
+        return ScalingFault()
+    return ScalingFault(rows=tuple(int(sparse.rows[np.argmax(sizes == size)]) for size in (least, most)))

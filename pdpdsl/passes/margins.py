@@ -16,7 +16,7 @@ from pdpdsl.passes.flows import Flows
 from pdpdsl.passes.objectives import CrispObjective
 from pdpdsl.passes.sparse import Sparse
 from pdpdsl.solver.core.clock import Clock
-from pdpdsl.solver.core.highs import Ending
+from pdpdsl.solver.core.highs import Termination
 from pdpdsl.solver.core.lp import LiveLp
 from pdpdsl.solver.core.problem import Problem
 
@@ -55,7 +55,7 @@ def _gains(surplus: Problem) -> Bools:
     if not (cost[np.isinf(surplus.upper)] < 0).any():
         return cost < 0
     lp = LiveLp(surplus)
-    if lp.solve(Clock()) is not Ending.SOLVED:
+    if lp.solve(Clock()) is not Termination.SOLVED:
         return cost < 0
     worths = lp.duals[0]
     error = ROUNDING * (np.abs(cost) + np.abs(worths) @ abs(surplus.matrix))

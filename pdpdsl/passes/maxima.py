@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 
 from pdpdsl.base.arrays import Bools, Floats, Ints, in_order, run_starts, totals
 from pdpdsl.solver.core.clock import Clock
-from pdpdsl.solver.core.highs import Ending
+from pdpdsl.solver.core.highs import Termination
 from pdpdsl.solver.core.lp import LiveLp
 from pdpdsl.solver.core.problem import Problem
 from pdpdsl.solver.core.reshape import with_columns, with_rows
@@ -26,7 +26,7 @@ def parts_of(problem: Problem) -> Ints:
 def highest(problem: Problem, cost: Floats) -> float:
     """Or `inf`."""
     lp = LiveLp(replace(problem, cost=-cost))
-    return -lp.value if lp.solve(Clock()) is Ending.SOLVED else np.inf
+    return -lp.value if lp.solve(Clock()) is Termination.SOLVED else np.inf
 
 
 def maxima(problem: Problem, sums: csr_array) -> Floats:
@@ -39,7 +39,7 @@ def maxima(problem: Problem, sums: csr_array) -> Floats:
     found = np.full(len(floors), np.inf)
     is_wanted = np.isfinite(floors) & (np.diff(sums.indptr) > 0)
     lp = LiveLp(replace(problem, cost=-(is_wanted.astype(float) @ sums)))
-    if lp.solve(Clock()) is not Ending.SOLVED:
+    if lp.solve(Clock()) is not Termination.SOLVED:
         is_wanted &= sums @ _endless(problem).astype(float) == 0
     wanted = np.flatnonzero(is_wanted)
     parts = parts_of(problem)[sums.indices[sums.indptr[wanted]]]
@@ -47,7 +47,7 @@ def maxima(problem: Problem, sums: csr_array) -> Floats:
     for turn in range(turns.max(initial=-1) + 1):
         rows, own = wanted[turns == turn], parts[turns == turn]
         lp.set_costs(np.arange(len(problem.cost)), -sums[rows].sum(axis=0))
-        if lp.solve(Clock()) is Ending.SOLVED:
+        if lp.solve(Clock()) is Termination.SOLVED:
             rises = np.maximum(sums[rows] @ lp.plan - floors[rows], 0)
             found[rows] = floors[rows] + totals(own, rises, 0)[own]
     return np.asarray(found + MARGIN * np.abs(found))
@@ -78,4 +78,4 @@ def _endless(problem: Problem) -> Bools:
     below = csr_array(hstack([-eye_array(count), eye_array(count)], format="csr"))
     most = np.where(np.isfinite(problem.lower), 0, np.inf)
     lp = LiveLp(with_rows(directions, below, np.full(count, -np.inf), most))
-    return lp.plan[count:] > 0.5 if lp.solve(Clock()) is Ending.SOLVED else np.ones(count, dtype=bool)
+    return lp.plan[count:] > 0.5 if lp.solve(Clock()) is Termination.SOLVED else np.ones(count, dtype=bool)

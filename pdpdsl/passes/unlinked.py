@@ -16,7 +16,7 @@ from pdpdsl.passes.sparse import Sparse
 from pdpdsl.solver.conflict.rays import endless_direction
 from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.core.costs import capped, dearest_paid
-from pdpdsl.solver.core.highs import Ending
+from pdpdsl.solver.core.highs import Termination
 from pdpdsl.solver.core.lp import LiveLp
 from pdpdsl.solver.core.magnitudes import WIDEST_COSTS, extremes, has_ordinary_amounts
 from pdpdsl.solver.core.mip import MipOptions, solve_mip
@@ -69,7 +69,7 @@ class Unlinked:
     def relaxed(self) -> tuple[Floats, Floats] | None:
         """The optimum with fractions allowed, and its reduced costs."""
         lp = LiveLp(self.problem)
-        return (lp.plan, lp.duals[1]) if lp.solve(Clock()) is Ending.SOLVED else None
+        return (lp.plan, lp.duals[1]) if lp.solve(Clock()) is Termination.SOLVED else None
 
     def seeking(self, cost: Floats) -> Unlinked:
         return replace(self, problem=replace(self.problem, cost=cost))
@@ -196,9 +196,9 @@ def _optimum(problem: Problem) -> Floats | None:
     """None if there is no plan. Presolve has been wrong about that, so it takes a second opinion."""
     for options in (THOROUGH, replace(THOROUGH, presolve=False, strict=False)):
         outcome = solve_mip(problem, Clock(), options)
-        if outcome.ending is Ending.SOLVED and outcome.plan is not None:
+        if outcome.termination is Termination.SOLVED and outcome.plan is not None:
             return outcome.plan
-        if outcome.ending is not Ending.INFEASIBLE:
+        if outcome.termination is not Termination.INFEASIBLE:
             raise _Unsettled
     return None
 

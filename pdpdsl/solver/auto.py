@@ -9,10 +9,10 @@ from dataclasses import replace
 
 from pdpdsl.base.settings import Driver, SolverSettings
 from pdpdsl.solver.core.mip import MipOptions
-from pdpdsl.solver.incumbent import Record
+from pdpdsl.solver.incumbent import Incumbent
 from pdpdsl.solver.prover import Prover
 from pdpdsl.solver.runtime.threads import side_by_side
-from pdpdsl.solver.search.context import Ground
+from pdpdsl.solver.search.context import SearchContext
 from pdpdsl.solver.search.lns import Search
 from pdpdsl.solver.search.parts import Parts
 from pdpdsl.solver.search.root import Root
@@ -26,11 +26,13 @@ _SHORT_TRIAL, _LONG_TRIAL, _FEW_INTEGERS = 0.1, 0.65, 500
 _SLOWING = 0.3  # a bound rises ever more slowly: this share of its mean pace so far is hoped for
 
 
-def run_strengthened(record: Record, settings: SolverSettings, parts: Parts, workers: int) -> None:
-    clock, prover = record.clock, _first_prover(record, settings, workers)
+def run_strengthened(incumbent: Incumbent, settings: SolverSettings, parts: Parts, workers: int) -> None:
+    clock, prover = incumbent.clock, _first_prover(incumbent, settings, workers)
 
     def strengthen() -> None:
-        root = Root(Ground(record), replace(parts, tree=False, sub_mips=False), prover, lambda plan: None)
+        root = Root(
+            SearchContext(incumbent), replace(parts, tree=False, sub_mips=False), prover, lambda plan: None
+        )
         root.find_plan(clock, settings.seed)
         root.improve(clock, settings.seed)
         while not clock.over and not prover.is_done:
@@ -38,51 +40,51 @@ def run_strengthened(record: Record, settings: SolverSettings, parts: Parts, wor
 
     if not clock.over and not prover.is_done:
         side_by_side([strengthen], clock)
-    prover.wait(0 if record.settled else 0.25)
+    prover.wait(0 if incumbent.settled else 0.25)
 
 
-def run_auto(record: Record, settings: SolverSettings, parts: Parts, workers: int) -> None:
-    clock, prover = record.clock, _first_prover(record, settings, max(1, workers - 1))
+def run_auto(incumbent: Incumbent, settings: SolverSettings, parts: Parts, workers: int) -> None:
+    clock, prover = incumbent.clock, _first_prover(incumbent, settings, max(1, workers - 1))
     if not clock.over:
-        race = _Race(record, Search(record, replace(settings, driver=SEARCH), parts, prover), prover)
+        race = _Race(incumbent, Search(incumbent, replace(settings, driver=SEARCH), parts, prover), prover)
 
         def take_over() -> None:
             if race.highs_loses():
                 prover.stop()
-                record.driver = SEARCH.value
+                incumbent.driver = SEARCH.value
                 side_by_side([lambda: race.search.help(clock)] * (workers - 1), clock)
 
         side_by_side([lambda: race.search.lead(clock), take_over], clock)
-        if race.search_leads and not record.settled:
-            record.driver = SEARCH.value
-    prover.wait(0 if record.settled else 0.25)
+        if race.search_leads and not incumbent.settled:
+            incumbent.driver = SEARCH.value
+    prover.wait(0 if incumbent.settled else 0.25)
 
 
-def _first_prover(record: Record, settings: SolverSettings, threads: int) -> Prover:
-    prover = Prover(record, MipOptions(seed=settings.seed, threads=threads))
-    if record.problem.matrix.nnz <= _SMALL or len(record.problem.cost) > MOST_COLUMNS:
-        prover.start(record, record.problem)
-        prover.wait(min(_HEAD_START, record.clock.left / 20))
+def _first_prover(incumbent: Incumbent, settings: SolverSettings, threads: int) -> Prover:
+    prover = Prover(incumbent, MipOptions(seed=settings.seed, threads=threads))
+    if incumbent.problem.matrix.nnz <= _SMALL or len(incumbent.problem.cost) > MOST_COLUMNS:
+        prover.start(incumbent, incumbent.problem)
+        prover.wait(min(_HEAD_START, incumbent.clock.left / 20))
     return prover
 
 
 class _Race:
-    def __init__(self, record: Record, search: Search, prover: Prover) -> None:
-        self._record, self.search, self._prover = record, search, prover
+    def __init__(self, incumbent: Incumbent, search: Search, prover: Prover) -> None:
+        self._incumbent, self.search, self._prover = incumbent, search, prover
 
     @property
     def search_leads(self) -> bool:
-        return self._record.best is not None and self.search.found <= self._record.cost
+        return self._incumbent.best is not None and self.search.found <= self._incumbent.cost
 
     def highs_loses(self) -> bool:
         """Waits until that is clear, or the time is up."""
-        record, clock, prover = self._record, self._record.clock, self._prover
-        trial = _LONG_TRIAL if record.problem.integer.sum() <= _FEW_INTEGERS else _SHORT_TRIAL
+        incumbent, clock, prover = self._incumbent, self._incumbent.clock, self._prover
+        trial = _LONG_TRIAL if incumbent.problem.integer.sum() <= _FEW_INTEGERS else _SHORT_TRIAL
         while not clock.over and not prover.is_done:
             spent = clock.elapsed - prover.since
             if self.search.is_past_root and self.search_leads and spent > trial * (spent + clock.left):
-                pace = (record.bound - max(prover.first_bound, self.search.first_bound)) / spent
-                if not record.closes(record.bound + _SLOWING * pace * clock.left):
+                pace = (incumbent.bound - max(prover.first_bound, self.search.first_bound)) / spent
+                if not incumbent.closes(incumbent.bound + _SLOWING * pace * clock.left):
                     break
             time.sleep(0.02)
         return not clock.over

@@ -10,7 +10,7 @@ from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.core.mip import MipOptions
 from pdpdsl.solver.core.problem import Problem
 from pdpdsl.solver.exact import run_exact
-from pdpdsl.solver.incumbent import Record
+from pdpdsl.solver.incumbent import Incumbent
 from pdpdsl.solver.runtime.threads import cores
 from pdpdsl.solver.search.lns import Search
 from pdpdsl.solver.search.paper.run import run_paper
@@ -34,17 +34,17 @@ def settings_in_force(problem: Problem, settings: SolverSettings, clock: Clock) 
     return settings
 
 
-def run_driver(record: Record, settings: SolverSettings, parts: Parts) -> None:
-    problem, workers = record.problem, settings.workers or cores()
+def run_driver(incumbent: Incumbent, settings: SolverSettings, parts: Parts) -> None:
+    problem, workers = incumbent.problem, settings.workers or cores()
     is_exact = settings.driver is Driver.EXACT
     if not len(problem.routes) or (is_exact and not (parts.reformulation or parts.cuts)):
-        threads = 1 if record.clock.endless and not is_exact else workers
-        run_exact(record, problem, record.clock, MipOptions(seed=settings.seed, threads=threads))
+        threads = 1 if incumbent.clock.endless and not is_exact else workers
+        run_exact(incumbent, problem, incumbent.clock, MipOptions(seed=settings.seed, threads=threads))
     elif is_exact:
-        auto.run_strengthened(record, settings, parts, workers)
+        auto.run_strengthened(incumbent, settings, parts, workers)
     elif settings.driver is Driver.AUTO:
-        auto.run_auto(record, settings, parts, workers)
+        auto.run_auto(incumbent, settings, parts, workers)
     elif settings.preset is Preset.PAPER:
-        run_paper(record, settings)
+        run_paper(incumbent, settings)
     else:
-        Search(record, settings, parts).run(record.clock, workers)
+        Search(incumbent, settings, parts).run(incumbent.clock, workers)

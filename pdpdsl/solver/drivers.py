@@ -10,7 +10,7 @@ from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.core.magnitudes import is_ordinary
 from pdpdsl.solver.core.problem import Problem, Progress, Solution, Watcher
 from pdpdsl.solver.dispatch import settings_in_force, with_all_routes
-from pdpdsl.solver.incumbent import Record
+from pdpdsl.solver.incumbent import Incumbent
 from pdpdsl.solver.runtime.supervisor import supervise
 from pdpdsl.solver.search.parts import ALL_PARTS, Parts
 from pdpdsl.solver.stages import Stages, driver_name, ran_out, start_driver
@@ -44,27 +44,27 @@ class Solve:
         problem = with_all_routes(problem, settings)
         self._settings = settings = settings_in_force(problem, settings, clock)
         self.clock = clock.within()
-        self.record = Record(problem, settings.gap, self.clock)
-        self.record.driver = driver_name(settings)
+        self.incumbent = Incumbent(problem, settings.gap, self.clock)
+        self.incumbent.driver = driver_name(settings)
         self._problem, self._starts, self._parts = problem, starts, parts
         self._stages: Stages | None = None
 
     def run(self) -> None:
-        record, as_it_stands = self.record, is_ordinary(self._problem)
+        incumbent, as_it_stands = self.incumbent, is_ordinary(self._problem)
         if as_it_stands:
-            start_driver(record, self._settings, self._parts, self._starts)
-            if ran_out(record, self._settings, self.clock) or record.settled_without_constant:
+            start_driver(incumbent, self._settings, self._parts, self._starts)
+            if ran_out(incumbent, self._settings, self.clock) or incumbent.settled_without_constant:
                 return
         stages = Stages(self._problem, self._settings, self.clock, self._parts)
         if as_it_stands:
-            stages.follow(record)
+            stages.follow(incumbent)
         self._stages = stages
         stages.run(self._starts)
 
     def progress(self) -> Progress:
         now = self.result()
-        stage = (self._stages or self.record).stage
+        stage = (self._stages or self.incumbent).stage
         return Progress(now.seconds, now.iterations, now.value, now.bound, now.gap, stage)
 
     def result(self) -> Solution:
-        return (self._stages or self.record).solution()
+        return (self._stages or self.incumbent).solution()

@@ -24,7 +24,7 @@ class Plan:
     opened: Bools  # over the routes
 
 
-class Record:
+class Incumbent:
     """Everything here minimizes; `solution` turns back to the problem's own sense.
 
     The clock stops as soon as the gap closes or there is a verdict, and that is what ends the workers.
@@ -64,7 +64,7 @@ class Record:
         return plan
 
     def latest(self) -> Plan | None:
-        """The best plan that anyone has found, in this record's columns."""
+        """The best plan that anyone has found, in this incumbent's columns."""
         return self.best
 
     def prove(self, bound: float, source: str) -> None:

@@ -7,17 +7,17 @@ from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.core.mip import MipOptions
 from pdpdsl.solver.core.problem import Problem
 from pdpdsl.solver.exact import run_exact
-from pdpdsl.solver.incumbent import Record
+from pdpdsl.solver.incumbent import Incumbent
 from pdpdsl.solver.runtime.threads import in_background
 
 _CLEAR_LEAD = 0.25  # of the gap that HiGHS has left
 
 
 class Prover:
-    def __init__(self, record: Record, options: MipOptions) -> None:
-        self._record, self._options = record, options
-        self._clock = record.clock.within()
-        self._run: tuple[Future[None], Clock, Record] | None = None
+    def __init__(self, incumbent: Incumbent, options: MipOptions) -> None:
+        self._incumbent, self._options = incumbent, options
+        self._clock = incumbent.clock.within()
+        self._run: tuple[Future[None], Clock, Incumbent] | None = None
         self.first_bound, self.since = -math.inf, 0.0  # of the formulation that it is on
 
     @property
@@ -28,26 +28,26 @@ class Prover:
     def is_done(self) -> bool:
         return self._run is not None and self._run[0].done()
 
-    def start(self, record: Record, problem: Problem) -> None:
-        """`problem` has the columns and the plans of the record's."""
+    def start(self, incumbent: Incumbent, problem: Problem) -> None:
+        """`problem` has the columns and the plans of the incumbent's."""
         clock = self._clock.within()
 
         def prove() -> None:
-            run_exact(record, problem, clock, self._options)
-            if record is not self._record and not clock.over:  # only the original's verdict counts
-                run_exact(self._record, self._record.problem, clock, self._options)
+            run_exact(incumbent, problem, clock, self._options)
+            if incumbent is not self._incumbent and not clock.over:  # only the original's verdict counts
+                run_exact(self._incumbent, self._incumbent.problem, clock, self._options)
 
         if self._run is not None:
             self._run[1].stop()
-        self._run, self.since = (in_background(prove), clock, record), self._record.clock.elapsed
+        self._run, self.since = (in_background(prove), clock, incumbent), self._incumbent.clock.elapsed
 
-    def consider(self, record: Record, problem: Problem, bound: float, before: float) -> None:
-        """A formulation whose relaxation has raised the record's bound from `before` to `bound`."""
-        if self._run is not None and self._run[2] is record is not self._record:
+    def consider(self, incumbent: Incumbent, problem: Problem, bound: float, before: float) -> None:
+        """A formulation whose relaxation has raised the incumbent's bound from `before` to `bound`."""
+        if self._run is not None and self._run[2] is incumbent is not self._incumbent:
             self.first_bound = bound
-        elif self._run is None or bound - before > _CLEAR_LEAD * (self._record.cost - before):
+        elif self._run is None or bound - before > _CLEAR_LEAD * (self._incumbent.cost - before):
             self.first_bound = bound
-            self.start(record, problem)
+            self.start(incumbent, problem)
 
     def stop(self) -> None:
         self._clock.stop()

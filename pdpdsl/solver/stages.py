@@ -16,12 +16,12 @@ from pdpdsl.solver.conflict.rays import endless_direction
 from pdpdsl.solver.core import costs
 from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.core.magnitudes import extremes
-from pdpdsl.solver.core.problem import Clashing, Problem, Solution, Status
+from pdpdsl.solver.core.problem import Problem, ScalingFault, Solution, Status
 from pdpdsl.solver.core.scaling import Scaled, Units, scaled
 from pdpdsl.solver.core.verify import RESIDUE, TOLERANCE, is_plan
 from pdpdsl.solver.dispatch import run_driver
 from pdpdsl.solver.exact import second_opinion
-from pdpdsl.solver.incumbent import Plan, Record
+from pdpdsl.solver.incumbent import Incumbent, Plan
 from pdpdsl.solver.search.parts import Parts
 
 _MOST_STAGES = 8  # in one choice of units
@@ -31,31 +31,35 @@ _TIE_BREAK_SECONDS = 3.0
 _LAST_MOMENT = 0.05  # seconds: a driver that ends so near its limit has not given up
 
 
-def start_driver(record: Record, settings: SolverSettings, parts: Parts, starts: Sequence[Floats]) -> None:
-    problem = record.problem
+def start_driver(
+    incumbent: Incumbent, settings: SolverSettings, parts: Parts, starts: Sequence[Floats]
+) -> None:
+    problem = incumbent.problem
     if _contradicts_itself(problem):
-        record.declare(Status.INFEASIBLE)
+        incumbent.declare(Status.INFEASIBLE)
         return
     if not len(problem.cost):
-        record.offer(np.zeros(0))
+        incumbent.offer(np.zeros(0))
     # Weak, but there before any LP is solved.
-    record.prove(float(np.sum(problem.cost * costs.cheapest_ends(problem))) + problem.offset, "column bounds")
+    incumbent.prove(
+        float(np.sum(problem.cost * costs.cheapest_ends(problem))) + problem.offset, "column bounds"
+    )
     for start in starts:
-        record.offer(start)
-    if not record.settled:
-        run_driver(record, settings, parts)
+        incumbent.offer(start)
+    if not incumbent.settled:
+        run_driver(incumbent, settings, parts)
 
 
-def ran_out(record: Record, settings: SolverSettings, clock: Clock) -> bool:
+def ran_out(incumbent: Incumbent, settings: SolverSettings, clock: Clock) -> bool:
     """Whether time or iterations ended the run, or leave nothing for another."""
-    searches = settings.driver is not Driver.EXACT and len(record.problem.routes) > 0
+    searches = settings.driver is not Driver.EXACT and len(incumbent.problem.routes) > 0
     counts = settings.iterations is not None or settings.preset is Preset.PAPER
-    return clock.left < _LAST_MOMENT or (searches and counts and not record.settled)
+    return clock.left < _LAST_MOMENT or (searches and counts and not incumbent.settled)
 
 
 @dataclass(eq=False)
 class _Stage:
-    record: Record
+    incumbent: Incumbent
     view: Scaled
     money: float  # what one unit of the stage's objective is worth
     constant: float | None  # added to its bound, gives one for the whole; None if it proves nothing
@@ -65,17 +69,17 @@ class _Stage:
 
 class Stages:
     def __init__(self, problem: Problem, settings: SolverSettings, clock: Clock, parts: Parts) -> None:
-        self._whole = Record(problem, settings.gap, clock)
+        self._whole = Incumbent(problem, settings.gap, clock)
         self._whole.driver, self._whole.precision = driver_name(settings), _PRECISION
         self._settings, self._clock, self._parts = settings, clock, parts
         self._stages: list[_Stage] = []
-        self._clashing: Clashing | None = None
+        self._clashing: ScalingFault | None = None
         self._lock = threading.Lock()
 
-    def follow(self, record: Record) -> None:
+    def follow(self, incumbent: Incumbent) -> None:
         """Go on from a run on the problem as it stands."""
-        ones = np.ones(len(record.problem.cost))
-        self._stages.append(_Stage(record, Scaled(record.problem, ones, ones), 1.0, 0.0, 0.0))
+        ones = np.ones(len(incumbent.problem.cost))
+        self._stages.append(_Stage(incumbent, Scaled(incumbent.problem, ones, ones), 1.0, 0.0, 0.0))
         self._collect()
 
     def run(self, starts: Sequence[Floats]) -> None:
@@ -92,7 +96,7 @@ class Stages:
                 fits = last.best is not None and not last.verdict and self._fits(view, last.best)
                 choices += [Units.OF_LIMITS] * (view.lost_limits and not fits)
                 choices += [Units.NO_LARGER] * bool((view.units > 1).any())
-        self._clashing = self._clashing or suspect or Clashing()
+        self._clashing = self._clashing or suspect or ScalingFault()
 
     def solution(self) -> Solution:
         self._collect()
@@ -104,7 +108,7 @@ class Stages:
     def stage(self) -> str:
         return self._whole.stage
 
-    def _solve_in(self, view: Scaled, starts: Sequence[Floats]) -> Record:
+    def _solve_in(self, view: Scaled, starts: Sequence[Floats]) -> Incumbent:
         """Gives the last stage that was to prove something."""
         whole, gap = self._whole, self._settings.gap
         cap, tried = costs.first_cap(view.problem, self._clock.share(0.5)), set[tuple[float, float]]()
@@ -112,31 +116,37 @@ class Stages:
             tried.add((cap, gap))
             problem = costs.capped(view.problem, cap)
             stage = self._stage(view, replace(problem, offset=0.0), gap, self._clock, problem.offset)
-            record = self._run(stage, starts)
-            if record.verdict is Status.INFEASIBLE and view.proves:
+            incumbent = self._run(stage, starts)
+            if incumbent.verdict is Status.INFEASIBLE and view.proves:
                 whole.declare(Status.INFEASIBLE)
-            elif record.verdict is Status.UNBOUNDED and self._is_endless(view):
+            elif incumbent.verdict is Status.UNBOUNDED and self._is_endless(view):
                 whole.declare(Status.UNBOUNDED)
-            if whole.settled or self._ran_out(record):
+            if whole.settled or self._ran_out(incumbent):
                 break
-            if record.best is None or record.verdict:
+            if incumbent.best is None or incumbent.verdict:
                 cap = math.inf
-            elif (paid := costs.dearest_paid(view.problem, record.best.values)) > cap:  # too low to deter
+            elif (paid := costs.dearest_paid(view.problem, incumbent.best.values)) > cap:  # too low to deter
                 cap = min(cap * costs.DETERRENT, 4 * paid)
-            elif gap > 0 and record.settled and abs(whole.cost) < (size := abs(record.cost) * stage.money):
+            elif (
+                gap > 0
+                and incumbent.settled
+                and abs(whole.cost) < (size := abs(incumbent.cost) * stage.money)
+            ):
                 # The constant cancels a part of the cost, so the gap is relative to less.
                 gap = 0.9 * gap * abs(whole.cost) / size if gap == whole.gap else 0
             elif paid and extremes(problem.cost)[1] > 4 * paid:  # the solver may need those digits
                 cap = 4 * paid
-        if costs.is_wide(problem.cost) and not (whole.settled or self._ran_out(record)):
+        if costs.is_wide(problem.cost) and not (whole.settled or self._ran_out(incumbent)):
             sizes = np.abs(problem.cost)
-            self._clashing = Clashing(costs=tuple(int(np.argmax(sizes == end)) for end in extremes(sizes)))
-        if whole.best is not None and not whole.verdict and record.settled and not self._clock.over:
+            self._clashing = ScalingFault(
+                costs=tuple(int(np.argmax(sizes == end)) for end in extremes(sizes))
+            )
+        if whole.best is not None and not whole.verdict and incumbent.settled and not self._clock.over:
             self._optimise_the_rest(view, problem, whole.best.values)
-        return record
+        return incumbent
 
-    def _ran_out(self, record: Record) -> bool:
-        return ran_out(record, self._settings, self._clock)
+    def _ran_out(self, incumbent: Incumbent) -> bool:
+        return ran_out(incumbent, self._settings, self._clock)
 
     def _is_endless(self, view: Scaled) -> bool:
         """A stage may lack a limit, or a cost, that would stop it."""
@@ -159,7 +169,7 @@ class Stages:
         if problem.integer[rest.cost != problem.cost].any() and not clock.endless:
             clock = clock.within(max(_TIE_BREAK_SECONDS, clock.elapsed))  # the rest only breaks ties
         stage = self._stage(view, rest, self._settings.gap, clock, None)
-        stage.record.least_difference += 1e-9 * abs(stage.record.problem.offset)
+        stage.incumbent.least_difference += 1e-9 * abs(stage.incumbent.problem.offset)
         best = self._run(stage, ()).best
         if best is not None and self._fits(view, best):
             cost, values = self._whole.problem.cost, best.values * view.units
@@ -171,29 +181,31 @@ class Stages:
         self, view: Scaled, problem: Problem, gap: float, clock: Clock, constant: float | None
     ) -> _Stage:
         money = costs.money_unit(problem.cost)
-        record = Record(
+        incumbent = Incumbent(
             replace(problem, cost=problem.cost / money, offset=problem.offset / money), gap, clock
         )
-        record.driver = driver_name(self._settings)
-        if extremes(record.problem.cost)[1] > _COARSE:
-            record.precision = _PRECISION / 2
+        incumbent.driver = driver_name(self._settings)
+        if extremes(incumbent.problem.cost)[1] > _COARSE:
+            incumbent.precision = _PRECISION / 2
         if constant is not None:  # where costs are faint, what is nothing to the stage may be much
             resolution = min(money, 16 * extremes(problem.cost)[0])
-            self._whole.least_difference = record.least_difference * resolution
-        blur = costs.blur(record.problem, view.amounts, None)
-        return _Stage(record, view, money, constant if view.proves else None, blur)
+            self._whole.least_difference = incumbent.least_difference * resolution
+        blur = costs.blur(incumbent.problem, view.amounts, None)
+        return _Stage(incumbent, view, money, constant if view.proves else None, blur)
 
-    def _run(self, stage: _Stage, starts: Sequence[Floats]) -> Record:
-        record, view = stage.record, stage.view
+    def _run(self, stage: _Stage, starts: Sequence[Floats]) -> Incumbent:
+        incumbent, view = stage.incumbent, stage.view
         with self._lock:
             self._stages.append(stage)
         known = [] if self._whole.best is None else [self._whole.best.values]
-        start_driver(record, self._settings, self._parts, [plan / view.units for plan in (*known, *starts)])
-        if record.settled and stage.constant is not None:
-            second_opinion(record, self._clock, in_full=view.clashing is not None)
-        record.clock.stop()
+        start_driver(
+            incumbent, self._settings, self._parts, [plan / view.units for plan in (*known, *starts)]
+        )
+        if incumbent.settled and stage.constant is not None:
+            second_opinion(incumbent, self._clock, in_full=view.clashing is not None)
+        incumbent.clock.stop()
         self._collect()
-        return record
+        return incumbent
 
     def _collect(self) -> None:
         """Take over what the latest stage has found."""
@@ -201,18 +213,18 @@ class Stages:
             if not self._stages:
                 return
             whole, stage = self._whole, self._stages[-1]
-            record, best = stage.record, stage.record.best
+            incumbent, best = stage.incumbent, stage.incumbent.best
             if best is not None and best is not stage.seen:
-                stage.seen, stage.blur = best, costs.blur(record.problem, stage.view.amounts, best.values)
+                stage.seen, stage.blur = best, costs.blur(incumbent.problem, stage.view.amounts, best.values)
                 if self._fits(stage.view, best):
                     whole.keep(best.values * stage.view.units)
             if stage.constant is not None:
-                bound = record.bound  # its last digits matter where the constant cancels the rest
+                bound = incumbent.bound  # its last digits matter where the constant cancels the rest
                 bound -= stage.blur + 1e-15 * abs(bound)
                 whole.revise(bound * stage.money + stage.constant, f"stage {len(self._stages)}")
-                whole.driver = record.driver
-            whole.stage = record.stage
-            whole.iterations = sum(one.record.iterations for one in self._stages)
+                whole.driver = incumbent.driver
+            whole.stage = incumbent.stage
+            whole.iterations = sum(one.incumbent.iterations for one in self._stages)
 
     def _fits(self, view: Scaled, plan: Plan) -> bool:
         residue = RESIDUE * view.units.min(initial=1)

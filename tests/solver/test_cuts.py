@@ -9,7 +9,7 @@ from pdpdsl.solver.bounds.lagrangian import Lagrangian
 from pdpdsl.solver.bounds.projection import Projection
 from pdpdsl.solver.bounds.propagation import implied_upper
 from pdpdsl.solver.core.clock import Clock
-from pdpdsl.solver.core.highs import Ending
+from pdpdsl.solver.core.highs import Termination
 from pdpdsl.solver.core.lp import LiveLp
 from pdpdsl.solver.core.reshape import minimizing
 from pdpdsl.solver.switches import find_switches
@@ -20,7 +20,7 @@ def cut_in_rounds(problem):
     """All the cuts of a few rounds, and the LP's value before and after."""
     separator, lp = Separator(problem, find_switches(problem), implied_upper(problem)), LiveLp(problem)
     cuts, values = [], []
-    while len(cuts) < 12 and lp.solve(Clock()) is Ending.SOLVED:
+    while len(cuts) < 12 and lp.solve(Clock()) is Termination.SOLVED:
         values.append(lp.value)
         cuts.append(separator.broken_by(lp.plan))
         lp.add_rows(cuts[-1].matrix, cuts[-1].upper)
@@ -78,7 +78,7 @@ def test_folding_routes_into_their_flows_keeps_the_relaxation(seed):
     problem = minimizing(chain(seed))
     projection = Projection(problem, find_switches(problem))
     whole, folded = LiveLp(problem), LiveLp(projection.problem)
-    if whole.solve(Clock()) is Ending.SOLVED and folded.solve(Clock()) is Ending.SOLVED:
+    if whole.solve(Clock()) is Termination.SOLVED and folded.solve(Clock()) is Termination.SOLVED:
         point = projection.restored(folded.plan)
         assert (folded.value, problem.cost @ point + problem.offset) == pytest.approx((whole.value,) * 2)
 
@@ -95,7 +95,7 @@ def test_no_prices_give_a_bound_that_a_plan_beats_in_either_sense(seed):
     for sense in (chain(seed), turned(chain(seed))):
         least = optimum(sense) * (-1 if sense.maximize else 1)
         problem, lp = minimizing(sense), LiveLp(minimizing(sense))
-        assert lp.solve(Clock()) is Ending.SOLVED
+        assert lp.solve(Clock()) is Termination.SOLVED
         from_the_lp = priced_bounds(problem, lp.duals[0], least + 50)
         assert lp.value - 1e-6 <= from_the_lp[0] <= from_the_lp[-1] <= least + 1e-6
         wild = np.random.default_rng(seed).normal(0, 10, len(problem.row_lower))

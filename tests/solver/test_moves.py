@@ -2,8 +2,8 @@ import pytest
 from scipy.optimize import LinearConstraint, milp
 
 from pdpdsl.solver.core.clock import Clock
-from pdpdsl.solver.incumbent import Record
-from pdpdsl.solver.search.context import Ground
+from pdpdsl.solver.incumbent import Incumbent
+from pdpdsl.solver.search.context import SearchContext
 from pdpdsl.solver.search.first_plan import consolidate, find_first_plan
 from pdpdsl.solver.search.moves import basis_kernel, tree_kernel
 from pdpdsl.solver.search.moves.network import as_network
@@ -12,20 +12,20 @@ from tests.solver.small_problems import Builder, assert_is_plan, chain, transpor
 
 
 def rounded_system(problem):
-    ground = Ground(Record(problem, 0.0, Clock()))
-    ground.relaxation.solve(Clock())
-    find_first_plan(ground, Clock(), 0)
-    values = ground.record.best.values
-    free = ~problem.integer & ~ground.switches.cut_off(~ground.switches.plain & (values == 0))
-    return ground, *charged_system(ground.problem, ground.switches, values, free)
+    context = SearchContext(Incumbent(problem, 0.0, Clock()))
+    context.relaxation.solve(Clock())
+    find_first_plan(context, Clock(), 0)
+    values = context.incumbent.best.values
+    free = ~problem.integer & ~context.switches.cut_off(~context.switches.plain & (values == 0))
+    return context, *charged_system(context.problem, context.switches, values, free)
 
 
-def cost_of(ground, part, point):
+def cost_of(context, part, point):
     """Asserts on the way that the walk has kept every row, with no help from an LP."""
-    problem = ground.problem
+    problem = context.problem
     values = part.whole(point[: len(part.columns)].round(9)).clip(problem.lower, problem.upper)
-    plain = ground.switches.plain
-    values[plain] = ground.switches.in_use(values)[plain]
+    plain = context.switches.plain
+    values[plain] = context.switches.in_use(values)[plain]
     assert_is_plan(problem, values)
     return problem.cost @ values
 
@@ -41,20 +41,20 @@ def milp_optimum(problem):
 @pytest.mark.parametrize("seed", range(3))
 def test_pivots_on_the_tree_reach_the_optimum(seed, spare):
     problem = transport(seed, 5, 7, spare)
-    ground, part, system, point = rounded_system(problem)
+    context, part, system, point = rounded_system(problem)
     flow = point - system.lower
     tree_kernel.anneal(*as_network(system, point, 80.0), flow, 100_000, 40.0, 10.0, seed)
-    assert cost_of(ground, part, system.lower + flow) == pytest.approx(milp_optimum(problem))
+    assert cost_of(context, part, system.lower + flow) == pytest.approx(milp_optimum(problem))
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_pivots_through_the_basis_reach_the_optimum(seed):
     problem = transport(seed, 3, 5, spare=0.5, items=2)
-    ground, part, system, point = rounded_system(problem)
+    context, part, system, point = rounded_system(problem)
     assert as_network(system, point, 80.0) is None
     # One walk may freeze beside the optimum, which is why the search takes many.
     walks = [basis_kernel.anneal(system, point, 2_000_000, 60.0, 15.0, walk) for walk in range(8)]
-    assert min(cost_of(ground, part, end) for end in walks) == pytest.approx(milp_optimum(problem))
+    assert min(cost_of(context, part, end) for end in walks) == pytest.approx(milp_optimum(problem))
 
 
 @pytest.mark.parametrize("seed", range(21))
@@ -62,12 +62,12 @@ def test_a_hot_walk_keeps_every_rule(seed):
     problem = chain(seed)
     if milp_optimum(problem) is None:
         return
-    ground, part, system, point = rounded_system(problem)
-    cost_of(ground, part, basis_kernel.anneal(system, point, 100_000, 1e3, 1e3, seed))
+    context, part, system, point = rounded_system(problem)
+    cost_of(context, part, basis_kernel.anneal(system, point, 100_000, 1e3, 1e3, seed))
     if network := as_network(system, point, 30.0):
         flow = point - system.lower
         tree_kernel.anneal(*network, flow, 2000, 1e3, 1e3, seed)
-        cost_of(ground, part, system.lower + flow)
+        cost_of(context, part, system.lower + flow)
 
 
 def test_slope_scaling_puts_two_items_on_one_lane():
@@ -78,6 +78,6 @@ def test_slope_scaling_puts_two_items_on_one_lane():
         model.row(dict.fromkeys(lane, 1) | {model.route(50): -1000}, upper=0)
     for item, wanted in enumerate((10, 6)):
         model.row({lane[item]: 1 for lane in flows}, wanted, wanted)
-    ground, *_ = rounded_system(model.problem())
-    assert ground.record.cost == pytest.approx(116)
-    assert [plan.cost for plan in consolidate(ground, Clock())][-1] == pytest.approx(72)
+    context, *_ = rounded_system(model.problem())
+    assert context.incumbent.cost == pytest.approx(116)
+    assert [plan.cost for plan in consolidate(context, Clock())][-1] == pytest.approx(72)

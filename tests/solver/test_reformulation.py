@@ -10,15 +10,15 @@ import pytest
 from pdpdsl.base.settings import SolverSettings
 from pdpdsl.solver.bounds.relaxation import Relaxation
 from pdpdsl.solver.bounds.sifting import SiftedLp
-from pdpdsl.solver.bounds.tree import Tree
+from pdpdsl.solver.bounds.tree import BranchAndBound
 from pdpdsl.solver.bounds.vehicles import VehicleSeparator
 from pdpdsl.solver.core.clock import Clock
-from pdpdsl.solver.core.highs import Ending
+from pdpdsl.solver.core.highs import Termination
 from pdpdsl.solver.dispatch import with_all_routes
-from pdpdsl.solver.incumbent import Record
+from pdpdsl.solver.incumbent import Incumbent
 from pdpdsl.solver.reformulation.assignments import implied_integers
 from pdpdsl.solver.reformulation.formulations import Reformulator
-from pdpdsl.solver.reformulation.incumbent import ReformulatedRecord
+from pdpdsl.solver.reformulation.incumbent import ReformulatedIncumbent
 from pdpdsl.solver.switches import find_switches
 from tests.solver.networks import network
 from tests.solver.small_problems import Builder, assert_is_plan, best_with, optimum, plans_by_brute_force
@@ -47,20 +47,22 @@ def test_each_choice_of_routes_costs_the_same_in_the_tight_formulation(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_tree_proves_the_optimum_and_never_claims_more(seed):
     problem = network(seed)
-    best, record = optimum(problem), Record(problem, 0.0, Clock())
-    tight = ReformulatedRecord(record, Reformulator(problem).build())
+    best, incumbent = optimum(problem), Incumbent(problem, 0.0, Clock())
+    tight = ReformulatedIncumbent(incumbent, Reformulator(problem).build())
     lp = SiftedLp(tight.problem)
-    is_solved = lp.solve(Clock()) is Ending.SOLVED
+    is_solved = lp.solve(Clock()) is Termination.SOLVED
     if not (is_solved and lp.is_true):
         assert best is None
         return
     assert lp.value == pytest.approx(relaxed(tight.problem))
-    tree = Tree(tight, lp)
+    tree = BranchAndBound(tight, lp)
     while not tree.is_done:
         tree.step(Clock())
         assert best is None or tree.bound <= best + 1e-6
     assert (
-        (record.cost, tree.bound) == pytest.approx((best, best)) if best is not None else record.best is None
+        (incumbent.cost, tree.bound) == pytest.approx((best, best))
+        if best is not None
+        else incumbent.best is None
     )
 
 
@@ -72,8 +74,8 @@ def test_no_cut_excludes_a_plan(seed):
         for maximize in (False, True)
         for plan in plans_by_brute_force(replace(problem, maximize=maximize))
     ]
-    relaxation = Relaxation(Record(problem, 0.0, Clock()), find_switches(problem))
-    if relaxation.solve(Clock()) is not Ending.SOLVED:
+    relaxation = Relaxation(Incumbent(problem, 0.0, Clock()), find_switches(problem))
+    if relaxation.solve(Clock()) is not Termination.SOLVED:
         assert not plans
         return
     points = [relaxation.point * share for share in (1, 0.7, 0.2)]
@@ -110,7 +112,7 @@ def test_commodities_close_the_gap_of_uncapacitated_lot_sizing():
 def test_vehicle_cuts_close_the_gap_of_one_store():
     """20 a period in trucks of 33 at 100. Two trucks do: they bring 27 and 33, so 7 and then 20 are held."""
     problem = with_all_routes(lot_sizing([20, 20, 20], [100] * 3, capacity=33, most=9), SolverSettings())
-    relaxation = Relaxation(Record(problem, 0.0, Clock()), find_switches(problem))
+    relaxation = Relaxation(Incumbent(problem, 0.0, Clock()), find_switches(problem))
     relaxation.solve(Clock())
     assert relaxation.value == pytest.approx(6000 / 33)
     relaxation.tighten(Clock())
@@ -145,4 +147,4 @@ def test_a_minimum_load_finds_flows_outside_the_working_set():
     problem = model.problem()
     lp = SiftedLp(problem)
     lp.set_bounds(np.append(np.zeros(30), 1), problem.upper)
-    assert lp.solve(Clock()) is Ending.SOLVED and lp.value == pytest.approx(-200)
+    assert lp.solve(Clock()) is Termination.SOLVED and lp.value == pytest.approx(-200)

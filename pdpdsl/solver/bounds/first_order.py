@@ -47,11 +47,11 @@ class FirstOrderLp:
 
     @property
     def point(self) -> Floats:
-        return self._x * self._unit
+        return np.multiply(self._x, self._unit)
 
     @property
     def prices(self) -> Floats:
-        return self._y * self._row_unit
+        return np.multiply(self._y, self._row_unit)
 
     def go_on_from(self, other: FirstOrderLp) -> None:
         """`other` had the same columns, and the first of these rows."""

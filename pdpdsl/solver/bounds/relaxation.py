@@ -13,10 +13,10 @@ from pdpdsl.solver.bounds.projection import Projection
 from pdpdsl.solver.bounds.propagation import implied_upper
 from pdpdsl.solver.bounds.vehicles import VehicleSeparator
 from pdpdsl.solver.core.clock import Clock
-from pdpdsl.solver.core.highs import Ending
+from pdpdsl.solver.core.highs import Termination
 from pdpdsl.solver.core.lp import LiveLp
 from pdpdsl.solver.core.problem import Problem
-from pdpdsl.solver.incumbent import Plan, Record
+from pdpdsl.solver.incumbent import Incumbent, Plan
 from pdpdsl.solver.switches import Switches
 
 HUGE = 250_000  # columns: there is then no time for cuts, and so no need for the routes in the LP
@@ -28,14 +28,14 @@ _LEAST_PROGRESS = 0.02  # of the gap, or of what the cuts have gained: a round t
 
 
 class Relaxation:
-    """One worker tightens it, while the others read `appeal` and `cuts`."""
+    """One worker tightens it, while the others read `lp_score` and `cuts`."""
 
-    def __init__(self, record: Record, switches: Switches) -> None:
-        problem = record.problem
-        self._record, self._switches = record, switches
+    def __init__(self, incumbent: Incumbent, switches: Switches) -> None:
+        problem = incumbent.problem
+        self._incumbent, self._switches = incumbent, switches
         self._usage = np.zeros(len(problem.routes))
         self.cuts = Cuts(csr_array((0, len(problem.cost))), np.zeros(0))
-        self.appeal: Floats = np.ones(len(problem.routes))
+        self.lp_score: Floats = np.ones(len(problem.routes))
         self.point: Floats = np.zeros(len(problem.cost))
         self.guide = self.point  # the point of the strongest relaxation
         self.value = -np.inf
@@ -43,58 +43,62 @@ class Relaxation:
 
     @cached_property
     def _projection(self) -> Projection | None:
-        problem = self._record.problem
+        problem = self._incumbent.problem
         return Projection(problem, self._switches) if len(problem.cost) > HUGE else None
 
     @cached_property
     def _lp(self) -> LiveLp:
         return (
-            LiveLp(self._projection.problem, plain=True) if self._projection else LiveLp(self._record.problem)
+            LiveLp(self._projection.problem, plain=True)
+            if self._projection
+            else LiveLp(self._incumbent.problem)
         )
 
     @cached_property
     def upper(self) -> Floats:
-        return implied_upper(self._record.problem)
+        return implied_upper(self._incumbent.problem)
 
     @property
     def is_bounded(self) -> bool:
-        return bool(np.isfinite(self.upper).all() and np.isfinite(self._record.problem.lower).all())
+        return bool(np.isfinite(self.upper).all() and np.isfinite(self._incumbent.problem.lower).all())
 
     def problem_with_cuts(self) -> Problem:
-        return with_cuts(self._record.problem, self.cuts)
+        return with_cuts(self._incumbent.problem, self.cuts)
 
     def follow(self, value: float, point: Floats, reduced: Floats) -> None:
         """Take the opinion of a stronger relaxation."""
         self.best_value, self.guide, self._usage = value, point, 0 * self._usage
         self._rank(point, reduced)
 
-    def solve(self, clock: Clock) -> Ending:
-        ending = self._lp.solve(clock)
-        if ending is Ending.SOLVED:
+    def solve(self, clock: Clock) -> Termination:
+        termination = self._lp.solve(clock)
+        if termination is Termination.SOLVED:
             self.point = self._projection.restored(self._lp.plan) if self._projection else self._lp.plan
             self.value = self._lp.value
-            self._record.prove(self.value, f"relaxation with {len(self.cuts)} cuts")
+            self._incumbent.prove(self.value, f"relaxation with {len(self.cuts)} cuts")
             if self.value >= self.best_value:
                 self.best_value, self.guide = self.value, self.point
                 self._rank(self.point, self._regrets())
-        return ending
+        return termination
 
     def price_rows(self, clock: Clock) -> Floats | None:
         """Where sites make the LP weak, cuts would be too many. Returns how open each route should be."""
-        record, problem = self._record, self._record.problem
+        incumbent, problem = self._incumbent, self._incumbent.problem
         if (
             len(problem.cost) > HUGE
             or not self.is_bounded
-            or record.cost - self.best_value < _WEAK * abs(record.cost)
+            or incumbent.cost - self.best_value < _WEAK * abs(incumbent.cost)
         ):
             return None
-        estimates = Lagrangian(problem, self._switches, self.upper).estimates(self._lp.duals[0], record.cost)
+        estimates = Lagrangian(problem, self._switches, self.upper).estimates(
+            self._lp.duals[0], incumbent.cost
+        )
         opening, known = None, self.best_value
         for step, estimate in enumerate(islice(estimates, _MOST_STEPS)):
-            if estimate.bound - known > _LEAST_PROGRESS * (record.cost - known):
-                record.prove(estimate.bound, "priced rows")
+            if estimate.bound - known > _LEAST_PROGRESS * (incumbent.cost - known):
+                incumbent.prove(estimate.bound, "priced rows")
                 self.best_value, opening = estimate.bound, estimate.point[problem.routes]
-                self.appeal = opening.clip(0, 1) ** 0.3 * 0.998 + 0.002
+                self.lp_score = opening.clip(0, 1) ** 0.3 * 0.998 + 0.002
             if clock.over or (opening is None and step == _TRIAL_STEPS):
                 break
         return opening
@@ -102,25 +106,25 @@ class Relaxation:
     def tighten(self, clock: Clock) -> None:
         if self._projection:
             return
-        record, first, slow_rounds = self._record, self.value, 0
+        incumbent, first, slow_rounds = self._incumbent, self.value, 0
         for _ in range(_MOST_ROUNDS):
             if clock.over or slow_rounds == 2:
                 return
             if not len(found := self.broken_by(self.point)):
                 return
             slack = self.cuts.upper - self.cuts.matrix @ self.point > 1e-5
-            self._lp.remove_rows(len(record.problem.row_lower) + np.flatnonzero(slack))
+            self._lp.remove_rows(len(incumbent.problem.row_lower) + np.flatnonzero(slack))
             self._lp.add_rows(found.matrix, found.upper)
             self.cuts, before = joined([self.cuts[np.flatnonzero(~slack)], found]), self.value
-            if self.solve(clock) is not Ending.SOLVED:
+            if self.solve(clock) is not Termination.SOLVED:
                 return
-            record.offer(self._switches.rounded_up(record.problem, self.point), mend=False)
-            enough = _LEAST_PROGRESS * min(record.cost - self.value, self.value - first)
+            incumbent.offer(self._switches.rounded_up(incumbent.problem, self.point), mend=False)
+            enough = _LEAST_PROGRESS * min(incumbent.cost - self.value, self.value - first)
             slow_rounds = slow_rounds + 1 if self.value - before <= enough else 0
 
     def dive(self, clock: Clock) -> Plan | None:
         """Round the routes that are nearest to whole, solve again, and so on. This uses the LP up."""
-        problem, routes, point = self._record.problem, self._record.problem.routes, self.point
+        problem, routes, point = self._incumbent.problem, self._incumbent.problem.routes, self.point
         lower, upper = problem.lower[routes], problem.upper[routes]
         while (doubt := np.abs(point - point.round())[routes]).max() > 1e-6:
             order = np.flatnonzero(doubt > 1e-6)
@@ -132,16 +136,16 @@ class Relaxation:
                 lower[chosen] = np.where(up, np.ceil(values), least)
                 upper[chosen] = np.where(up, most, np.floor(values))
                 self._lp.set_bounds(routes[chosen], lower[chosen], upper[chosen])
-                if (ending := self._lp.solve(clock)) is not Ending.INFEASIBLE:
+                if (termination := self._lp.solve(clock)) is not Termination.INFEASIBLE:
                     break
-            if ending is not Ending.SOLVED:
+            if termination is not Termination.SOLVED:
                 break
             point = self._lp.plan
-        return self._record.offer(self._switches.rounded_up(problem, point))
+        return self._incumbent.offer(self._switches.rounded_up(problem, point))
 
     @cached_property
     def _separators(self) -> list[Separator | VehicleSeparator]:
-        problem = self._record.problem
+        problem = self._incumbent.problem
         counts = (problem.upper[self._switches.routes] > 1).any()
         return [
             Separator(problem, self._switches, self.upper),
@@ -153,14 +157,14 @@ class Relaxation:
 
     def _rank(self, point: Floats, regret: Floats) -> None:
         """First the routes that the LP has used, then the others by what opening each would cost it."""
-        routes = self._record.problem.routes
+        routes = self._incumbent.problem.routes
         self._usage = 0.7 * self._usage + self._switches.in_use(point)[routes] + point[routes]
         rank = np.empty(len(routes))
         rank[np.lexsort((regret[routes], -self._usage * (self._usage > 1e-6)))] = np.arange(len(routes))
-        self.appeal = (1 + rank / max(1, int((point[routes] > 1e-9).sum()))) ** -3.0
+        self.lp_score = (1 + rank / max(1, int((point[routes] > 1e-9).sum()))) ** -3.0
 
     def _regrets(self) -> Floats:
-        problem, switches = self._record.problem, self._switches
+        problem, switches = self._incumbent.problem, self._switches
         width = len(problem.cost)
         # Reduced costs without the share of a route's cost that its switch row passes on to the flows.
         prices = self._lp.duals[0]

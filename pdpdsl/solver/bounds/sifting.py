@@ -7,7 +7,7 @@ from scipy.sparse import csr_array, hstack
 
 from pdpdsl.base.arrays import Bools, Floats, Ints, marked, ranked
 from pdpdsl.solver.core.clock import Clock
-from pdpdsl.solver.core.highs import Ending, cost_scale
+from pdpdsl.solver.core.highs import Termination, cost_scale
 from pdpdsl.solver.core.lp import LiveLp
 from pdpdsl.solver.core.problem import Problem
 from pdpdsl.solver.reformulation.gates import find_capacity_rows, switching_integers
@@ -71,10 +71,10 @@ class SiftedLp:
         """The columns of the working set."""
         return self._place >= 0
 
-    def solve(self, clock: Clock, cutoff: float = np.inf) -> Ending:
+    def solve(self, clock: Clock, cutoff: float = np.inf) -> Termination:
         """It may stop, as solved, once the value is sure to reach the cutoff."""
         problem = self._problem
-        while (ending := self._solve_working_set(clock)) is Ending.SOLVED:
+        while (termination := self._solve_working_set(clock)) is Termination.SOLVED:
             values, prices = self._lp.plan, np.zeros(len(self._has_row))
             self.point = np.zeros(len(self._place))
             self.point[self._columns] = values[len(self._artificial) :]
@@ -94,7 +94,7 @@ class SiftedLp:
                 break
             self._add_columns(self._best_of(gaining))
             self._add_rows(broken)
-        return ending
+        return termination
 
     def set_bounds(self, lower: Floats, upper: Floats) -> None:
         changed = np.flatnonzero((lower != self.lower) | (upper != self.upper))
@@ -103,9 +103,9 @@ class SiftedLp:
         changed = changed[self._place[changed] >= 0]
         self._lp.set_bounds(self._place[changed], lower[changed], upper[changed])
 
-    def _solve_working_set(self, clock: Clock) -> Ending:
+    def _solve_working_set(self, clock: Clock) -> Termination:
         """It is infeasible only if no column outside it could help, as one can with a minimum load."""
-        while (ending := self._lp.solve(clock)) is Ending.INFEASIBLE:
+        while (termination := self._lp.solve(clock)) is Termination.INFEASIBLE:
             rows = self._lp.conflicting_rows
             conflict = self._problem.matrix[self._rows if rows is None else self._rows[rows]]
             helping = np.flatnonzero(
@@ -114,7 +114,7 @@ class SiftedLp:
             if not len(helping):
                 break
             self._add_columns(helping)
-        return ending
+        return termination
 
     def _raise_penalty(self) -> bool:
         if self._raises == _MOST_RAISES:

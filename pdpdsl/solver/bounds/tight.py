@@ -6,12 +6,12 @@ import numpy as np
 
 from pdpdsl.base.arrays import Floats
 from pdpdsl.solver.bounds.sifting import SiftedLp
-from pdpdsl.solver.bounds.tree import Tree
+from pdpdsl.solver.bounds.tree import BranchAndBound
 from pdpdsl.solver.core.clock import Clock
-from pdpdsl.solver.core.highs import Ending
-from pdpdsl.solver.incumbent import Record
+from pdpdsl.solver.core.highs import Termination
+from pdpdsl.solver.incumbent import Incumbent
 from pdpdsl.solver.reformulation.formulations import Reformulator
-from pdpdsl.solver.reformulation.incumbent import ReformulatedRecord
+from pdpdsl.solver.reformulation.incumbent import ReformulatedIncumbent
 from pdpdsl.solver.reformulation.substitution import Reformulation
 
 _TREE_SHARE = 0.4  # of the time that is left: the tree goes on while it keeps the pace for a proof in that
@@ -20,34 +20,34 @@ _TREE_NODES = 60  # in a run that must repeat
 
 
 class Tight:
-    def __init__(self, record: Record) -> None:
-        self._original, self._reformulator = record, Reformulator(record.problem)
+    def __init__(self, incumbent: Incumbent) -> None:
+        self._original, self._reformulator = incumbent, Reformulator(incumbent.problem)
         self.is_whole = self._reformulator.is_whole
         # No larger than the problem itself, as with sites in one echelon, and so never the slower.
-        self.is_slim = self.is_whole and self._reformulator.parts <= len(record.problem.cost)
+        self.is_slim = self.is_whole and self._reformulator.parts <= len(incumbent.problem.cost)
         self.is_stronger = self._reformulator.is_stronger
         self.is_tried = False  # to the end, whatever that was
         self.value = -np.inf
         self._seconds = 0.0
 
     @cached_property
-    def record(self) -> Record:
-        return ReformulatedRecord(self._original, self._reformulation)
+    def incumbent(self) -> Incumbent:
+        return ReformulatedIncumbent(self._original, self._reformulation)
 
     def relax(self, clock: Clock) -> bool:
         """Whether this call has found the relaxation's optimum. A later one goes on where it stopped."""
         if self.is_tried or clock.over:
             return False
-        if not len(self.record.problem.cost):
+        if not len(self.incumbent.problem.cost):
             self.is_tried = True
             return False
         lp, stopwatch = self._lp, Clock()
-        ending = lp.solve(clock)
+        termination = lp.solve(clock)
         self._seconds += stopwatch.elapsed
-        self.is_tried = ending is not Ending.STOPPED
-        if ending is Ending.SOLVED and lp.is_true:
+        self.is_tried = termination is not Termination.STOPPED
+        if termination is Termination.SOLVED and lp.is_true:
             self.value = lp.value
-            self.record.prove(lp.value, "relaxation")
+            self.incumbent.prove(lp.value, "relaxation")
         return self.value > -np.inf
 
     def opinion(self) -> tuple[Floats, Floats]:
@@ -58,7 +58,10 @@ class Tight:
         return point, reduced
 
     def branch(self, clock: Clock) -> None:
-        record, tree = self.record, Tree(self.record, self._lp, self._original.problem.offset)
+        incumbent, tree = (
+            self.incumbent,
+            BranchAndBound(self.incumbent, self._lp, self._original.problem.offset),
+        )
         if clock.endless:
             while not (tree.is_done or clock.over) and tree.nodes < _TREE_NODES:
                 tree.step(clock)
@@ -68,7 +71,7 @@ class Tight:
             tree.step(clock)
             if tree.is_lost:
                 return
-            gained = (tree.bound - self.value) / max(record.cost - self.value, 1e-300)
+            gained = (tree.bound - self.value) / max(incumbent.cost - self.value, 1e-300)
             if clock.elapsed > trial + gained * (clock.elapsed + clock.left):
                 return
 
@@ -78,4 +81,4 @@ class Tight:
 
     @cached_property
     def _lp(self) -> SiftedLp:
-        return SiftedLp(self.record.problem)
+        return SiftedLp(self.incumbent.problem)

@@ -13,10 +13,10 @@ import numpy as np
 from pdpdsl.base.arrays import Floats, Ints
 from pdpdsl.solver.bounds.sifting import SiftedLp
 from pdpdsl.solver.core.clock import Clock
-from pdpdsl.solver.core.highs import Ending
+from pdpdsl.solver.core.highs import Termination
 from pdpdsl.solver.core.mip import MipHooks, MipOptions, solve_mip
 from pdpdsl.solver.core.reshape import free_part
-from pdpdsl.solver.incumbent import Record
+from pdpdsl.solver.incumbent import Incumbent
 from pdpdsl.solver.reformulation.gates import switching_integers
 
 _WHOLE = 1e-6
@@ -35,13 +35,13 @@ class _Node:
     is_leaf: bool = field(default=False, compare=False)  # its switches were whole, and a plan was sought
 
 
-class Tree:
-    def __init__(self, record: Record, lp: SiftedLp, base: float = 0.0) -> None:
-        """The LP is the relaxation of the record's problem, and has been solved.
+class BranchAndBound:
+    def __init__(self, incumbent: Incumbent, lp: SiftedLp, base: float = 0.0) -> None:
+        """The LP is the relaxation of the incumbent's problem, and has been solved.
 
         `base` is the objective's constant, which does not widen the gap.
         """
-        self._record, self._lp, self._problem = record, lp, record.problem
+        self._incumbent, self._lp, self._problem = incumbent, lp, incumbent.problem
         width = len(self._problem.cost)
         self._switches = switching_integers(self._problem)
         self._root = (lp.value, lp.point, lp.reduced)
@@ -74,13 +74,13 @@ class Tree:
             self._close(node.bound)
         else:
             self._visit(node, clock)
-        self._record.prove(min(self.bound, self._record.cost), "tree")
+        self._incumbent.prove(min(self.bound, self._incumbent.cost), "tree")
 
     @property
     def _cutoff(self) -> float:
-        cost = self._record.cost
+        cost = self._incumbent.cost
         return (
-            cost - (0.98 * self._record.gap + 1e-10) * min(abs(cost), abs(cost - self._base))
+            cost - (0.98 * self._incumbent.gap + 1e-10) * min(abs(cost), abs(cost - self._base))
             if cost < math.inf
             else cost
         )
@@ -99,12 +99,12 @@ class Tree:
         if (lower > upper).any():
             return self._close(math.inf)
         lp.set_bounds(lower, upper)
-        ending = lp.solve(clock, self._cutoff)
-        if ending is Ending.STOPPED:
+        termination = lp.solve(clock, self._cutoff)
+        if termination is Termination.STOPPED:
             return None
         self.nodes += 1
-        if ending is not Ending.SOLVED:
-            return self._close(math.inf if ending is Ending.INFEASIBLE else node.bound)
+        if termination is not Termination.SOLVED:
+            return self._close(math.inf if termination is Termination.INFEASIBLE else node.bound)
         self._learn(node, lp.value)
         node = replace(node, bound=max(node.bound, lp.value))
         if node.bound >= self._cutoff:
@@ -160,7 +160,9 @@ class Tree:
         """The switches are whole. HiGHS settles the other integers, such as assignments."""
         lp, integer = self._lp, self._problem.integer
         if lp.is_true:
-            self._record.offer(lp.point, mend=(np.abs(lp.point - lp.point.round())[integer] <= _WHOLE).all())
+            self._incumbent.offer(
+                lp.point, mend=(np.abs(lp.point - lp.point.round())[integer] <= _WHOLE).all()
+            )
         if node.bound >= self._cutoff:
             return self._close(node.bound)
         lower, upper = self._worth_trying(lp.lower, lp.upper, lp.value, lp.point, lp.reduced)
@@ -179,19 +181,19 @@ class Tree:
 
     def _hand_over(self, lower: Floats, upper: Floats, clock: Clock, nodes: int | None) -> float:
         """Gives HiGHS's bound."""
-        record, clock = self._record, clock.within()
+        incumbent, clock = self._incumbent, clock.within()
         part = free_part(replace(self._problem, lower=lower, upper=upper))
         if not len(part.columns):
-            return -math.inf if record.offer(part.fixed_values) is None else part.problem.offset
+            return -math.inf if incumbent.offer(part.fixed_values) is None else part.problem.offset
 
         def stop_at_cutoff(bound: float) -> None:
             if bound >= self._cutoff:
                 clock.stop()
 
-        hooks = MipHooks(lambda plan: record.offer(part.whole(plan)), stop_at_cutoff)
+        hooks = MipHooks(lambda plan: incumbent.offer(part.whole(plan)), stop_at_cutoff)
         outcome = solve_mip(
-            part.problem, clock, MipOptions(record.gap / 4, nodes=nodes, light=True), None, hooks
+            part.problem, clock, MipOptions(incumbent.gap / 4, nodes=nodes, light=True), None, hooks
         )
         if outcome.plan is not None:
-            record.offer(part.whole(outcome.plan))
+            incumbent.offer(part.whole(outcome.plan))
         return outcome.bound

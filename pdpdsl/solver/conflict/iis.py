@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 from pdpdsl.base.arrays import Bools, Floats, Ints, grouped, marked
 from pdpdsl.solver.conflict.elastic import elastic
 from pdpdsl.solver.core.clock import Clock
-from pdpdsl.solver.core.highs import Ending
+from pdpdsl.solver.core.highs import Termination
 from pdpdsl.solver.core.lp import LiveLp
 from pdpdsl.solver.core.mip import MipOptions, solve_mip
 from pdpdsl.solver.core.problem import Problem
@@ -45,7 +45,7 @@ class Rules:
 
 
 @dataclass(frozen=True, eq=False)
-class Clash:
+class Conflict:
     rows: Ints
     needs_integers: bool
 
@@ -61,7 +61,7 @@ class Narrowing:
         self._needs_integers = False
         self._shortage = 0.0  # by how much the rows found must give, with fractions allowed
 
-    def by_rules(self, kept: Bools, clock: Clock, is_known: bool) -> Iterator[Clash]:
+    def by_rules(self, kept: Bools, clock: Clock, is_known: bool) -> Iterator[Conflict]:
         """Start from the kept rows, and leave whole rules out. `is_known` says that they have no plan."""
         self._needs_integers = False
         if not self._shrinks_to(kept, clock):
@@ -77,7 +77,7 @@ class Narrowing:
             if own.any() and self._shrinks_to(self._found & ~own, clock.share(0.3)):
                 yield self._clash
 
-    def by_rows(self, clock: Clock) -> Iterator[Clash]:
+    def by_rows(self, clock: Clock) -> Iterator[Conflict]:
         """Go on by leaving out each rule's halves, quarters and so on, the later rows first.
 
         Where fractions clash too, a row stays if it adds to the shortage. Two of three shops may be enough
@@ -98,8 +98,8 @@ class Narrowing:
                 parts += _halves(part)
 
     @property
-    def _clash(self) -> Clash:
-        return Clash(np.flatnonzero(self._found), self._needs_integers)
+    def _clash(self) -> Conflict:
+        return Conflict(np.flatnonzero(self._found), self._needs_integers)
 
     def _shrinks_to(self, kept: Bools, clock: Clock, shortage: float = 0.0) -> bool:
         if clock.over:
@@ -111,7 +111,7 @@ class Narrowing:
         # Every row may give, and those left out for free. The duals mark the rows that force it.
         lp, loose = self._lp, self._loose
         lp.set_costs(loose.columns, kept[loose.rows].astype(float))
-        if lp.solve(clock) is not Ending.SOLVED or not loose.changes(lp.plan)[kept].any():
+        if lp.solve(clock) is not Termination.SOLVED or not loose.changes(lp.plan)[kept].any():
             return False
         if lp.value < shortage * (1 - 1e-7):
             return False
@@ -122,7 +122,7 @@ class Narrowing:
         rules = self._rules
         problem = without_rows(rules.problem, (rules.owners >= 0) & ~kept)
         outcome = solve_mip(rules.linked(problem, rules.big_ms(problem)), clock, MipOptions())
-        return outcome.ending is Ending.INFEASIBLE
+        return outcome.termination is Termination.INFEASIBLE
 
 
 def _halves(rows: Ints) -> list[Ints]:

@@ -7,7 +7,7 @@ from itertools import chain
 import numpy as np
 
 from pdpdsl.base.arrays import Floats, Ints, marked
-from pdpdsl.solver.conflict.iis import Clash, Narrowing, Rules
+from pdpdsl.solver.conflict.iis import Conflict, Narrowing, Rules
 from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.core.problem import Problem
 from pdpdsl.solver.core.reshape import activity_range
@@ -16,7 +16,7 @@ MOST_ENTRIES = 100_000
 MOST_STEPS = 30
 
 
-def nearby_clashes(rules: Rules, upper: Floats, clock: Clock) -> Iterator[Clash]:
+def nearby_clashes(rules: Rules, upper: Floats, clock: Clock) -> Iterator[Conflict]:
     """Ever smaller ones, around the row that asks for the largest share of what these bounds let it have."""
     problem = rules.problem
     asking = np.flatnonzero(problem.row_lower > 0)

@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 
 from pdpdsl.base.arrays import Floats, totals
 from pdpdsl.solver.core.clock import Clock
-from pdpdsl.solver.core.highs import Ending, cost_scale
+from pdpdsl.solver.core.highs import Termination, cost_scale
 from pdpdsl.solver.core.lp import LiveLp
 from pdpdsl.solver.core.problem import Problem
 from pdpdsl.solver.core.reshape import minimizing, with_rows
@@ -39,6 +39,6 @@ def endless_direction(problem: Problem, clock: Clock) -> Floats | None:
     )
     gains *= cost_scale(gains)
     lp = LiveLp(with_rows(steps, csr_array(gains[None]), gains.max(keepdims=True), np.array([np.inf])))
-    if lp.solve(clock) is not Ending.SOLVED:
+    if lp.solve(clock) is not Termination.SOLVED:
         return None
     return totals(columns, signs * np.where(lp.plan > 1e-9, lp.plan, 0), len(problem.cost))

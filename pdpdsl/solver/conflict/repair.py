@@ -8,7 +8,7 @@ from pdpdsl.base.arrays import Bools, Floats, Ints, totals
 from pdpdsl.solver.conflict.elastic import elastic
 from pdpdsl.solver.conflict.iis import Rules
 from pdpdsl.solver.core.clock import Clock
-from pdpdsl.solver.core.highs import Ending
+from pdpdsl.solver.core.highs import Termination
 from pdpdsl.solver.core.lp import LiveLp
 from pdpdsl.solver.core.mip import MipOptions, solve_mip
 from pdpdsl.solver.core.problem import Problem
@@ -19,19 +19,19 @@ GENEROUS = 1000  # times the largest limit: the big M where none can be derived
 
 
 @dataclass(frozen=True, eq=False)
-class Cure:
+class Repair:
     rows: Ints
     changes: Floats  # to their limits
     is_least: bool
 
 
-def cure(rules: Rules, giving: Bools, clock: Clock) -> Cure | None:
+def cure(rules: Rules, giving: Bools, clock: Clock) -> Repair | None:
     """A change to these rows alone, with which a checked plan exists."""
     if clock.over:
         return None
     loose = elastic(rules.problem, _prices(rules, giving), rules.most_lowered, rules.followers)
     lp = LiveLp(loose.problem)
-    if lp.solve(clock) is not Ending.SOLVED:
+    if lp.solve(clock) is not Termination.SOLVED:
         return None
     plan, bound = _with_routes_opened(rules, loose.problem, lp.plan), lp.value
     if plan is None:
@@ -43,7 +43,7 @@ def cure(rules: Rules, giving: Bools, clock: Clock) -> Cure | None:
     changes = loose.changes(plan)
     rows = np.flatnonzero(changes)
     is_least = loose.problem.cost @ plan <= bound * (1 + 1e-4) + 1e-5
-    return Cure(rows, changes[rows], bool(is_least)) if len(rows) else None
+    return Repair(rows, changes[rows], bool(is_least)) if len(rows) else None
 
 
 def _limits(problem: Problem) -> Floats:

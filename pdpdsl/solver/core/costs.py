@@ -10,7 +10,7 @@ import numpy as np
 
 from pdpdsl.base.arrays import Floats
 from pdpdsl.solver.core.clock import Clock
-from pdpdsl.solver.core.highs import Ending
+from pdpdsl.solver.core.highs import Termination
 from pdpdsl.solver.core.lp import LiveLp
 from pdpdsl.solver.core.magnitudes import WIDEST_COSTS, extremes
 from pdpdsl.solver.core.problem import Problem
@@ -56,12 +56,12 @@ def cap_above(problem: Problem, plan: Floats) -> float:
 def first_cap(problem: Problem, clock: Clock) -> float:
     """Far above every cost that the relaxation pays. Each solve sees costs that the one before could not."""
     cap = math.inf
-    while is_wide((trial := capped(problem, cap)).cost):
-        lp = LiveLp(replace(trial, offset=0.0))
-        if lp.solve(clock) is not Ending.SOLVED:
+    while is_wide((proposal := capped(problem, cap)).cost):
+        lp = LiveLp(replace(proposal, offset=0.0))
+        if lp.solve(clock) is not Termination.SOLVED:
             break
         lower = cap_above(problem, lp.plan)
-        if 2 * lower >= extremes(trial.cost)[1] or lower >= cap:
+        if 2 * lower >= extremes(proposal.cost)[1] or lower >= cap:
             break
         cap = lower
     return cap

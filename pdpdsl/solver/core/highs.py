@@ -15,7 +15,7 @@ _Status = highspy.HighsModelStatus
 _NO_LIMIT = 1e20  # to HiGHS. That suits a ceiling, since plans are checked, but it refuses such a floor.
 
 
-class Ending(Enum):
+class Termination(Enum):
     SOLVED = auto()
     INFEASIBLE = auto()
     NO_OPTIMUM = auto()  # unbounded or infeasible: HiGHS need not know which
@@ -24,14 +24,14 @@ class Ending(Enum):
 
 
 _ENDINGS = {
-    _Status.kOptimal: Ending.SOLVED,
-    _Status.kInfeasible: Ending.INFEASIBLE,
-    _Status.kUnbounded: Ending.NO_OPTIMUM,
-    _Status.kUnboundedOrInfeasible: Ending.NO_OPTIMUM,
-    _Status.kTimeLimit: Ending.STOPPED,
-    _Status.kIterationLimit: Ending.STOPPED,
-    _Status.kSolutionLimit: Ending.STOPPED,
-    _Status.kInterrupt: Ending.STOPPED,
+    _Status.kOptimal: Termination.SOLVED,
+    _Status.kInfeasible: Termination.INFEASIBLE,
+    _Status.kUnbounded: Termination.NO_OPTIMUM,
+    _Status.kUnboundedOrInfeasible: Termination.NO_OPTIMUM,
+    _Status.kTimeLimit: Termination.STOPPED,
+    _Status.kIterationLimit: Termination.STOPPED,
+    _Status.kSolutionLimit: Termination.STOPPED,
+    _Status.kInterrupt: Termination.STOPPED,
 }
 
 
@@ -83,14 +83,14 @@ def configure(highs: highspy.Highs, **options: bool | float | str) -> None:
             raise ValueError(f"HiGHS refuses the option {name} = {value!r}")
 
 
-def run(highs: highspy.Highs, clock: Clock, threads: int | None = None) -> Ending:
+def run(highs: highspy.Highs, clock: Clock, threads: int | None = None) -> Termination:
     """An LP names no `threads`: it may be run from a MIP's callback, whose pool must then stay as it is."""
     if clock.over:
-        return Ending.STOPPED
+        return Termination.STOPPED
     # Each calling thread has one pool of HiGHS threads, and HiGHS refuses to run with another size.
     pool = highspy.Highs.getThreadSchedulerNumThreads()
     if threads is not None and threads != pool:
         highspy.Highs.resetThreadScheduler(True)
     configure(highs, threads=threads or pool or 1, time_limit=highs.getRunTime() + clock.left)
     highs.run()
-    return _ENDINGS.get(highs.getModelStatus(), Ending.FAILED)
+    return _ENDINGS.get(highs.getModelStatus(), Termination.FAILED)

@@ -6,7 +6,7 @@ from scipy.sparse import csc_array, csr_array
 
 from pdpdsl.base.arrays import Floats, Ints
 from pdpdsl.solver.core.clock import Clock
-from pdpdsl.solver.core.highs import Ending, configure, cost_scale, load, run
+from pdpdsl.solver.core.highs import Termination, configure, cost_scale, load, run
 from pdpdsl.solver.core.problem import Problem
 
 _DEVEX = 1
@@ -26,17 +26,17 @@ class LiveLp:
         if plain:
             configure(self._highs, simplex_dual_edge_weight_strategy=_DEVEX)
 
-    def solve(self, clock: Clock) -> Ending:
+    def solve(self, clock: Clock) -> Termination:
         def interrupt(event: highspy.highs.HighsCallbackEvent) -> None:
             event.interrupt(clock.over)
 
         self._highs.cbSimplexInterrupt.subscribe(interrupt)
-        ending = run(self._highs, clock)
-        if ending is Ending.FAILED:  # an old basis can be too ill-conditioned to go on from
+        termination = run(self._highs, clock)
+        if termination is Termination.FAILED:  # an old basis can be too ill-conditioned to go on from
             self._highs.clearSolver()
-            ending = run(self._highs, clock)
+            termination = run(self._highs, clock)
         self._highs.cbSimplexInterrupt.unsubscribe(interrupt)
-        return ending
+        return termination
 
     @property
     def plan(self) -> Floats:
@@ -60,7 +60,7 @@ class LiveLp:
     @property
     def conflicting_rows(self) -> Ints | None:
         """After an infeasible solve: rows that cannot all hold, if HiGHS knows which."""
-        _, has_ray, ray = self._highs.getDualRay()
+        _, has_ray, ray = self._highs.getDualRay()  # type: ignore[attr-defined]
         return np.flatnonzero(ray) if has_ray else None
 
     def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from pdpdsl.base.arrays import Floats
 from pdpdsl.solver.core.clock import Clock
-from pdpdsl.solver.core.highs import Ending, configure, cost_scale, load, run
+from pdpdsl.solver.core.highs import Termination, configure, cost_scale, load, run
 from pdpdsl.solver.core.problem import Problem
 
 _Event = highspy.highs.HighsCallbackEvent
@@ -38,7 +38,7 @@ class MipHooks:
 
 @dataclass(frozen=True, eq=False)
 class MipOutcome:
-    ending: Ending
+    termination: Termination
     plan: Floats | None
     bound: float
 
@@ -58,19 +58,19 @@ def solve_mip(
     if start is not None and branches:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     _listen(highs, clock, hooks, scale, branches)
-    ending = run(highs, clock, options.threads)
+    termination = run(highs, clock, options.threads)
 
     info = highs.getInfo()
     has_plan = info.valid and info.primal_solution_status == int(highspy.kSolutionStatusFeasible)
     plan = np.array(highs.getSolution().col_value) if has_plan else None
     bound = -math.inf
-    if ending is Ending.INFEASIBLE:
+    if termination is Termination.INFEASIBLE:
         bound = math.inf
-    elif ending is Ending.SOLVED and not branches:
+    elif termination is Termination.SOLVED and not branches:
         bound = info.objective_function_value / scale
-    elif ending in (Ending.SOLVED, Ending.STOPPED) and branches and info.valid:
+    elif termination in (Termination.SOLVED, Termination.STOPPED) and branches and info.valid:
         bound = info.mip_dual_bound / scale if math.isfinite(info.mip_dual_bound) else -math.inf
-    return MipOutcome(ending, plan, bound)
+    return MipOutcome(termination, plan, bound)
 
 
 def _apply(highs: highspy.Highs, options: MipOptions) -> None:

@@ -36,7 +36,7 @@ class Status(StrEnum):
 
 
 @dataclass(frozen=True)
-class Clashing:
+class ScalingFault:
     """Numbers whose sizes are too far apart for a proof. Empty where none stands out."""
 
     rows: tuple[int, ...] = ()
@@ -57,7 +57,7 @@ class Solution:
     gap: float | None = None  # |bound - value| / |value|; None where that is not a finite number
     iterations: int = 0
     interrupted: bool = False  # by Ctrl-C
-    clashing: Clashing | None = None  # why there is no proof, where that is not only for lack of time
+    clashing: ScalingFault | None = None  # why there is no proof, where that is not only for lack of time
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from scipy.sparse import csr_array
 from pdpdsl.base.arrays import Floats, marked
 from pdpdsl.solver.core.links import with_forced, with_own_links
 from pdpdsl.solver.core.magnitudes import Magnitudes, bits, extremes, has_ordinary_amounts, magnitudes, ranges
-from pdpdsl.solver.core.problem import Clashing, Problem
+from pdpdsl.solver.core.problem import Problem, ScalingFault
 
 _TYPICAL = 10  # bits of a typical amount in its new unit
 _FAR = 2.0**40  # a limit beyond this is taken for none
@@ -34,7 +34,7 @@ class Scaled:
     units: Floats  # for each column: a plan times these is a plan in the original's numbers
     amounts: Floats  # for each column, about the most that it will be, in its new unit
     lost_limits: bool = False
-    clashing: Clashing | None = None  # what is still too far apart
+    clashing: ScalingFault | None = None  # what is still too far apart
     proves: bool = True  # not if the solver would overlook a term that can matter
 
     @property
@@ -179,7 +179,7 @@ def _row_bits(problem: Problem, column_bits: Floats) -> Floats:
     return np.where(stays, 0, np.nan_to_num(np.round(wanted)))
 
 
-def _clashing(problem: Problem, height: int) -> Clashing | None:
+def _clashing(problem: Problem, height: int) -> ScalingFault | None:
     """The number that is furthest from the safe range, among the coefficients and what is required."""
     matrix = problem.matrix[:height]
     required = np.maximum(problem.row_lower, -problem.row_upper).clip(min=0)[:height]
@@ -191,9 +191,9 @@ def _clashing(problem: Problem, height: int) -> Clashing | None:
     worst = smallest if _SAFE[0] / smallest > largest / _SAFE[1] else largest
     place = int(np.argmax(np.abs(numbers) == worst))
     if place < matrix.nnz:
-        return Clashing(rows=(int(np.searchsorted(matrix.indptr, place, side="right")) - 1,))
+        return ScalingFault(rows=(int(np.searchsorted(matrix.indptr, place, side="right")) - 1,))
     rows, columns = [], []
     for end in (np.abs(numbers[matrix.nnz :]) == size for size in extremes(numbers[matrix.nnz :])):
         rows += np.flatnonzero(end[:height])[:1].tolist()
         columns += np.flatnonzero(end[height:])[:1].tolist()
-    return Clashing(rows=tuple(rows), bounds=tuple(columns))
+    return ScalingFault(rows=tuple(rows), bounds=tuple(columns))

@@ -6,7 +6,7 @@ import numpy as np
 
 from pdpdsl.base.arrays import Floats, marked
 from pdpdsl.solver.core.clock import Clock
-from pdpdsl.solver.core.highs import Ending
+from pdpdsl.solver.core.highs import Termination
 from pdpdsl.solver.core.links import with_forced
 from pdpdsl.solver.core.lp import LiveLp
 from pdpdsl.solver.core.problem import Problem
@@ -72,7 +72,7 @@ def completed(problem: Problem, values: Floats, clock: Clock) -> Floats | None:
     plan = part.fixed_values
     if len(part.columns):
         lp = LiveLp(part.problem)
-        if lp.solve(clock) is not Ending.SOLVED:
+        if lp.solve(clock) is not Termination.SOLVED:
             return None
         plan = part.whole(lp.plan)
     # Clearing the noise is cosmetic, and beside a huge coefficient it can break a row.

@@ -8,7 +8,7 @@ from functools import partial
 from pdpdsl.base.arrays import Floats
 from pdpdsl.base.settings import Ideals, SolverSettings
 from pdpdsl.solver.core.clock import Clock
-from pdpdsl.solver.core.problem import Clashing, Problem, Progress, Solution, Status, Watcher
+from pdpdsl.solver.core.problem import Problem, Progress, ScalingFault, Solution, Status, Watcher
 from pdpdsl.solver.core.verify import is_plan, value_of
 from pdpdsl.solver.drivers import Solve
 from pdpdsl.solver.multiobjective.goals import GIVES, Goal, MaxMin, Scale
@@ -101,7 +101,7 @@ class _Procedure:
         self._solved: dict[tuple[object, ...], Solution] = {}  # by what was optimised, under which limits
         self._spans: dict[Goal, float] = {}  # once the first pass has shown them
         self._passes = 0
-        self._clashing: Clashing | None = None
+        self._clashing: ScalingFault | None = None
         self._max_min: MaxMin | None = None
         self._first_phase: Solve | None = None
         self._answer: Floats | None = None

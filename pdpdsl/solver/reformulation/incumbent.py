@@ -1,4 +1,4 @@
-"""The record of a solve, as seen from a reformulation of its problem."""
+"""The incumbent of a solve, as seen from a reformulation of its problem."""
 
 from dataclasses import replace
 
@@ -7,15 +7,15 @@ import numpy as np
 from pdpdsl.base.arrays import Floats
 from pdpdsl.solver.core.problem import Status
 from pdpdsl.solver.core.verify import completed
-from pdpdsl.solver.incumbent import Plan, Record
+from pdpdsl.solver.incumbent import Incumbent, Plan
 from pdpdsl.solver.reformulation.assignments import implied_integers
 from pdpdsl.solver.reformulation.substitution import Reformulation
 
 
-class ReformulatedRecord(Record):
-    """Passes plans and bounds on to the original's record, which has the last word on them."""
+class ReformulatedIncumbent(Incumbent):
+    """Passes plans and bounds on to the original's incumbent, which has the last word on them."""
 
-    def __init__(self, original: Record, reformulation: Reformulation) -> None:
+    def __init__(self, original: Incumbent, reformulation: Reformulation) -> None:
         problem = reformulation.problem
         self._implied = implied_integers(problem)
         super().__init__(

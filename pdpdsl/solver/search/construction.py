@@ -8,20 +8,20 @@ from scipy.sparse import csr_array
 from pdpdsl.base.arrays import Bools, Floats, marked
 from pdpdsl.solver.bounds.projection import Projection
 from pdpdsl.solver.core.clock import Clock
-from pdpdsl.solver.core.highs import Ending
+from pdpdsl.solver.core.highs import Termination
 from pdpdsl.solver.core.lp import LiveLp
 from pdpdsl.solver.core.problem import Problem
 from pdpdsl.solver.core.reshape import activity_range, free_part, with_columns, with_fixed
 from pdpdsl.solver.incumbent import Plan
 from pdpdsl.solver.reformulation.presolve import singleton_bounds, without_fixed
-from pdpdsl.solver.search.context import Ground
+from pdpdsl.solver.search.context import SearchContext
 
 _USED, _SURE = 0.02, 0.5  # how far a route is open
 _DETERRENT = 10  # times the dearest cost, for a unit left short
 
 
-def constructed(ground: Ground, point: Floats, clock: Clock) -> Plan | None:
-    problem, switches = ground.problem, ground.switches
+def constructed(context: SearchContext, point: Floats, clock: Clock) -> Plan | None:
+    problem, switches = context.problem, context.switches
     opening, cost = point[problem.routes], problem.cost.copy()
     # A route that the point is sure of is as good as paid for. The less open another is, the more it deters.
     price = cost[problem.routes]
@@ -29,10 +29,10 @@ def constructed(ground: Ground, point: Floats, clock: Clock) -> Plan | None:
     projection = Projection(replace(problem, cost=cost), switches)
     allowed, deterrent = opening > _USED, _DETERRENT * np.abs(problem.cost).max()
     tried = allowed
-    while (found := _elastic(ground, projection.problem, allowed, deterrent, clock)) is not None:
+    while (found := _elastic(context, projection.problem, allowed, deterrent, clock)) is not None:
         values, short = found
         if not short.any():
-            return ground.record.offer(switches.rounded_up(problem, projection.restored(values)))
+            return context.incumbent.offer(switches.rounded_up(problem, projection.restored(values)))
         if allowed.all():
             return None
         sizes = abs(problem.matrix)
@@ -49,11 +49,11 @@ def constructed(ground: Ground, point: Floats, clock: Clock) -> Plan | None:
 
 
 def _elastic(
-    ground: Ground, problem: Problem, allowed: Bools, deterrent: float, clock: Clock
+    context: SearchContext, problem: Problem, allowed: Bools, deterrent: float, clock: Clock
 ) -> tuple[Floats, Bools] | None:
     """The LP's optimum on these routes, and the rows that it leaves short."""
     height = len(problem.row_lower)
-    part = free_part(with_fixed(problem, ~ground.usable(allowed) & (problem.lower == 0), 0.0))
+    part = free_part(with_fixed(problem, ~context.usable(allowed) & (problem.lower == 0), 0.0))
     small = part.problem
     activity = small.matrix @ np.where(np.isfinite(small.lower), small.lower, 0.0)
     signs = np.sign(activity.clip(small.row_lower, small.row_upper) - activity)
@@ -70,7 +70,7 @@ def _elastic(
         )
         elastic = elastic.then(without_fixed(elastic.problem))
         lp = LiveLp(elastic.problem) if len(elastic.problem.cost) else None
-        if lp is None or lp.solve(clock) is Ending.SOLVED:
+        if lp is None or lp.solve(clock) is Termination.SOLVED:
             values = elastic.shift if lp is None else elastic.restored(lp.plan)
             short = part.rows[rows[values[len(small.cost) :] > 1e-7]]
             return part.whole(values[: len(small.cost)]), marked(short, height)

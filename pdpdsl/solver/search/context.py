@@ -6,22 +6,22 @@ import numpy as np
 
 from pdpdsl.base.arrays import Bools, Ints, marked
 from pdpdsl.solver.bounds.relaxation import Relaxation
-from pdpdsl.solver.incumbent import Record
+from pdpdsl.solver.incumbent import Incumbent
 from pdpdsl.solver.search.evaluator import Evaluator
 from pdpdsl.solver.search.moves.region import Regions
-from pdpdsl.solver.search.proposal import Trial
+from pdpdsl.solver.search.proposal import Proposal
 from pdpdsl.solver.switches import find_switches
 
 _DISPUTE = 0.05
 
 
-class Ground:
-    def __init__(self, record: Record) -> None:
-        self.record = record
-        self.problem = record.problem
+class SearchContext:
+    def __init__(self, incumbent: Incumbent) -> None:
+        self.incumbent = incumbent
+        self.problem = incumbent.problem
         self.switches = find_switches(self.problem)
-        self.relaxation = Relaxation(record, self.switches)
-        self.evaluator = Evaluator(record, self.switches)
+        self.relaxation = Relaxation(incumbent, self.switches)
+        self.evaluator = Evaluator(incumbent, self.switches)
         self.reformulates = False  # whether the tight formulation has proved worth its size
         self.regions = Regions(self.problem, self.switches)
 
@@ -30,10 +30,10 @@ class Ground:
         barred = marked(self.problem.routes[~allowed], len(self.problem.cost))
         return ~barred & ~self.switches.cut_off(barred) & (self.problem.lower < self.problem.upper)
 
-    def disputed(self, trial: Trial) -> Bools:
-        """Over the routes: where the trial's plan differs from its mate, or else from the relaxation."""
-        other = self.relaxation.guide if trial.mate is None else trial.mate.values
-        return np.abs(trial.start.values - other)[self.problem.routes] > _DISPUTE
+    def disputed(self, proposal: Proposal) -> Bools:
+        """Over the routes: where the proposal's plan differs from its mate, or else from the relaxation."""
+        other = self.relaxation.guide if proposal.mate is None else proposal.mate.values
+        return np.abs(proposal.start.values - other)[self.problem.routes] > _DISPUTE
 
     def focus(self, wishes: Sequence[Bools], usable: Bools, random: np.random.Generator) -> Ints:
         """One usable route, of the first wish that has any."""

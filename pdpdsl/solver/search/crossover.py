@@ -5,14 +5,14 @@ from scipy.sparse import block_array, csr_array
 from scipy.sparse.csgraph import connected_components
 
 from pdpdsl.base.arrays import totals
-from pdpdsl.solver.incumbent import Plan, Record
+from pdpdsl.solver.incumbent import Incumbent, Plan
 
 _SLACK = 1e-7
 
 
-def partition_crossover(record: Record, mother: Plan, father: Plan) -> Plan | None:
+def partition_crossover(incumbent: Incumbent, mother: Plan, father: Plan) -> Plan | None:
     """None unless the child is better than both."""
-    problem, change = record.problem, father.values - mother.values
+    problem, change = incumbent.problem, father.values - mother.values
     columns = np.flatnonzero(np.abs(change) > 1e-9)
     if len(columns) < 2:
         return None
@@ -29,4 +29,4 @@ def partition_crossover(record: Record, mother: Plan, father: Plan) -> Plan | No
         return None
     child, taken = mother.values.copy(), columns[gains[groups] > 0]
     child[taken] = father.values[taken]
-    return record.offer(child, mend=False)
+    return incumbent.offer(child, mend=False)

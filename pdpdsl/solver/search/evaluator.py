@@ -8,12 +8,12 @@ import numpy as np
 
 from pdpdsl.base.arrays import Bools, Floats, marked
 from pdpdsl.solver.core.clock import Clock
-from pdpdsl.solver.core.highs import Ending
+from pdpdsl.solver.core.highs import Termination
 from pdpdsl.solver.core.lp import LiveLp
 from pdpdsl.solver.core.mip import MipOptions, solve_mip
 from pdpdsl.solver.core.problem import Problem
 from pdpdsl.solver.core.reshape import free_part, with_fixed
-from pdpdsl.solver.incumbent import Plan, Record
+from pdpdsl.solver.incumbent import Incumbent, Plan
 from pdpdsl.solver.switches import Switches
 
 _CACHE_BYTES = 2**27
@@ -26,8 +26,8 @@ class Evaluator:
     """One LP stays alive, and only its bounds change. But where a choice shuts most of a large problem,
     solving the rest afresh is several times quicker."""
 
-    def __init__(self, record: Record, switches: Switches) -> None:
-        self._record, self._problem, self._switches = record, record.problem, switches
+    def __init__(self, incumbent: Incumbent, switches: Switches) -> None:
+        self._incumbent, self._problem, self._switches = incumbent, incumbent.problem, switches
         self._lp: LiveLp | None = None
         self._cache: dict[bytes, Plan | None] = {}
         self._pliable: tuple[Plan | None, Bools] = (None, np.zeros(0, dtype=bool))
@@ -41,7 +41,7 @@ class Evaluator:
             if key in self._cache:
                 return self._cache[key]
         values = self._best_values(counts, clock)
-        plan = None if values is None else self._record.offer(values)
+        plan = None if values is None else self._incumbent.offer(values)
         if not clock.over:
             with self._cache_lock:
                 if len(self._cache) * self._problem.cost.nbytes > _CACHE_BYTES:
@@ -86,9 +86,9 @@ class Evaluator:
             pliable = plan.values != 0
             if (
                 0 < len(part.columns) <= _MOST_PRICED
-                and (lp := LiveLp(part.problem)).solve(clock) is Ending.SOLVED
+                and (lp := LiveLp(part.problem)).solve(clock) is Termination.SOLVED
             ):
-                self._record.offer(part.whole(lp.plan), mend=False)
+                self._incumbent.offer(part.whole(lp.plan), mend=False)
                 reduced = np.abs(lp.duals[1])
                 pliable[part.columns] |= reduced <= np.quantile(
                     reduced[reduced > 0].tolist() or [0], _PLIABLE
@@ -105,7 +105,7 @@ class Evaluator:
         with self._lp_lock:
             self._lp = self._lp or LiveLp(problem)
             self._lp.set_bounds(routes, opened, opened)
-            return self._lp.plan if self._lp.solve(clock) is Ending.SOLVED else None
+            return self._lp.plan if self._lp.solve(clock) is Termination.SOLVED else None
 
     def _shut(self, choice: Bools) -> Bools:
         """Over the columns: the routes that are not chosen, and their flows."""
@@ -118,6 +118,6 @@ class Evaluator:
         part = free_part(problem)
         if not len(part.columns):
             return part.fixed_values
-        options = MipOptions(gap=self._record.gap / 2, nodes=_NODES, light=True)
+        options = MipOptions(gap=self._incumbent.gap / 2, nodes=_NODES, light=True)
         plan = solve_mip(part.problem, clock, options).plan
         return None if plan is None else part.whole(plan)

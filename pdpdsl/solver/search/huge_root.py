@@ -12,16 +12,16 @@ from pdpdsl.solver.incumbent import Plan
 from pdpdsl.solver.reformulation.network import find_network, without_dumps
 from pdpdsl.solver.reformulation.substitution import from_zero
 from pdpdsl.solver.search.construction import constructed
-from pdpdsl.solver.search.context import Ground
+from pdpdsl.solver.search.context import SearchContext
 
 _ROUGH, _FINE = 2e-3, 1e-4  # how near the point's cost must come to the bound
 _MOST_ROUNDS = 25
 _CUT_ROUNDS = 20
 
 
-def finite_upper(ground: Ground) -> Floats | None:
+def finite_upper(context: SearchContext) -> Floats | None:
     """Upper bounds that some best plan keeps, if every column has bounds."""
-    problem, upper = ground.problem, ground.relaxation.upper
+    problem, upper = context.problem, context.relaxation.upper
     if np.isinf(upper).any():
         measured = from_zero(problem)
         upper = (
@@ -31,43 +31,43 @@ def finite_upper(ground: Ground) -> Floats | None:
 
 
 class HugeRoot:
-    def __init__(self, ground: Ground, upper: Floats, workers: int) -> None:
-        self._ground, self._record = ground, ground.record
-        self._lp = HugeRelaxation(ground.problem, ground.switches, upper, workers)
+    def __init__(self, context: SearchContext, upper: Floats, workers: int) -> None:
+        self._context, self._incumbent = context, context.incumbent
+        self._lp = HugeRelaxation(context.problem, context.switches, upper, workers)
         self.bound = -math.inf
 
     def find_plan(self, clock: Clock) -> Plan | None:
         self._converge(_ROUGH, clock.share(0.3))
-        self._record.stage = "rounding"
-        return constructed(self._ground, self._lp.point, clock)
+        self._incumbent.stage = "rounding"
+        return constructed(self._context, self._lp.point, clock)
 
     def improve(self, clock: Clock, cuts: bool) -> Plan | None:
-        ground = self._ground
-        self._record.stage, cutting = "cuts", clock.share(0.4)
+        context = self._context
+        self._incumbent.stage, cutting = "cuts", clock.share(0.4)
         self._converge(_FINE, cutting)
         for _ in range(_CUT_ROUNDS * cuts):
             if cutting.over:
                 break
-            before, found = self.bound, ground.relaxation.broken_by(self._lp.point)
+            before, found = self.bound, context.relaxation.broken_by(self._lp.point)
             if not len(found) or cutting.over:
                 break
             self._lp.add(found)
             self._converge(_FINE, cutting)
-            if self.bound - before < 0.05 * (self._record.cost - before):
+            if self.bound - before < 0.05 * (self._incumbent.cost - before):
                 break
-        self._record.stage = "rounding"
-        return constructed(ground, self._lp.point, clock)
+        self._incumbent.stage = "rounding"
+        return constructed(context, self._lp.point, clock)
 
     def _converge(self, tolerance: float, clock: Clock) -> None:
-        problem = self._ground.problem
+        problem = self._context.problem
         for turn in range(_MOST_ROUNDS):
             self._lp.advance()
             if turn % 2 == 0 and not clock.over:
                 continue
             (bound, regrets), point = self._lp.bound(), self._lp.point
-            self._record.prove(bound, "priced rows")
+            self._incumbent.prove(bound, "priced rows")
             self.bound = max(bound, self.bound)
             cost = float(problem.cost @ point)
             if clock.over or abs(cost + problem.offset - bound) <= tolerance * abs(cost):
                 break
-        self._ground.relaxation.follow(self.bound, self._lp.point, regrets)
+        self._context.relaxation.follow(self.bound, self._lp.point, regrets)

@@ -10,7 +10,7 @@ from pdpdsl.solver.incumbent import Plan
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class Proposal:
     """Moves change the plan around a route in which `choice` differs from it."""
 
     start: Plan
@@ -28,13 +28,13 @@ class Trial:
 
 
 class Algorithm(Protocol):
-    """Workers call it one at a time, but several trials may be under way between the calls."""
+    """Workers call it one at a time, but several proposals may be under way between the calls."""
 
-    def propose(self, best: Plan, appeal: Floats, random: np.random.Generator) -> Trial:
-        """`appeal` is what the relaxation thinks of each route, from 0 to 1."""
+    def propose(self, best: Plan, lp_score: Floats, random: np.random.Generator) -> Proposal:
+        """`lp_score` is what the relaxation thinks of each route, from 0 to 1."""
         ...
 
-    def learn(self, trial: Trial, result: Plan, random: np.random.Generator) -> None: ...
+    def learn(self, proposal: Proposal, result: Plan, random: np.random.Generator) -> None: ...
 
 
 def draw(weights: Floats, count: int, random: np.random.Generator) -> Bools:
@@ -46,13 +46,13 @@ def draw(weights: Floats, count: int, random: np.random.Generator) -> Bools:
     return drawn
 
 
-def mutated(choice: Bools, appeal: Floats, random: np.random.Generator) -> Bools:
+def mutated(choice: Bools, lp_score: Floats, random: np.random.Generator) -> Bools:
     """With a route closed, or one opened, or both. Now and then many close at once."""
     mutant = choice.copy()
     opened, closed = np.flatnonzero(choice), np.flatnonzero(~choice)
     closes, opens = [(1, 1), (1, 0), (0, 1), (0, 1), (int(len(opened) ** random.random()), 0)][
         random.integers(5)
     ]
-    mutant[opened[draw(1.1 - appeal[opened], closes, random)]] = False
-    mutant[closed[draw(appeal[closed], opens, random)]] = True
+    mutant[opened[draw(1.1 - lp_score[opened], closes, random)]] = False
+    mutant[closed[draw(lp_score[closed], opens, random)]] = True
     return mutant

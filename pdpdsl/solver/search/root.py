@@ -8,12 +8,12 @@ import numpy as np
 from pdpdsl.solver.bounds.relaxation import HUGE
 from pdpdsl.solver.bounds.tight import Tight
 from pdpdsl.solver.core.clock import Clock
-from pdpdsl.solver.core.highs import Ending
+from pdpdsl.solver.core.highs import Termination
 from pdpdsl.solver.core.mip import MipOptions
 from pdpdsl.solver.exact import run_exact
 from pdpdsl.solver.incumbent import Plan
 from pdpdsl.solver.prover import Prover
-from pdpdsl.solver.search.context import Ground
+from pdpdsl.solver.search.context import SearchContext
 from pdpdsl.solver.search.first_plan import consolidate, find_first_plan, rounded_plan
 from pdpdsl.solver.search.huge_root import HugeRoot, finite_upper
 from pdpdsl.solver.search.parts import Parts
@@ -28,47 +28,47 @@ _ENOUGH = 0.7  # of the gap: once the tight formulation has closed this, cuts on
 
 class Root:
     def __init__(
-        self, ground: Ground, parts: Parts, prover: Prover | None, note: Callable[[Plan | None], None]
+        self, context: SearchContext, parts: Parts, prover: Prover | None, note: Callable[[Plan | None], None]
     ) -> None:
         """`note` is told of the plans that are found."""
-        self._ground, self._record, self._parts = ground, ground.record, parts
+        self._context, self._incumbent, self._parts = context, context.incumbent, parts
         self._prover, self._note = prover, note
         self._tight: Tight | None = None
         self._huge: HugeRoot | None = None
         self.first_bound = -math.inf
 
     def find_plan(self, clock: Clock, seed: int, workers: int = 1) -> None:
-        record, relaxation, prover = self._record, self._ground.relaxation, self._prover
-        record.stage, stopwatch = "reformulation", Clock()
-        if self._parts.reformulation and len(record.problem.cost) <= 2 * HUGE:
-            tight = Tight(record)
-            self._tight = tight if tight.is_stronger else None
+        incumbent, relaxation, prover = self._incumbent, self._context.relaxation, self._prover
+        incumbent.stage, stopwatch = "reformulation", Clock()
+        if self._parts.reformulation and len(incumbent.problem.cost) <= 2 * HUGE:
+            found = Tight(incumbent)
+            self._tight = found if found.is_stronger else None
         tight = self._tight
         if prover is not None and not prover.is_started:
-            chosen = tight.record if tight is not None and tight.is_slim else record
+            chosen = tight.incumbent if tight is not None and tight.is_slim else incumbent
             prover.start(chosen, chosen.problem)
         if tight is not None and tight.is_slim:
             patience = clock if clock.endless else clock.within(_FIRST_TRY + 2 * stopwatch.elapsed)
             self._use_tight(tight, patience, clock)
         if clock.over:
             return
-        record.stage = "relaxation"
-        is_huge = len(record.problem.cost) > HUGE and (tight is None or tight.value == -math.inf)
-        if is_huge and (upper := finite_upper(self._ground)) is not None:
-            self._huge = HugeRoot(self._ground, upper, workers)
+        incumbent.stage = "relaxation"
+        is_huge = len(incumbent.problem.cost) > HUGE and (tight is None or tight.value == -math.inf)
+        if is_huge and (upper := finite_upper(self._context)) is not None:
+            self._huge = HugeRoot(self._context, upper, workers)
             self._note(self._huge.find_plan(clock))
             self.first_bound = self._huge.bound
-            if record.best is not None:
+            if incumbent.best is not None:
                 return
-        if relaxation.solve(clock) is Ending.SOLVED:
+        if relaxation.solve(clock) is Termination.SOLVED:
             self.first_bound = relaxation.value
-            self._note(find_first_plan(self._ground, clock, seed))
+            self._note(find_first_plan(self._context, clock, seed))
         elif prover is None:  # HiGHS tells infeasible from unbounded
-            run_exact(record, record.problem, clock, MipOptions())
+            run_exact(incumbent, incumbent.problem, clock, MipOptions())
 
     def improve(self, clock: Clock, seed: int) -> None:
-        record, ground = self._record, self._ground
-        if record.best is None or self.first_bound == -math.inf:
+        incumbent, context = self._incumbent, self._context
+        if incumbent.best is None or self.first_bound == -math.inf:
             return
         if self._huge is not None:
             self._note(self._huge.improve(clock, self._parts.cuts))
@@ -76,62 +76,62 @@ class Root:
             if self._gap >= _LOOSE:
                 self._try_tight(clock)
             return
-        record.stage = "rounding"
+        incumbent.stage = "rounding"
         if not self._is_closed:
-            for plan in consolidate(ground, clock.share(_ROUNDING_SHARE)):
+            for plan in consolidate(context, clock.share(_ROUNDING_SHARE)):
                 self._note(plan)
         if not self._is_closed and self._parts.cuts:
-            opening = ground.relaxation.price_rows(clock.share(_CUTTING_SHARE))
+            opening = context.relaxation.price_rows(clock.share(_CUTTING_SHARE))
             if opening is not None:
-                self._note(ground.evaluator.repaired(opening > 0.5, opening > 0.01, clock))
+                self._note(context.evaluator.repaired(opening > 0.5, opening > 0.01, clock))
         if self._gap >= _LOOSE:
             self._try_tight(clock)
         if not self._is_closed and self._parts.cuts:
             self._cut(clock)
         if self._gap < _LOOSE and not clock.endless and self._tight is not None and self._tight.is_whole:
             self._try_tight(clock)
-        record.stage = "rounding"
-        if self._parts.sub_mips and not clock.over and len(record.problem.cost) <= HUGE:
-            if ground.reformulates:
-                self._note(round_by_sub_mip(ground, clock.share(_DIVE_SHARE), seed))
-            elif not ground.switches.plain[record.problem.routes].all():  # or else the pivots do better
-                self._note(ground.relaxation.dive(clock.share(_DIVE_SHARE)))
+        incumbent.stage = "rounding"
+        if self._parts.sub_mips and not clock.over and len(incumbent.problem.cost) <= HUGE:
+            if context.reformulates:
+                self._note(round_by_sub_mip(context, clock.share(_DIVE_SHARE), seed))
+            elif not context.switches.plain[incumbent.problem.routes].all():  # or else the pivots do better
+                self._note(context.relaxation.dive(clock.share(_DIVE_SHARE)))
 
     @property
     def _gap(self) -> float:
-        return (self._record.cost - self._record.bound) / max(abs(self._record.cost), 1e-300)
+        return (self._incumbent.cost - self._incumbent.bound) / max(abs(self._incumbent.cost), 1e-300)
 
     @property
     def _is_closed(self) -> bool:
         value = -math.inf if self._tight is None else self._tight.value
-        return value - self.first_bound > _ENOUGH * (self._record.cost - self.first_bound)
+        return value - self.first_bound > _ENOUGH * (self._incumbent.cost - self.first_bound)
 
     def _try_tight(self, clock: Clock) -> None:
         if self._tight is not None:
             self._use_tight(self._tight, clock.share(float(np.clip(5 * self._gap, *_TIGHT_SHARES))), clock)
 
     def _use_tight(self, tight: Tight, patience: Clock, clock: Clock) -> None:
-        record, ground = self._record, self._ground
-        record.stage, before, known = "tight relaxation", record.bound, record.best
+        incumbent, context = self._incumbent, self._context
+        incumbent.stage, before, known = "tight relaxation", incumbent.bound, incumbent.best
         if not tight.relax(patience):
             return
-        if tight.value >= ground.relaxation.best_value:
+        if tight.value >= context.relaxation.best_value:
             point, reduced = tight.opinion()
-            ground.relaxation.follow(tight.value, point, reduced)
+            context.relaxation.follow(tight.value, point, reduced)
         if self._prover is not None and not clock.over:
-            self._prover.consider(tight.record, tight.record.problem, tight.value, before)
+            self._prover.consider(tight.incumbent, tight.incumbent.problem, tight.value, before)
         if self._parts.tree:
-            record.stage = "branching"
+            incumbent.stage = "branching"
             tight.branch(clock)
-        if not clock.over and ground.relaxation.best_value == tight.value:
-            rounded_plan(ground, clock)
-        if record.best is not known:
-            self._note(record.best)
-        ground.reformulates = tight.value - before > 0.1 * (record.cost - tight.value)
+        if not clock.over and context.relaxation.best_value == tight.value:
+            rounded_plan(context, clock)
+        if incumbent.best is not known:
+            self._note(incumbent.best)
+        context.reformulates = tight.value - before > 0.1 * (incumbent.cost - tight.value)
 
     def _cut(self, clock: Clock) -> None:
-        record, relaxation = self._record, self._ground.relaxation
-        record.stage, before = "cuts", record.bound
+        incumbent, relaxation = self._incumbent, self._context.relaxation
+        incumbent.stage, before = "cuts", incumbent.bound
         relaxation.tighten(clock.share(_CUTTING_SHARE))
         if self._prover is not None and len(relaxation.cuts) and not clock.over:
-            self._prover.consider(record, relaxation.problem_with_cuts(), relaxation.value, before)
+            self._prover.consider(incumbent, relaxation.problem_with_cuts(), relaxation.value, before)

@@ -25,13 +25,13 @@ class Network(NamedTuple):
     entering: Ints
 
 
-class Tree(NamedTuple):
+class SpanningTree(NamedTuple):
     parent: Ints
     upward: Ints  # the arc from each node to its parent
     order: Ints  # every node but the root, each after its parent
 
 
-def as_network(system: System, point: Floats, typical_charge: float) -> tuple[Network, Tree] | None:
+def as_network(system: System, point: Floats, typical_charge: float) -> tuple[Network, SpanningTree] | None:
     ends = _ends(system)
     if ends is None:
         return None
@@ -112,7 +112,7 @@ def _drop_idle_limits(tail: Ints, head: Ints, flow: Floats, room: Floats, outsid
     room[inside & idle] = np.inf
 
 
-def _spanning_tree(tail: Ints, head: Ints, inner: Bools, outside: int) -> Tree:
+def _spanning_tree(tail: Ints, head: Ints, inner: Bools, outside: int) -> SpanningTree:
     """Of the columns strictly between their bounds, and of slacks where those do not reach."""
     nodes = outside + 1
     columns = np.concatenate([np.flatnonzero(inner), np.arange(len(tail) - outside, len(tail))])
@@ -122,4 +122,4 @@ def _spanning_tree(tail: Ints, head: Ints, inner: Bools, outside: int) -> Tree:
     order, parent = breadth_first_order(minimum_spanning_tree(graph), outside, directed=False)
     node, parent = np.arange(nodes), parent.clip(min=0).astype(np.int64)
     column = columns[first[find(np.minimum(node, parent) * nodes + np.maximum(node, parent), pairs)]]
-    return Tree(parent, 2 * column + (tail[column] != node), order[1:].astype(np.int64))
+    return SpanningTree(parent, 2 * column + (tail[column] != node), order[1:].astype(np.int64))

@@ -8,13 +8,13 @@ from pdpdsl.base.arrays import Floats, Ints, marked
 from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.core.problem import Problem
 from pdpdsl.solver.incumbent import Plan
-from pdpdsl.solver.search.context import Ground
+from pdpdsl.solver.search.context import SearchContext
 from pdpdsl.solver.search.moves.kernels import kernels_ready
 from pdpdsl.solver.search.moves.network import as_network
 from pdpdsl.solver.search.moves.system import ZERO, System, charged_system
-from pdpdsl.solver.search.proposal import Trial
+from pdpdsl.solver.search.proposal import Proposal
 
-# Each trial draws from these ranges. Temperatures are shares of the mean fixed cost of an open route.
+# Each proposal draws from these ranges. Temperatures are shares of the mean fixed cost of an open route.
 _TREE_NODES = (55, 140)
 _TREE_HEAT, _TREE_COLD = (0.09, 0.2), 0.07
 _TREE_BREADTH = (7, 20)
@@ -37,19 +37,19 @@ _MOST_ROWS = 5000  # the inverse of the basis takes room for their square
 class Pivots:
     promise, usual_seconds = 6.0, 0.05
 
-    def __init__(self, ground: Ground) -> None:
-        self._ground = ground
-        routes = np.unique(ground.switches.routes)
-        self._charges = routes[ground.switches.plain[routes] & (ground.problem.cost[routes] > 0)]
+    def __init__(self, context: SearchContext) -> None:
+        self._context = context
+        routes = np.unique(context.switches.routes)
+        self._charges = routes[context.switches.plain[routes] & (context.problem.cost[routes] > 0)]
         self._on_tree = True  # until a region turns out not to be a network
 
     def available(self, clock: Clock) -> bool:
         return len(self._charges) > 0 and kernels_ready(clock.endless)
 
-    def improve(self, trial: Trial, clock: Clock, random: np.random.Generator) -> Plan | None:
-        problem, switches, values = self._ground.problem, self._ground.switches, trial.start.values
-        free = marked(self._region(trial, random), len(values))
-        part, system, point = charged_system(self._as_felt(trial), switches, values, free)
+    def improve(self, proposal: Proposal, clock: Clock, random: np.random.Generator) -> Plan | None:
+        problem, switches, values = self._context.problem, self._context.switches, proposal.start.values
+        free = marked(self._region(proposal, random), len(values))
+        part, system, point = charged_system(self._as_felt(proposal), switches, values, free)
         if not len(system.fixed_cost) or not 0 < system.height <= _MOST_ROWS:
             self._on_tree = False
             return None
@@ -60,26 +60,26 @@ class Pivots:
         moved = values.copy()
         moved[part.columns] = np.where(np.abs(point) > ZERO, point, 0.0)
         moved[switches.in_use(moved) & switches.plain] = 1
-        return self._ground.record.offer(moved)
+        return self._context.incumbent.offer(moved)
 
-    def _as_felt(self, trial: Trial) -> Problem:
-        problem = self._ground.problem
-        if trial.slopes is None:
+    def _as_felt(self, proposal: Proposal) -> Problem:
+        problem = self._context.problem
+        if proposal.slopes is None:
             return problem
         cost = problem.cost.copy()
-        cost[problem.routes] *= trial.slopes
+        cost[problem.routes] *= proposal.slopes
         return replace(problem, cost=cost)
 
-    def _region(self, trial: Trial, random: np.random.Generator) -> Ints:
-        ground, on_tree = self._ground, self._on_tree
-        allowed = trial.shortlist(_draw(_TREE_BREADTH if on_tree else _BASIS_BREADTH, random), random)
-        usable, detour = ground.usable(allowed), _TREE_DETOUR if on_tree else _BASIS_DETOUR
-        focus = ground.focus(
-            (trial.choice != trial.start.opened, trial.start.opened, allowed), usable, random
+    def _region(self, proposal: Proposal, random: np.random.Generator) -> Ints:
+        context, on_tree = self._context, self._on_tree
+        allowed = proposal.shortlist(_draw(_TREE_BREADTH if on_tree else _BASIS_BREADTH, random), random)
+        usable, detour = context.usable(allowed), _TREE_DETOUR if on_tree else _BASIS_DETOUR
+        focus = context.focus(
+            (proposal.choice != proposal.start.opened, proposal.start.opened, allowed), usable, random
         )
-        region = ground.regions.around(focus, usable, trial.start.values, detour, _RELUCTANCE, random)
-        stuck = ground.switches.cut_off(~ground.switches.plain & (trial.start.values == 0))
-        movable = ~(ground.problem.integer | stuck)[region.columns]
+        region = context.regions.around(focus, usable, proposal.start.values, detour, _RELUCTANCE, random)
+        stuck = context.switches.cut_off(~context.switches.plain & (proposal.start.values == 0))
+        movable = ~(context.problem.integer | stuck)[region.columns]
         if on_tree:
             return region.columns[movable & (region.balances <= _draw(_TREE_NODES, random))][:_MOST_ARCS]
         return region.columns[movable][: int(_draw(_BASIS_COLUMNS, random))]

@@ -8,7 +8,7 @@ import numpy as np
 
 from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.incumbent import Plan
-from pdpdsl.solver.search.proposal import Trial
+from pdpdsl.solver.search.proposal import Proposal
 
 _MEMORY = 3.0  # seconds of a move's own time after which a gain counts half
 _LEAST_SHARE = 0.02
@@ -20,7 +20,7 @@ class Move(Protocol):
 
     def available(self, clock: Clock) -> bool: ...
 
-    def improve(self, trial: Trial, clock: Clock, random: np.random.Generator) -> Plan | None: ...
+    def improve(self, proposal: Proposal, clock: Clock, random: np.random.Generator) -> Plan | None: ...
 
 
 @dataclass

@@ -8,7 +8,7 @@ import numpy as np
 
 from pdpdsl.base.arrays import Floats, Ints
 from pdpdsl.solver.search.moves.jit import compiled, inlined, unsigned
-from pdpdsl.solver.search.moves.network import Network, Tree
+from pdpdsl.solver.search.moves.network import Network, SpanningTree
 from pdpdsl.solver.search.moves.system import ZERO
 
 # What is known of an arc, and of a path: how much it can take, the cost of a unit, the fixed costs that any
@@ -25,7 +25,7 @@ _IDLE_PIVOT = 4.0  # in temperatures: keeps the pivots that move nothing from ta
 
 @compiled
 def anneal(
-    network: Network, tree: Tree, best: Floats, sweeps: int, hot: float, cold: float, seed: int
+    network: Network, tree: SpanningTree, best: Floats, sweeps: int, hot: float, cold: float, seed: int
 ) -> None:
     """Walk from the network's flow. `best` gets the cheapest flow met in the second half of the walk."""
     np.random.seed(seed)

@@ -3,23 +3,23 @@
 import math
 
 from pdpdsl.base.arrays import Bools
-from pdpdsl.solver.incumbent import Record
+from pdpdsl.solver.incumbent import Incumbent
 from pdpdsl.solver.search.evaluator import Evaluator
 
 POPULATION = 4  # the paper's for its GA; the colony and the annealing get as many LPs in an iteration
 
 
 class Fitness:
-    def __init__(self, record: Record, evaluator: Evaluator) -> None:
-        self._record, self._evaluator = record, evaluator
-        self.size = len(record.problem.routes)
+    def __init__(self, incumbent: Incumbent, evaluator: Evaluator) -> None:
+        self._incumbent, self._evaluator = incumbent, evaluator
+        self.size = len(incumbent.problem.routes)
 
     def cost(self, choice: Bools) -> float:
         """The LP's optimum with these routes open, idle ones paid for too. Infinite if there is none."""
-        plan = self._evaluator.evaluate(choice, self._record.clock)
+        plan = self._evaluator.evaluate(choice, self._incumbent.clock)
         if plan is None:
             return math.inf
-        problem = self._record.problem
+        problem = self._incumbent.problem
         return plan.cost + float(problem.cost[problem.routes[choice & ~plan.opened]].sum())
 
 
