@@ -325,7 +325,9 @@ def test_the_hint_for_a_wide_table_is_across(said, value):
 
 
 def test_a_numbered_label_is_not_taken_for_its_neighbour(said):
-    assert "did you mean" not in said(_spec("shops", "shop1|shop2"), _rows("shops", "shop1|shop2|shop13"))
+    message = said(_spec("shops", "shop1|shop2"), _rows("shops", "shop1|shop2|shop13"))
+    assert "`shop13`" in message
+    assert "did you mean" not in message
 
 
 @pytest.mark.parametrize(
