@@ -45,7 +45,7 @@ class Compiled:
     program: Program
     assembly: Assembly  # the rows before their big Ms
     flows: Flows | None  # None where no row needs a big M
-    switches: big_m.Switches
+    switches: big_m.BigMs
     objectives: list[CrispObjective]  # one, or the goals of a compromise
     warnings: tuple[Diagnostic, ...]
     restore: Restore = same_plan  # from a plan for the matrix to one for the program as it was lowered
@@ -95,7 +95,7 @@ def _compiled(source: SpecSource, changes: Changes, log: Log) -> Compiled:
     program = crisp.program
     assembly, objectives = assemble(program, log), crisp_objectives(program)
     log.stop_if_failed()
-    switches = big_m.Switches.none()
+    switches = big_m.BigMs.none()
     if flows:
         switches = sized_switches(
             assembly.sparse, assembly.switches, flows, assembly.is_balance, assembly.integer, objectives

@@ -19,7 +19,7 @@ def sized_switches(
     is_balance: Bools,
     integer: Bools,
     objectives: Sequence[CrispObjective],
-) -> big_m.Switches:
+) -> big_m.BigMs:
     gains = np.asarray(np.any([objective.gains for objective in objectives], axis=0))
     found = big_m.derive(sparse, switches, flows, is_balance, gains)
     if not len(big_m.unusable(found)):

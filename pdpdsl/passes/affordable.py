@@ -15,7 +15,7 @@ from scipy.sparse import csr_array, eye_array
 
 from pdpdsl.base.arrays import Bools, Floats, Ints, totals
 from pdpdsl.passes.assembly import LARGEST_NUMBER
-from pdpdsl.passes.big_m import SMALLEST_M, Switches
+from pdpdsl.passes.big_m import SMALLEST_M, BigMs
 from pdpdsl.passes.maxima import MARGIN, highest, maxima, parts_of
 from pdpdsl.passes.objectives import CrispObjective
 from pdpdsl.passes.sparse import Sparse
@@ -35,11 +35,11 @@ Tightening = Callable[[Floats], Floats]
 
 def with_affordable(
     sparse: Sparse,
-    switches: Switches,
+    switches: BigMs,
     integer: Bools,
     objectives: Sequence[CrispObjective],
     needed: Tightening,
-) -> Switches:
+) -> BigMs:
     """With every M that these arguments prove."""
     lacks = switches.sizes >= LARGEST_NUMBER
     model, units, row_units = unlinked(sparse, switches, lacks, integer, needed(sparse.upper))

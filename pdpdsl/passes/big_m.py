@@ -14,33 +14,35 @@ from pdpdsl.passes.assembly import LARGEST_NUMBER, Assembly
 from pdpdsl.passes.flows import Flows, leaning_bounds
 from pdpdsl.passes.objectives import CrispObjective
 from pdpdsl.passes.propagation import Propagation
-from pdpdsl.passes.sparse import Magnitudes, Sparse
+from pdpdsl.passes.sparse import OneSignEntries, Sparse
 
 SMALLEST_M = 1e-6  # a larger M is always safe, and a solver would drop a tiny one
 
 
 @dataclass(frozen=True, eq=False)
-class Switches:
+class BigMs:
     rows: Ints
     columns: Ints
     capacities: Floats  # as the spec gives them; inf where it gives none
     sizes: Floats  # the big Ms
 
     @staticmethod
-    def none() -> Switches:
-        return Switches(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0), np.zeros(0))
+    def none() -> BigMs:
+        return BigMs(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0), np.zeros(0))
 
 
-def derive(sparse: Sparse, switches: Ints, flows: Flows | None, is_balance: Bools, gains: Bools) -> Switches:
+def derive(sparse: Sparse, switches: Ints, flows: Flows | None, is_balance: Bools, gains: Bools) -> BigMs:
     """`sparse` is without the binaries, as `Assembly` describes."""
     rows = np.flatnonzero(switches >= 0)
     upper = needed(sparse, flows, is_balance, gains)
     is_switched = switches >= 0
-    inside = Magnitudes([one.magnitudes(is_switched[one.rows] & (one.values > 0)) for one in sparse.chunks()])
+    inside = OneSignEntries(
+        [one.magnitudes(is_switched[one.rows] & (one.values > 0)) for one in sparse.chunks()]
+    )
     reach = inside.activity(upper, sparse.row_count)
     capacities = sparse.row_upper[rows]
     sizes = np.minimum(capacities, np.where(reach[rows] > 0, np.maximum(reach[rows], SMALLEST_M), 0))
-    return Switches(rows, switches[rows], capacities, sizes)
+    return BigMs(rows, switches[rows], capacities, sizes)
 
 
 def needed(sparse: Sparse, flows: Flows | None, is_balance: Bools, gains: Bools) -> Floats:
@@ -54,7 +56,7 @@ def needed(sparse: Sparse, flows: Flows | None, is_balance: Bools, gains: Bools)
     return upper
 
 
-def switched(sparse: Sparse, switches: Switches) -> Sparse:
+def switched(sparse: Sparse, switches: BigMs) -> Sparse:
     """With `left <= M * binary` in the place of `left <= capacity`."""
     row_upper = sparse.row_upper.copy()
     row_upper[switches.rows] = 0
@@ -93,5 +95,5 @@ def ask_for_limits(
             log.error("needs-limit", message, binary.span, hint)
 
 
-def unusable(switches: Switches) -> Ints:
+def unusable(switches: BigMs) -> Ints:
     return switches.rows[switches.sizes >= LARGEST_NUMBER]

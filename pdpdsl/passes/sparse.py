@@ -39,8 +39,8 @@ class Sparse:
 
     def at_most(self) -> Sides:
         """The rows' upper sides, and their lower sides negated. The two share their entries."""
-        positive = Magnitudes([chunk.magnitudes(chunk.values > 0) for chunk in self.chunks()])
-        negative = Magnitudes([chunk.magnitudes(chunk.values < 0) for chunk in self.chunks()])
+        positive = OneSignEntries([chunk.magnitudes(chunk.values > 0) for chunk in self.chunks()])
+        negative = OneSignEntries([chunk.magnitudes(chunk.values < 0) for chunk in self.chunks()])
         return (
             Inequalities(positive, negative, self.row_upper),
             Inequalities(negative, positive, -self.row_lower),
@@ -65,7 +65,7 @@ class Chunk:
 
 
 @dataclass(frozen=True, eq=False)
-class Magnitudes:
+class OneSignEntries:
     """The entries of a matrix that have one sign, as positive numbers."""
 
     parts: list[Chunk]
@@ -96,8 +96,8 @@ class Magnitudes:
 class Inequalities:
     """`rising x - falling x <= right`, which is `inf` for a row without this side."""
 
-    rising: Magnitudes
-    falling: Magnitudes
+    rising: OneSignEntries
+    falling: OneSignEntries
     right: Floats
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from pdpdsl.base.arrays import Bools, Floats, Ints, marked
-from pdpdsl.passes.big_m import Switches, switched
+from pdpdsl.passes.big_m import BigMs, switched
 from pdpdsl.passes.bounds import cleaned_bounds
 from pdpdsl.passes.sparse import Sparse
 from pdpdsl.solver.conflict.rays import endless_direction
@@ -104,10 +104,10 @@ class Unlinked:
 
 
 def unlinked(
-    sparse: Sparse, switches: Switches, lacks: Bools, integer: Bools, reach: Floats
+    sparse: Sparse, switches: BigMs, lacks: Bools, integer: Bools, reach: Floats
 ) -> tuple[Unlinked, Floats, Floats]:
     """In units that suit a solver, with the unit of each column and of each row that `lacks` its M."""
-    known = switched(sparse, Switches(*(part[~lacks] for part in vars(switches).values())))
+    known = switched(sparse, BigMs(*(part[~lacks] for part in vars(switches).values())))
     rows, count = switches.rows[lacks], len(integer)
     matrix = csr_array((known.values, known.columns, known.row_starts), (known.row_count, count))
     others = np.flatnonzero(~marked(rows, known.row_count))

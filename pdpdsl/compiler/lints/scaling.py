@@ -4,12 +4,12 @@ import numpy as np
 
 from pdpdsl.base.diagnostics import Log, number_text
 from pdpdsl.passes.assembly import Assembly
-from pdpdsl.passes.big_m import Switches
+from pdpdsl.passes.big_m import BigMs
 
 WIDEST_RATIO = 1e9
 
 
-def warn_of_far_apart_numbers(assembly: Assembly, switches: Switches, log: Log) -> None:
+def warn_of_far_apart_numbers(assembly: Assembly, switches: BigMs, log: Log) -> None:
     sparse = assembly.sparse
     if not sparse.row_count:
         return

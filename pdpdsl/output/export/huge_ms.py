@@ -45,11 +45,11 @@ def with_huge_ms_apart(rule: Rule, program: Program) -> list[Rule]:
     return [part for part in parts if part.frame.size]
 
 
-def smaller_ms(assembly: Assembly, objectives: list[CrispObjective]) -> big_m.Switches:
+def smaller_ms(assembly: Assembly, objectives: list[CrispObjective]) -> big_m.BigMs:
     """From the other rules if they bound the row well, or else from the cost of a plan."""
     sparse, is_balance, gains = assembly.sparse, assembly.is_balance, objectives[0].gains
     if not (assembly.switches >= 0).any():
-        return big_m.Switches.none()
+        return big_m.BigMs.none()
     found = big_m.derive(sparse, assembly.switches, None, is_balance, gains)
     if not (is_huge := found.sizes > WELL_BOUNDED * found.capacities).any():
         return found

@@ -77,7 +77,7 @@ def _constraint(name: str, layout: DimensionLayout, placed: Placed, compiled: Co
         whole, rows=whole.rows[entries], columns=whole.columns[entries], values=whole.values[entries]
     )
     if switched.start < switched.stop:
-        own = big_m.switched(own, big_m.Switches(*(part[switched] for part in vars(switches).values())))
+        own = big_m.switched(own, big_m.BigMs(*(part[switched] for part in vars(switches).values())))
     starts = narrowed(np.searchsorted(own.rows, np.arange(ends[0], ends[1] + 1, dtype=own.rows.dtype)))
     right = (own.row_lower if sense == ">=" else own.row_upper)[slice(*ends)]
     return ConstraintArrays(name, sense, layout, starts, own.columns, own.values, right.copy())
