@@ -1,4 +1,4 @@
-"""Solves each everyday spec with `auto`, and its expert's formulation with HiGHS, with equal time and cores."""
+"""Solves each everyday spec with `auto`, and its expert's formulation with HiGHS, in equal time."""
 
 import json
 import tempfile

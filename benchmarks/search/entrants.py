@@ -1,4 +1,4 @@
-"""Who runs: the drivers, HiGHS on the matrix as compiled, the published algorithms, and the search with one part left out."""
+"""Who runs: the drivers, HiGHS alone, the published algorithms, and the search with one part left out."""
 
 import numpy as np
 
