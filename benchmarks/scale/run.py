@@ -4,6 +4,8 @@ A child's peak memory is never below its parent's, so this script imports nothin
 """
 
 import argparse
+import compileall
+import importlib.util
 import json
 import math
 import os
@@ -83,6 +85,8 @@ def main() -> None:
     parser.add_argument("--no-check", action="store_true", help="do not compare the optima first")
     asked = parser.parse_args()
     ways = ["linopy", *asked.ways]
+    # An installed package has its bytecode, as linopy does. A checkout may have none.
+    compileall.compile_dir(Path(importlib.util.find_spec("pdpdsl").origin).parent, quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         for data in () if asked.no_check else asked.data:
             check_optima(ways, data, Path(folder))

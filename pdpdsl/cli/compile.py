@@ -47,7 +47,7 @@ def compile_spec(
     size, arrays = size_of(compiled), model_arrays(compiled)
     if not outputs:  # only the files' names and headings need more than the arrays
         del compiled
-        release_scratch(size["variables"])
+        release_scratch(size["variables"], collect=False)
     # Only now, so that linopy can have the memory that the compiler has freed.
     from pdpdsl.output.export.building import build_on
 

@@ -1,4 +1,4 @@
-"""When memory is freed, and giving it back to the system."""
+"""Control of the garbage collector and the C allocator while a large model is compiled."""
 
 import gc
 import sys
@@ -8,12 +8,13 @@ from contextlib import contextmanager
 WORTH_IT_FROM = 200_000  # columns
 
 
-def release_scratch(column_count: int) -> None:
-    """glibc keeps the pages of freed arrays, which after a large compile are as many as those in use."""
+def release_scratch(column_count: int, collect: bool = True) -> None:
+    """Give freed pages back to the system. glibc keeps them, and a large compile frees as many as it uses."""
     if column_count >= WORTH_IT_FROM and sys.platform == "linux":
         import ctypes
 
-        gc.collect()
+        if collect:
+            gc.collect()
         trim = getattr(ctypes.CDLL(None), "malloc_trim", None)  # other C libraries have none
         if trim:
             trim(0)
@@ -21,7 +22,7 @@ def release_scratch(column_count: int) -> None:
 
 @contextmanager
 def uncollected() -> Iterator[None]:
-    """Reading tables and importing linopy make many objects, but too little garbage to look for."""
+    """Pause the garbage collector: reading tables and imports make many objects, but little garbage."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

@@ -50,10 +50,13 @@ def needed(sparse: Sparse, flows: Flows | None, is_balance: Bools, gains: Bools)
     sides = sparse.at_most()
     propagation = Propagation(sides, sparse.lower)
     upper = propagation.tightened(sparse.upper)
-    if flows is not None:
-        leaning = leaning_bounds(flows, sides, is_balance, gains, sparse.lower, upper)
-        upper = propagation.tightened(leaning) if (leaning < upper).any() else upper
-    return upper
+    if flows is None:
+        return upper
+    by_flows = leaning_bounds(flows, sides, is_balance, gains, sparse.lower, upper)
+    if not (by_flows < upper).any():
+        return upper
+    del upper
+    return propagation.tightened(by_flows)
 
 
 def switched(sparse: Sparse, switches: BigMs) -> Sparse:

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import chain
+from operator import neg
 
 import numpy as np
 
-from pdpdsl.base.arrays import Bools, Floats, first_true, totals
+from pdpdsl.base.arrays import Bools, Floats, first_true
 from pdpdsl.base.diagnostics import fault, number_text
 from pdpdsl.base.settings import Ideals, Method, Spreads
 from pdpdsl.ir.program import Objective, Program
@@ -92,9 +94,12 @@ def _difference(larger: Floats, smaller: Floats) -> Floats:
 def _crisp(
     name: str, maximize: bool, objective: Objective, program: Program, reading: Callable[[Values], Floats]
 ) -> CrispObjective:
-    linear = objective.linear
-    cost = totals(linear.columns, reading(linear.coefficients), program.column_count)
-    offset = float(reading(linear.constant)[0])
+    formula, cost = objective.formula, np.zeros(program.column_count)
+    constants = []
+    for part in chain(formula.added, map(neg, formula.subtracted)):  # one by one, to avoid a copy of all
+        np.add.at(cost, part.columns, reading(part.coefficients))
+        constants.append(part.constant)
+    offset = float(reading(sum(constants[1:], constants[0]))[0])
     if (column := first_true(~(np.abs(cost) < LARGEST_RATE))) is not None:
         variable, row = program.variable_of(column)
         message = (

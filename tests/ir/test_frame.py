@@ -43,6 +43,7 @@ def test_distinct_sorts_the_rows_and_places_each(drawn):
     different, places = frame_of(rows, "abcd", members).distinct()
     assert rows_of(different) == sorted(set(rows))
     assert rows_of(different.take(places)) == rows
+    assert rows_of(frame_of(rows, "abcd", members).sorted_distinct()) == sorted(set(rows))
 
 
 @given(two_lists(), st.integers(0, 4))

@@ -163,7 +163,7 @@ class NetworkBlock:
             filters.insert(0, tree.Comparison(self.span, ("!=",), ends))
         rest = [index for index in self.indices if index not in frame.indices]
         frame, _ = combinations(replace(scope, frame=frame, lacking=()), rest, filters, self.span)
-        return frame.only(self.names).distinct()[0]
+        return frame.only(self.names).sorted_distinct()
 
     def _listed(self, scope: Scope) -> Frame:
         """The combinations in the block's data, over the indices that it has columns for."""

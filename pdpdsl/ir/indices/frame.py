@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pdpdsl.base.arrays import Bools, Ints, find, marked, matches, narrowed, ranked
+from pdpdsl.base.arrays import Bools, Ints, find, marked, matches, narrowed, ranked, run_starts
 from pdpdsl.base.diagnostics import Span, fault
 from pdpdsl.ir.indices.sets import Set
 
@@ -139,12 +139,25 @@ class Frame:
         if (keys[1:] > keys[:-1]).all():
             return self, np.arange(self.size)
         if space <= 4 * self.size:
-            ranks = np.cumsum(marked(keys, space)) - 1
-            groups, examples = ranks[keys], np.empty(ranks[-1] + 1, np.int64)
+            ranks = np.cumsum(marked(keys, space), dtype=np.int32)
+            groups, examples = ranks[keys] - np.int64(1), np.empty(ranks[-1], np.int64)
             examples[groups] = np.arange(self.size)
         else:
             examples, groups = ranked(keys)
         return self.take(examples), groups
+
+    def sorted_distinct(self) -> Frame:
+        """The frame that `distinct` gives, found more quickly by sorting the rows' keys alone."""
+        radices = [len(index.set) + 1 for index in self.indices]
+        if math.prod(radices) >= 2**31 or not self.indices:
+            return self.distinct()[0]
+        keys = np.sort(narrowed(_keys(self)[0][0]))
+        keys, columns = keys[run_starts(keys)], []
+        for radix in reversed(radices):
+            rest = keys // radix
+            columns.append(keys - rest * radix - 1)
+            keys = rest
+        return Frame(self.indices, tuple(reversed(columns)), len(keys))
 
     def find(self, wanted: Frame) -> Ints:
         """The first row that equals each row of `wanted`, or -1. The frames' indices pair up in order."""

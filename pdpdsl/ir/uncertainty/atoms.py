@@ -18,6 +18,9 @@ class Trapezoids:
     is_random: ClassVar[bool] = False
 
     def ends(self, picks: Ints, reading: Reading, together: bool) -> tuple[Floats, Floats]:
+        if len(picks) > len(self.points[0]):  # many terms share an atom, so each atom is read once
+            lows, highs = self.ends(np.arange(len(self.points[0])), reading, together)
+            return lows[picks], highs[picks]
         low, left, right, high = (point[picks] for point in self.points)
         if isinstance(reading, str):
             point = (low + left + right + high) / 4 if reading == "expected" else (left + right) / 2

@@ -204,6 +204,9 @@ class Values:
         low, high = np.empty((2, len(self.atoms)))
         for batch, terms, picks in self.batches():
             low[terms], high[terms] = batch.ends(picks, reading, together)
+        if np.array_equal(low, high):
+            point = self._with(self.weights * low)
+            return point, point
         low, high = self.weights * low, self.weights * high
         if not together:
             low, high = np.minimum(low, high), np.maximum(low, high)

@@ -1,10 +1,16 @@
+import csv
+import io
 import subprocess
 import sys
 
 import numpy as np
 import pytest
+from hypothesis import given, reject
+from hypothesis import strategies as st
 
+from pdpdsl.base.diagnostics import SpecError
 from pdpdsl.frontend.tables import header_key, limits
+from pdpdsl.frontend.tables.delimited import _DelimitedText
 
 CLEAN = "shop,quantity,cost\nZürich,1250,6.5\nNO,40,4.25\n007,7,9\n"
 GERMAN = "shop;quantity;cost\nZürich;1.250;6,5\nNO;40;4,25\n007;7;9\n"
@@ -178,3 +184,14 @@ def test_a_csv_file_needs_no_heavy_import(tmp_path):
         "assert not {'pandas', 'polars', 'openpyxl', 'python_calamine'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script, tmp_path / "t.csv"], check=True)
+
+
+@given(st.text('ab,,\n\n "', max_size=12) | st.text("ab,,\n\n", max_size=30))
+def test_a_text_is_split_as_the_csv_module_splits_it(text):
+    try:
+        rows = list(csv.reader(io.StringIO(text), skipinitialspace=True, strict=True))
+        entries, written, contents = _DelimitedText("t.csv", text, ",").split()
+    except (csv.Error, SpecError):
+        reject()
+    assert written.tolist() == [len(row) for row in rows]
+    assert [contents[entry] for entry in entries] == [cell for row in rows for cell in row]

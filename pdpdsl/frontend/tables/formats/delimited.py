@@ -122,6 +122,8 @@ class _DelimitedText:
 
     def split(self) -> tuple[Ints, Ints, list[str]]:
         """Each cell's entry in reading order, each row's number of cells, and each entry's text."""
+        if plain := self._split_plain():
+            return plain
         self._refuse_ditto_marks()
         try:
             return self._split(strict=True)
@@ -129,6 +131,22 @@ class _DelimitedText:
             self._refuse_broken_quotes()
         # Only spaces after a closing quote are left to upset the strict reader, or a cell beyond its limit.
         return self._split(strict=False)
+
+    def _split_plain(self) -> tuple[Ints, Ints, list[str]] | None:
+        """Twice as quick as the csv module. None if the text has quotes or padding, or a very long line."""
+        text, delimiter = self._text, self._delimiter
+        if text.startswith(" ") or any(sign in text for sign in ('"', "\r", "\n ", delimiter + " ")):
+            return None
+        lines = text.removesuffix("\n").split("\n") if text else []
+        lengths = np.fromiter(map(len, lines), np.int64, len(lines))
+        if lengths.max(initial=0) > csv.field_size_limit():
+            return None
+        written = np.fromiter(map(str.count, lines, itertools.repeat(delimiter)), np.int64) + (lengths > 0)
+        numbering, entries = Numbering(""), [np.zeros(0, np.int64)]
+        for start in range(0, len(lines), ROWS_AT_ONCE):
+            if cells := delimiter.join(filter(None, lines[start : start + ROWS_AT_ONCE])):
+                entries.append(numbering.add(cells.split(delimiter)))
+        return np.concatenate(entries), written, numbering.distinct
 
     def _split(self, strict: bool) -> tuple[Ints, Ints, list[str]]:
         rows = _rows(self._text, self._delimiter, strict)
