@@ -13,22 +13,9 @@ DRAWS = int(os.environ.get("PDPDSL_DRAWS", "32"))
 PROVES_INFEASIBLE = {"unreached-demand", "never-holds"}
 
 
-def truth(chain, folder):
-    """The oracle's. It knows no ceiling on a backlog's total: there the answer in the first units counts."""
-    has_ceiling = any(
-        (block.words.get("shortage"), block.words.get("treat_as")) == ("backorder", "ceiling")
-        for block in chain.blocks
-    )
-    status, best = optimum(chain)
-    if status == "optimal" and has_ceiling and chain.uncertainty["beta"] < 0.5:
-        result = pdpdsl.load(Restated(chain).write(folder)).solve(driver="exact", gap=0, workers=1)
-        return result.status, result.objective.value
-    return status, best
-
-
 def verdict(seed, folder, driver="exact"):
     """`proved`, `unproved` or `refused`, or else what is false."""
-    status, best = truth(original(seed), folder)
+    status, best = optimum(original(seed))
     spec = restated(seed, with_penalty=status == "optimal")
     try:
         result = pdpdsl.load(spec.write(folder)).solve(driver=driver, gap=0, workers=1, time_limit=20)
@@ -61,6 +48,10 @@ def test_no_claim_is_false_and_nearly_all_are_proved(tmp_path):
     assert {seed: v for seed, v in verdicts.items() if v not in ("proved", "unproved", "refused")} == {}
     assert counts["proved"] >= 0.98 * (counts["proved"] + counts["unproved"])
     assert counts["proved"] >= 0.75 * DRAWS
+
+
+def test_a_draw_whose_late_sales_meet_the_joint_ceiling(tmp_path):
+    assert verdict(1123, tmp_path) == "proved"
 
 
 @pytest.mark.parametrize("seed", [6, 23])

@@ -1,7 +1,7 @@
 """The meaning of a chain, written as plain loops over highspy with one generous big M."""
 
 from collections import defaultdict
-from math import inf
+from math import hypot, inf
 from statistics import NormalDist
 
 import highspy
@@ -137,7 +137,7 @@ class Oracle:
     def demand(self, block):
         shortage = block.words.get("shortage", "forbidden")
         is_ceiling = block.words.get("treat_as") == "ceiling"
-        backlog, owed = {}, {}
+        backlog, owed, history = {}, {}, defaultdict(list)
         for cell, written, price, penalty in self.orders(block):
             item, site, now = member(block, "item", cell), member(block, "site", cell), self.now(cell)
             market = (item, site, cell.get("customer"))
@@ -149,10 +149,14 @@ class Oracle:
             waiting, still_owed = backlog.pop(market, []), owed.pop(market, [])
             if quantity == inf:
                 self.row([(1, sold), *waiting], lower=0)
+                history.pop(market, None)
             else:
-                most = 0 if shortage == "forbidden" else inf
+                most, doubtful = 0 if shortage == "forbidden" else inf, 0
+                if shortage == "backorder" and is_ceiling:
+                    history[market].append((written, sold))
+                    doubtful = self.keep_either_ceiling(history[market])
                 if shortage == "backorder" and now + 1 == len(self.periods):
-                    most = self.ceiling(block.get("final_backlog", cell))
+                    most = self.ceiling(block.get("final_backlog", cell)) + (doubtful if price else 0)
                 unmet = self.named(block, "unmet", cell, self.column(0, most))
                 self.row([(1, sold), (1, unmet), *waiting], quantity, quantity)
                 self.row([(1, sold)], lower=quantity and block.get("min_fill", cell) * quantity)
@@ -163,6 +167,24 @@ class Oracle:
                 if shortage == "backorder":
                     backlog[market], owed[market] = [(-1, unmet)], [*still_owed, (-1, paid)]
             self.revenue.append((self.in_objective(price, hurts=0), paid))
+
+    def keep_either_ceiling(self, history):
+        """The last sales keep to their own ceiling, or all the sales to the joint one.
+
+        Returns by how much the periods' ceilings overstate the joint one.
+        """
+        quantities, sales = zip(*history, strict=True)
+        normals = [quantity for quantity in quantities if isinstance(quantity, Normal)]
+        if not normals:
+            return 0
+        mean = sum(q.mean if isinstance(q, Normal) else self.ceiling(q) for q in quantities)
+        joint = self.ceiling(Normal(mean, hypot(*(normal.sd for normal in normals))))
+        is_late = self.column(0, 1, whole=True)
+        ceilings = [self.ceiling(quantity) for quantity in quantities]
+        most = sum(ceilings)
+        self.row([(1, sales[-1]), (-most, is_late)], upper=ceilings[-1])
+        self.row([*((1, sold) for sold in sales), (most, is_late)], upper=joint + most)
+        return max(0, most - joint)
 
     def orders(self, block):
         """A backorder may be delivered in a later period that has no order of its own."""
