@@ -44,6 +44,8 @@ def said(write):
         *((f"{FOUR}|{word},117", "total-row") for word in ("Ogółem", "总计", "Общий итог", "All shops", "")),
         (f"{FOUR}||Samtals,117", "total-row"),
         (f"{FOUR}|Total,117|Average,29.25|Count,4", "total-row"),
+        (f"{FOUR}|Total,117|Average,29.25|Max,48", "total-row"),
+        (f"{FOUR}||Min,11|Median,29|Std. dev.,15.88|Mean,29.25", "total-row"),
         ("shop,n|Summe,117|Ulm,11|Bonn,23|Kiel,35|Jena,48", "total-row"),
         ("shop,n|Ulm,11|Bonn,23|Kiel,35|Süd Ergebnis,69|Jena,48|Ost Ergebnis,48|Gesamt,117", "total-row"),
         ("shop,n|West,34|Ulm,11|Bonn,23|East,83|Kiel,35|Jena,48|Grand Total,117", "total-row"),
@@ -63,6 +65,10 @@ def test_what_is_no_data_is_left_out(outcome, shops, rows, code):
     assert outcome(shops + LIST.format(", default = 1000"), rows) == (117, [code])
 
 
+def test_a_shop_called_max_stays_if_the_total_counts_it(outcome):
+    assert outcome(FROM_TABLE + LIST.format(""), f"{FOUR}|Max,48|Total,165") == (165, ["total-row"])
+
+
 @pytest.mark.parametrize(
     ("rows", "total"),
     [
@@ -71,6 +77,7 @@ def test_what_is_no_data_is_left_out(outcome, shops, rows, code):
         ("shop,n|s1,120|s2,345|s3,678|s4,1143", 2286),
         ("shop,n|a,5|b,5|c,5|d,5", 20),
         ("shop,n|a,7|b,9|Total Wine,4|c,1", 21),
+        ("shop,n|a,7|b,9|Max,9", 25),
         ("shop,n|a,7|Media World,7|c,7", 21),
         ("shop,n|a,7|b,9||New York,4", 20),
         ("shop,n|DC: north,7|DC: south,9|DC: east,", 16),

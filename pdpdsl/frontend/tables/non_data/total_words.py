@@ -22,6 +22,10 @@ SUMMARIES = (
     r"((grand|overall) )?(average|avg|mean|count)|mittelwert|durchschnitt|moyenne|promedio|m[eé]dia"
     r"|gemiddelde|anzahl|records|rows|(total )?(record|row)s?( count)?"
 )
+STATISTIC = re.compile(
+    r"(m(in|ax)(imum)?|m[ií]nimo|m[aá]ximo|m[eé]dian[ae]?|st(d|andard)?\.? ?dev(iation)?|std)[.:]?",
+    re.IGNORECASE,
+)
 # In these scripts no space marks a word's end.
 SIGNS = '合计|总计|小计|汇总|合計|總計|総計|小計|集計|합계|총계|소계|รวม|مجموع|إجمالي|סה"כ|סה״כ|סך הכל|कुल|∑'
 CALLED = re.compile(rf"(?<![^\W_])({WORDS})(?![^\W_])|{SIGNS}|^\*+( |$)|^(σ|{SUMMARIES}):?$")
@@ -48,6 +52,11 @@ def is_called_total(label: str) -> bool:
 def is_called_summary(label: str) -> bool:
     """Whether it says no more than `total`, `average` or `count`."""
     return is_called_total(label) or re.fullmatch(f"({SUMMARIES}):?", label.lower()) is not None
+
+
+def is_called_statistic(label: str) -> bool:
+    """Such as `Max` or `Median`. Away from a total, these may well be names."""
+    return STATISTIC.fullmatch(label) is not None
 
 
 def called_totals(labels: Sequence[str]) -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -9,16 +10,47 @@ from pdpdsl.base.arrays import Bools, Floats, Ints
 from pdpdsl.base.diagnostics import SpecError
 from pdpdsl.frontend.tables.cells.dates import times_of
 from pdpdsl.frontend.tables.non_data.sums import Lines, find_sums
-from pdpdsl.frontend.tables.non_data.total_words import is_called_summary, speak_of_totals, stems
+from pdpdsl.frontend.tables.non_data.total_words import (
+    is_called_statistic,
+    is_called_summary,
+    speak_of_totals,
+    stems,
+)
 from pdpdsl.frontend.tables.table import Table
 
 COLUMNS_COMPARED = 40
 ROWS_COMPARED = 200
 LABELS_DATED = 1000
+FOOTER_ROWS = 12
+LABEL_COLUMNS = 2  # in which a footer's name is sought
 
 
 def rows_of_totals(table: Table, rows: Ints) -> dict[int, bool]:
     """Those of the rows that are totals or subtotals, each with whether that is sure."""
+    footer, statistics = _footer(table, rows)
+    if statistics:
+        found = _rows_of_sums(table, rows[~np.isin(rows, statistics)])
+        if any(found.get(row) for row in footer):
+            return found | dict.fromkeys(statistics, True)
+    return _rows_of_sums(table, rows)
+
+
+def _footer(table: Table, rows: Ints) -> tuple[list[int], list[int]]:
+    """The last rows that are named like a total or a statistic, and the statistics among them."""
+    footer, statistics = [], []
+    worded = (column for column in range(len(table.headers)) if column == 0 or not table.is_numeric(column))
+    columns = [table.raw_texts(column) for column in islice(worded, LABEL_COLUMNS)]
+    for row in rows[: -FOOTER_ROWS - 1 : -1].tolist():
+        label = next(filter(None, (texts[codes[row]] for codes, texts in columns)), "")
+        if is_called_statistic(label):
+            statistics.append(row)
+        elif not is_called_summary(label):
+            break
+        footer.append(row)
+    return footer, statistics
+
+
+def _rows_of_sums(table: Table, rows: Ints) -> dict[int, bool]:
     columns = range(min(len(table.headers), COLUMNS_COMPARED))
     numbers = {column: found for column in columns if (found := _numbers(table, column, rows)) is not None}
     if len(rows) < 3 or not numbers:
