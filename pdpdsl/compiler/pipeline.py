@@ -92,8 +92,9 @@ def _compiled(source: SpecSource, changes: Changes, log: Log) -> Compiled:
     names = Environment(declared, layers, uncertainty, source.frames, log)
     crisp, flows = _crisp_program(names, Span(str(source.path)))
     del names  # it holds the program as it was lowered
-    program = crisp.program
-    assembly, objectives = assemble(program, log), crisp_objectives(program)
+    (program, assembly), restore = assemble(crisp.program, log), crisp.restore
+    del crisp  # its terms are in the matrix now
+    objectives = crisp_objectives(program)
     log.stop_if_failed()
     switches = big_m.BigMs.none()
     if flows:
@@ -115,7 +116,7 @@ def _compiled(source: SpecSource, changes: Changes, log: Log) -> Compiled:
         switches,
         objectives,
         log.diagnostics,
-        crisp.restore,
+        restore,
     )
 
 

@@ -84,7 +84,8 @@ class _EntryBuffer:
         return rows, columns, values
 
 
-def assemble(program: Program, log: Log) -> Assembly:
+def assemble(program: Program, log: Log) -> tuple[Program, Assembly]:
+    """The new program has the same columns, and its rules share their terms with the matrix."""
     lower, upper = np.zeros(program.column_count), np.full(program.column_count, np.inf)
     integer, is_route = np.zeros((2, program.column_count), dtype=bool)
     for variable in program.variables.values():
@@ -128,8 +129,8 @@ def assemble(program: Program, log: Log) -> Assembly:
     sparse = Sparse(*entries.filled(), least, most, lower, upper)
     shared = {one.rule: _sharing(one, sparse) for one in placed}
     placed = [replace(one, rule=shared[one.rule]) for one in placed]
-    program.rules[:] = [shared.get(rule, rule) for rule in program.rules]
-    return Assembly(sparse, placed, switches, integer, np.flatnonzero(is_route))
+    program = replace(program, rules=[shared.get(rule, rule) for rule in program.rules])
+    return program, Assembly(sparse, placed, switches, integer, np.flatnonzero(is_route))
 
 
 def _sharing(placed: Placed, sparse: Sparse) -> Rule:

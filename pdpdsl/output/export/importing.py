@@ -51,7 +51,8 @@ def import_model(model: linopy.Model) -> Imported:
         _add_constraint(program, constraint, axes)
         _warn_of_masked_rows(constraint, axes, log)
 
-    assembly, objectives = assemble(program, log), crisp_objectives(program)
+    program, assembly = assemble(program, log)
+    objectives = crisp_objectives(program)
     log.stop_if_failed()
     switches = smaller_ms(assembly, objectives)
     warn_of_far_apart_numbers(assembly, switches, log)
