@@ -20,7 +20,7 @@ READS = (
     "set shop = [s1, s2]\nparam q[shop] = table({})\nvar x[s in shop]: real >= q[s]\nminimize cost: x[s1]\n"
 )
 FILES = {
-    "later.pdp": "language 2\n",
+    "later.pdp": "language 3\n",
     "sheets.pdp": READS.format('"book.xlsx"'),
     "sheet.pdp": READS.format('"book.xlsx", sheet = "Rate"'),
     "formula.pdp": READS.format('"book.xlsx", sheet = "Rates"'),

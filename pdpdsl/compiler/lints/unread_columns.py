@@ -58,6 +58,13 @@ def _warn_of_columns(block: NetworkBlock, data: TableCall, columns: list[int], l
         c for c in _likely_keys(data, columns, unlisted) if _warned_of_key(data, c, unlisted, block.name, log)
     }
     columns = [column for column in columns if column not in keys]
+    for name in block.definition.attributes:
+        if (found := _too_new(block, data, name)) and found[0] in columns:
+            columns = [column for column in columns if column not in found]
+            header = table.headers[found[0]]
+            message = f"nothing reads column `{header}`, which `{block.name}` takes as data"
+            hint = f'{_newer_language(block, name)}, or say `ignore = ["{header}"]`'
+            log.warn("unread-column", message, table.header_span(found[0]), hint)
     named = data.find(data.column.text) if data.column else None
     numeric = [column for column in columns if table.holds_numbers(column)]
     matrix = across_hint(data, numeric, [(index.name, index.set) for index in unlisted])
@@ -73,6 +80,19 @@ def _warn_of_columns(block: NetworkBlock, data: TableCall, columns: list[int], l
     if named is not None and named in columns and named not in numeric:
         message = f"nothing reads column `{table.headers[named]}`, which `{block.name}` takes as data"
         log.warn("unread-column", message, table.header_span(named), _cure(block, data, named))
+
+
+def _too_new(block: NetworkBlock, data: TableCall, attribute: str) -> tuple[int, ...]:
+    """The columns that would fill the attribute in a later language."""
+    try:
+        return () if block.is_filled_by(data, attribute) else data.find_value(attribute)
+    except SpecError:  # two columns of that name are no fault while nothing reads them
+        return ()
+
+
+def _newer_language(block: NetworkBlock, attribute: str) -> str:
+    since = block.definition.attributes[attribute].since
+    return f"begin the spec's file with `language {since}` to let it fill `{attribute}`"
 
 
 def _cure(block: NetworkBlock, data: TableCall, column: int) -> str:
@@ -107,6 +127,8 @@ def _warn_of_matrix(block: NetworkBlock, data: TableCall, log: Log) -> None:
         f'{read}name the attribute that they fill, as in `column = "{example}"`; '
         "if they only mark what exists, write `1` or `x` in each"
     )
+    if name in block.definition.attributes and not block.is_filled_by(data, name):
+        hint = _newer_language(block, name)
     message = f"nothing reads the numbers in the matrix {data.file}, which `{block.name}` takes as data"
     log.warn("unread-column", message, data.span, hint)
 

@@ -63,6 +63,7 @@ class AttributeDefinition(NamedTuple):
     absent_is_zero: bool = False  # its table may leave combinations out
     rewards_sales: bool = False
     brackets: str = ""  # for the manual, where it has indices of its own
+    since: int = 1  # the first language in which a `data` column of its name fills it
 
 
 class VariableDefinition(NamedTuple):

@@ -77,6 +77,12 @@ class NetworkBlock:
         indices = self.indices_of(name)
         return self._once(name, asked_at, lambda: self._param(name, indices, self._given(name)))
 
+    def is_filled_by(self, data: TableCall, attribute: str) -> bool:
+        """Whether the language of the file that names the table lets a column fill this attribute."""
+        symbols = self._environment.symbols
+        language = symbols.language_at(data.span) or symbols.language_at(self.span) or 1
+        return language >= self.definition.attributes[attribute].since
+
     def is_given(self, name: str) -> bool:
         return bool(self.attribute(name, self.span).clauses)
 
@@ -123,7 +129,7 @@ class NetworkBlock:
         given = [Given(line, self._environment, 0) for line in own]
         data = self.data(self.span) if name not in EXTENT_ATTRIBUTES else None
         is_whole = any(not line.head.binders or name == "uses" for line in own)
-        if data and not is_whole and data.has_value(name):
+        if data and not is_whole and data.has_value(name) and self.is_filled_by(data, name):
             head = tree.Head(data.span, tree.Word(data.span, name))
             line = tree.Assignment(data.span, head, tree.Reference(data.span, "data", name))
             given.insert(0, Given(line, self._environment, -1))

@@ -26,7 +26,14 @@ class SymbolTable:
     objectives: dict[str, tree.Formula] = field(default_factory=dict)
     scenarios: dict[str, tree.Scenario] = field(default_factory=dict)
     settings: list[tree.Settings] = field(default_factory=list)
+    languages: dict[str, int] = field(default_factory=dict)  # of the files that state theirs
     unreadable: set[str | None] = field(default_factory=set)  # None stands for any name
+
+    def language_at(self, span: Span) -> int | None:
+        """The language of the file that a span lies in. None if that is no part of the spec, as for `--set`."""
+        if span.file in self.languages:
+            return self.languages[span.file]
+        return 1 if any(one.span.file == span.file for one in self.statements) else None
 
     def kind_of(self, name: str) -> str | None:
         declared = self.values.get(name)
@@ -57,6 +64,10 @@ def _declare(statement: tree.Node, found: SymbolTable) -> None:
     match statement:
         case tree.Title():
             found.title = statement.text
+        case tree.Language():
+            number = int(statement.version)
+            if found.languages.setdefault(statement.span.file, number) != number:
+                raise fault("language", "a file is in one language", statement.span, "keep one of the two")
         case tree.Broken():
             found.unreadable.add(statement.name)
         case tree.Settings():

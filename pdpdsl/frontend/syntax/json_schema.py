@@ -18,7 +18,7 @@ VALUE: Schema = {"$ref": "#/definitions/value"}
 def json_schema() -> Schema:
     members = {"anyOf": [{"type": "string"}, {"type": "array", "items": SCALAR}]}
     statements = {
-        "language": {"enum": [1, "1"]},
+        "language": {"enum": [1, "1", 2, "2"]},
         "model": SCALAR,
         "include": {"type": ["string", "array"], "items": {"type": "string"}},
         "periods": members,

@@ -15,7 +15,7 @@ from pdpdsl.frontend.syntax.parser import parse
 from pdpdsl.frontend.syntax.pdp_spec import read_pdp
 from pdpdsl.frontend.syntax.source import Source
 
-LANGUAGE = "1"
+LANGUAGES = ("1", "2")
 YAML_ENDINGS = (".yaml", ".yml")
 
 
@@ -102,11 +102,11 @@ def _read(
             case tree.Include():
                 included = path.parent / statement.path
                 yield from _read(included, statement.span, (*chain, identity), seen, log, overlay)
-            case tree.Language() if statement.version != LANGUAGE:
+            case tree.Language() if statement.version not in LANGUAGES:
                 message = (
-                    f"this spec is in language {statement.version}; this pdpdsl reads language {LANGUAGE}"
+                    f"this spec is in language {statement.version}; this pdpdsl reads up to {LANGUAGES[-1]}"
                 )
-                hint = f"write `language {LANGUAGE}`, or install a newer pdpdsl"
+                hint = f"write `language {LANGUAGES[-1]}`, or install a newer pdpdsl"
                 log.error("language", message, statement.span, hint)
             case tree.Title() if chain:
                 pass  # the title is that of the file that was asked for

@@ -52,7 +52,7 @@ def test_a_missing_include_might_have_declared_anything(tmp_path: Path) -> None:
 
 def test_a_later_language_is_refused(tmp_path: Path) -> None:
     with pytest.raises(SpecError, match=r"a.pdp:1:1: error\[language\]"):
-        read_spec(write(tmp_path, {"a.pdp": "language 2"}))
+        read_spec(write(tmp_path, {"a.pdp": "language 3"}))
 
 
 def test_every_independent_fault_of_a_pdp_file(tmp_path: Path) -> None:
