@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from pdpdsl.base.diagnostics import SpecError
 from pdpdsl.frontend.tables import header_key, limits
-from pdpdsl.frontend.tables.delimited import _DelimitedText
+from pdpdsl.frontend.tables.formats.delimited import _DelimitedText
 
 CLEAN = "shop,quantity,cost\nZürich,1250,6.5\nNO,40,4.25\n007,7,9\n"
 GERMAN = "shop;quantity;cost\nZürich;1.250;6,5\nNO;40;4,25\n007;7;9\n"
