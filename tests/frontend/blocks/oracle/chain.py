@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass, field
 from itertools import product
+from math import asin, cos, dist, radians, sin
 
 PARENTS = {"product": "part", "hub": "plant"}
+EARTH_RADIUS = 6371.0088
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,10 @@ class Normal:
 class Attribute:
     roles: tuple[str, ...]  # the roles in its brackets
     values: dict[tuple[str, ...], object]
-    form: str = "mapping"  # or "list", or "column" of the block's data
+    form: str = (
+        "mapping"  # or "list", "column" of the block's data, "zones", "distance", or a way to merge rows
+    )
+    per_km: float = 0  # for the form "distance"
 
 
 @dataclass
@@ -42,6 +47,10 @@ class Block:
     uses: dict[str, dict[tuple[str, str], float]] = field(default_factory=dict)  # by the set of inputs
     rows: Attribute | None = None  # its keys are the rows of `data`
     without: dict[str, str] = field(default_factory=dict)  # `where` rules out these labels taken together
+    # yields, takes and the like, by attribute and second set: from (item, other label[, recipe]) to a value
+    links: dict[tuple[str, str], dict[tuple[str, ...], object]] = field(default_factory=dict)
+    by_period: bool = False  # of sites
+    radius: float | None = None  # `where` keeps the lanes that are shorter
 
     def has(self, name, cell):
         attribute = self.attributes.get(name)
@@ -57,9 +66,10 @@ class Block:
 @dataclass
 class Term:
     factor: float
-    block: Block
-    variable: str  # such as flow, open or total
+    block: Block | None  # None for a measure's total over all blocks
+    variable: str  # such as flow, open, total or co2_total
     cell: dict[str, str]
+    group: tuple[str, list[str]] | None = None  # a role, and the labels to sum over
 
 
 @dataclass
@@ -69,6 +79,11 @@ class Chain:
     constraints: list[tuple[list[Term], str, float]] = field(default_factory=list)
     extra_cost: list[Term] = field(default_factory=list)  # if any: minimize these less the profit
     uncertainty: dict[str, object] = field(default_factory=dict)
+    language: int = 1
+    measures: list[str] = field(default_factory=list)
+    calendar: str | None = None  # such as "weeks"
+    places: dict[tuple[str, str], tuple[float, float]] = field(default_factory=dict)  # by site, in degrees
+    by_condition: list[str] = field(default_factory=list)  # the subsets that are written so
 
     def combinations(self, block, roles):
         return list(product(*(self.sets[block.sets[role]] for role in roles)))
@@ -83,7 +98,15 @@ class Chain:
                 continue
             if block.kind == "lanes" and member(block, "origin", cell) == member(block, "destination", cell):
                 continue
+            if block.radius is not None and self.km(block, cell) >= block.radius:
+                continue
             yield cell
+
+    def km(self, block, cell):
+        """The arc over the chord between a lane's ends."""
+        ends = (map(radians, self.places[member(block, role, cell)]) for role in ("origin", "destination"))
+        chord = dist(*((cos(lat) * cos(lon), cos(lat) * sin(lon), sin(lat)) for lat, lon in ends))
+        return 2 * EARTH_RADIUS * asin(chord / 2)
 
 
 def member(block, role, cell):
@@ -92,8 +115,8 @@ def member(block, role, cell):
 
 
 def roles_of(block, variable):
-    if variable == "total":
+    if variable.endswith("total"):
         return []
     if block.kind == "sites":
-        return ["site"]
-    return [role for role in block.sets if (variable, role) != ("open", "item")]
+        return ["site", "period"] if block.by_period else ["site"]
+    return [role for role in block.sets if role != "item" or variable not in ("open", "vehicles")]

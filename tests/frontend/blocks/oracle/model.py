@@ -11,13 +11,14 @@ from tests.frontend.blocks.oracle.chain import PARENTS, Fuzzy, Normal, Term, mem
 BIG = 20_000  # the draws' quantities are below 40, and a recipe multiplies them by 50 at most
 
 
-def optimum(chain):
+def optimum(chain, oracle=None):
     """The status and the objective's value. Where a larger big M would pay, the chain is unbounded."""
-    model = Oracle(chain, BIG)
+    oracle = oracle or Oracle
+    model = oracle(chain, BIG)
     value = model.solve()
     if value is None:
         return "infeasible", None
-    if model.largest > BIG / 100 and abs(Oracle(chain, 2 * BIG).solve() - value) > 1e-2:
+    if model.largest > BIG / 100 and abs(oracle(chain, 2 * BIG).solve() - value) > 1e-2:
         return "unbounded", None
     is_profit = not chain.extra_cost and any("price" in block.attributes for block in chain.blocks)
     return "optimal", -value if is_profit else value
@@ -99,7 +100,7 @@ class Oracle:
             stores[place] = cell
         self.keep_capacity(block, space)
         for place, cell in stores.items():
-            self.arrives[*place, 0] += [(block.get("initial", cell), self.one)]
+            self.arrives[*place, 0] += [(self.ceiling(block.get("initial", cell)), self.one)]
             self.at_least(block, "final", "level", cell | {"period": self.periods[-1]})
 
     def lanes(self, block):
@@ -309,7 +310,7 @@ def expected(value):
 
 
 def shared(cell):
-    return tuple((role, label) for role, label in cell.items() if role != "item")
+    return tuple((role, label) for role, label in cell.items() if role not in ("item", "recipe", "tier"))
 
 
 def added_up(terms):
