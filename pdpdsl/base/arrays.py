@@ -12,12 +12,12 @@ Bools = NDArray[np.bool_]
 
 
 def narrowed(positions: Ints) -> Ints:
-    """In 32 bits, which the limit on a model's size allows, for arrays that are kept. See `paired`."""
+    """The positions in 32 bits, to save memory. The limit on a model's size makes them fit."""
     return cast(Ints, positions.astype(np.int32, copy=False))
 
 
 def paired(major: Ints, minor: Ints, count: int) -> Ints:
-    """One number for two, where `minor` is below `count`. It takes 64 bits, also if they are narrowed."""
+    """The key `major * count + minor`, always in 64 bits. `minor` is below `count`."""
     keys = major * np.int64(count)
     keys += minor
     return keys
@@ -60,7 +60,7 @@ def in_order(keys: Ints) -> tuple[Ints, Ints]:
 
 
 def run_starts(keys: Ints) -> Bools:
-    """The keys that differ from the one before."""
+    """A mask of the keys that differ from the one before."""
     is_first = np.ones(len(keys), bool)
     is_first[1:] = keys[1:] != keys[:-1]
     return is_first
@@ -106,7 +106,7 @@ def find(wanted: Ints, keys: Ints) -> Ints:
 
 
 def product(left: Floats, right: Floats | float) -> Floats:
-    """A product in which none of an unlimited amount is none: 0 * inf is 0."""
+    """An elementwise product in which 0 * inf is 0."""
     with np.errstate(invalid="ignore", over="ignore"):
         plain = left * right
     return np.where((left == 0) | (right == 0), 0.0, plain) if np.isnan(plain).any() else plain + 0.0
@@ -122,7 +122,7 @@ def entries_of(wanted: Ints, groups: Ints, size: int) -> tuple[Ints, Ints]:
 
 
 def picked(numbers: Floats, positions: Ints) -> Floats:
-    """`numbers[positions]`. One number repeated stays so, and takes no memory."""
+    """`numbers[positions]`. A broadcast constant stays broadcast, and takes no memory."""
     if len(numbers) and numbers.strides == (0,):
         return np.broadcast_to(numbers[0], len(positions))
     return numbers[positions]

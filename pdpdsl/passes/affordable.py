@@ -1,4 +1,4 @@
-"""Big Ms from the cost of a plan, for the rows that `propagation` and `flows` leave without one.
+"""Big Ms from an objective cutoff, for the rows that `propagation` and `flows` leave without one.
 
 A best plan costs no more than any plan that is known. So a row's M can be the most that it carries in the
 linear relaxation, at that cost. What is free escapes this bound. Then the argument of `flows` is tried again
@@ -40,7 +40,7 @@ def with_affordable(
     objectives: Sequence[CrispObjective],
     needed: Tightening,
 ) -> BigMs:
-    """With every M that these arguments prove."""
+    """The big Ms, with those filled in that a cutoff or an exact search can bound."""
     lacks = switches.sizes >= LARGEST_NUMBER
     model, units, row_units = unlinked(sparse, switches, lacks, integer, needed(sparse.upper))
     objectives = [replace(objective, cost=objective.cost * units) for objective in objectives]

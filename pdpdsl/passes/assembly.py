@@ -1,4 +1,4 @@
-"""Rules to rows and bounds. A rule whose variables have all vanished is judged here."""
+"""Assembly of the rules into a sparse matrix and column bounds. A row that can never hold is an error."""
 
 from __future__ import annotations
 
@@ -46,7 +46,7 @@ class Placed:
 
 @dataclass(frozen=True, eq=False)
 class Assembly:
-    """In a row that needs a big M the binary is still left out, and the right side is the capacity."""
+    """The matrix before its big Ms: a row that needs one lacks its binary, and has the capacity as limit."""
 
     sparse: Sparse
     placed: list[Placed]
@@ -134,7 +134,7 @@ def assemble(program: Program, log: Log) -> tuple[Program, Assembly]:
 
 
 def _sharing(placed: Placed, sparse: Sparse) -> Rule:
-    """Terms are most of a large model, so a rule keeps none of its own if the matrix has them all."""
+    """The rule with views of the matrix as its terms, if the matrix has them all. That saves memory."""
     rule = placed.rule
     is_whole = len(placed.kept) == rule.frame.size and rule.left.is_crisp and rule.switches is None
     if not (rule.is_balance or is_whole):
@@ -147,14 +147,14 @@ def _sharing(placed: Placed, sparse: Sparse) -> Rule:
 
 
 def _right(rule: Rule) -> Floats:
-    """A minimum that holds only where a route is open has moved to the left, onto its binary."""
+    """The right side. It is 0 for a minimum on an open route, which is a coefficient of the binary."""
     if rule.switches is None or rule.sense != ">=":
         return rule.right
     return np.where(rule.switches >= 0, 0, rule.right)
 
 
 def _terms(rule: Rule, program: Program) -> tuple[Ints, Ints, Floats]:
-    """Crisp, in order, with one term for a variable in a row, and none that is zero."""
+    """Rows, columns and crisp coefficients: sorted, with duplicates summed and zeros dropped."""
     rows, columns, values = rule.left.rows, rule.left.columns, rule.coefficients
     if rule.switches is not None and rule.sense == ">=":
         switched = np.flatnonzero(rule.switches >= 0)

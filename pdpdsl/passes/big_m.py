@@ -21,6 +21,8 @@ SMALLEST_M = 1e-6  # a larger M is always safe, and a solver would drop a tiny o
 
 @dataclass(frozen=True, eq=False)
 class BigMs:
+    """For each row that a binary switches off: the row, the binary's column, its capacity and its M."""
+
     rows: Ints
     columns: Ints
     capacities: Floats  # as the spec gives them; inf where it gives none
@@ -32,7 +34,7 @@ class BigMs:
 
 
 def derive(sparse: Sparse, switches: Ints, flows: Flows | None, is_balance: Bools, gains: Bools) -> BigMs:
-    """`sparse` is without the binaries, as `Assembly` describes."""
+    """Each big M, as the least of the capacity and the bound on its row. `sparse` is as in `Assembly`."""
     rows = np.flatnonzero(switches >= 0)
     upper = needed(sparse, flows, is_balance, gains)
     is_switched = switches >= 0
@@ -46,7 +48,7 @@ def derive(sparse: Sparse, switches: Ints, flows: Flows | None, is_balance: Bool
 
 
 def needed(sparse: Sparse, flows: Flows | None, is_balance: Bools, gains: Bools) -> Floats:
-    """Upper bounds that some best plan keeps to, all at once."""
+    """Upper bounds on the columns. At least one best plan satisfies all of them."""
     sides = sparse.at_most()
     propagation = Propagation(sides, sparse.lower)
     upper = propagation.tightened(sparse.upper)

@@ -1,4 +1,4 @@
-"""Bounds as a solver should get them: a plan keeps them exactly, so a rounding error in one matters."""
+"""Removes rounding errors from column bounds, since a plan must keep its bounds exactly."""
 
 import numpy as np
 

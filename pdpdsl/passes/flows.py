@@ -1,4 +1,4 @@
-"""Upper bounds that lean on the objective: nobody moves more than is sold, or than some rule forces.
+"""Upper bounds by flow decomposition: some best plan moves no more than is sold, or than a rule forces.
 
 Take a best plan that moves as little as it can, and split each item's flow into paths and cycles. Each one
 ends in a sale, feeds a batch, starts from initial stock, or passes a column that cannot be lowered: because
@@ -88,9 +88,9 @@ def _filled(size: int, value: int, largest: int) -> Ints:
 def leaning_bounds(
     flows: Flows, sides: Sides, is_balance: Bools, gains: Bools, lower: Floats, upper: Floats
 ) -> Floats:
-    """`gains` marks the columns that an objective would like to raise."""
+    """An upper bound for each column. `gains` marks those whose increase improves an objective."""
     count = len(flows.initial)
-    # A market without limit that earns nothing is a place to be rid of things, like the last stock.
+    # An unlimited market that earns nothing only disposes of goods, as the last period's stock does.
     dumps = flows.is_sale & np.isinf(upper) & ~gains
     flows = replace(flows, is_sale=flows.is_sale & ~dumps, is_left_over=flows.is_left_over | dumps)
     moving = (flows.items >= 0) & ~flows.is_sale

@@ -1,8 +1,8 @@
-"""Which columns an objective really gains from, once their goods are paid for.
+"""Net costs: which columns improve an objective once the goods that they use are paid for.
 
-Scrap that earns 1 and costs 5 to buy is no gain. Give each item a worth at each site and period, charge each
+Scrap that earns 1 and costs 5 to buy is no gain. Give each item a price at each site and period, charge each
 column for what it takes there, and credit it with what it brings. The balances hold, so every plan costs what
-it did, and the argument of `flows` may use these net costs. Any worths are sound; a solver picks useful ones.
+it did, and the argument of `flows` may use these net costs. Any prices are sound; LP duals are useful ones.
 """
 
 from collections.abc import Sequence
@@ -50,13 +50,13 @@ def net_gains(
 
 
 def _gains(surplus: Problem) -> Bools:
-    """The worths are the prices of the best plan that only moves a surplus."""
+    """The columns with a negative net cost, at the duals of the LP that only moves surplus goods."""
     cost = surplus.cost
     if not (cost[np.isinf(surplus.upper)] < 0).any():
         return cost < 0
     lp = LiveLp(surplus)
     if lp.solve(Clock()) is not Termination.SOLVED:
         return cost < 0
-    worths = lp.duals[0]
-    error = ROUNDING * (np.abs(cost) + np.abs(worths) @ abs(surplus.matrix))
-    return np.asarray(cost - worths @ surplus.matrix < -error)
+    prices = lp.duals[0]
+    error = ROUNDING * (np.abs(cost) + np.abs(prices) @ abs(surplus.matrix))
+    return np.asarray(cost - prices @ surplus.matrix < -error)

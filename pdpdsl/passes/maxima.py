@@ -18,13 +18,13 @@ MARGIN = 1e-4  # far more than the solver's tolerances
 
 
 def parts_of(problem: Problem) -> Ints:
-    """A number for each column. No row joins columns with different numbers."""
+    """The connected component of each column: no row joins columns of different ones."""
     graph = block_array([[None, problem.matrix.T], [problem.matrix, None]], format="csr")
     return np.asarray(connected_components(graph, directed=False)[1][: len(problem.cost)], dtype=np.int64)
 
 
 def highest(problem: Problem, cost: Floats) -> float:
-    """Or `inf`."""
+    """The maximum of `cost @ x` in the linear relaxation, or `inf` if none is found."""
     lp = LiveLp(replace(problem, cost=-cost))
     return -lp.value if lp.solve(Clock()) is Termination.SOLVED else np.inf
 

@@ -66,7 +66,7 @@ def _point(objective: Objective, program: Program) -> CrispObjective:
 
 
 def _triangle(objective: Objective, program: Program) -> list[CrispObjective]:
-    """Lai and Hwang's three goals."""
+    """Lai and Hwang's three goals for a fuzzy objective: its risk, its likely value and its upside."""
     together = program.settings.spreads == Spreads.TOGETHER
     if not together:
         program.refuse_fuzzy_on_signed(objective.linear, objective.span)

@@ -1,4 +1,4 @@
-"""A model in which some rows still lack their big M, and how to find plans of it all the same."""
+"""A model with indicator constraints (rows that lack a big M), a heuristic and a branch and bound for it."""
 
 from __future__ import annotations
 

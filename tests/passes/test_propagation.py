@@ -3,6 +3,7 @@ import pytest
 
 from pdpdsl.passes import sparse
 from pdpdsl.passes.propagation import Propagation
+from tests.passes.matrices import sparse_of
 
 INF = np.inf
 
@@ -21,3 +22,37 @@ def test_bounds_pass_along_a_chain_in_chunks_of_any_size(monkeypatch, chunk):
     propagation = Propagation(whole.at_most(), lower)
     assert propagation.tightened(upper).tolist() == [4, 12, 11, 22, INF]
     assert propagation.tightened(np.array([2, 12, 11, 22, INF])).tolist() == [2, 6, 5, 10, INF]
+
+
+def tightened(matrix, most, lower, upper):
+    whole = sparse_of(matrix, np.full(len(most), -INF), most, lower, upper)
+    return Propagation(whole.at_most(), whole.lower).tightened(whole.upper).tolist()
+
+
+@pytest.mark.parametrize(
+    ("row", "most", "lower", "upper", "expected"),
+    [
+        ([2, 4], 20, [1, 3], [INF, INF], [4, 4.5]),
+        ([2, 4], 20, [0, 3], [INF, INF], [4, 5]),
+        ([2, 4], 20, [-2, 0], [INF, 3], [10, 3]),
+        ([2, 4], 20, [-INF, 1], [INF, INF], [INF, INF]),  # the other term has no floor
+        ([2, -4], 20, [0, 0], [INF, 3], [16, 3]),
+        ([2, 4], 0.5, [0, 0], [INF, INF], [0.25, 0.125]),
+        ([2, 4], 1, [1, 3], [INF, INF], [1, 3]),  # without a plan, the bounds still do not cross
+    ],
+)
+def test_one_row(row, most, lower, upper, expected):
+    assert tightened([row], [most], lower, upper) == expected
+
+
+@pytest.mark.parametrize(("right", "floor"), [(1e16, 1e16), (-1e16, -1e16)])
+def test_rounding_in_large_numbers_loosens_a_bound_by_a_little(right, floor):
+    assert 1 <= tightened([[1, 1]], [right], [0, floor], [INF, INF])[0] <= 100
+
+
+@pytest.mark.parametrize("scale", [1e-2, 1e6])
+def test_rounds_go_on_while_any_bound_still_falls(scale, monkeypatch):
+    """x <= y / 2 + 1 and y <= x / 2 + 1 close in on 2, and z is settled at once."""
+    monkeypatch.setattr("pdpdsl.passes.propagation.CHUNK", 1)
+    found = tightened([[0, 1, -0.5], [0, -0.5, 1]], [scale] * 2, [0] * 3, np.array([1, 99, 99]) * scale)
+    assert found == pytest.approx(np.array([1, 2, 2]) * scale, rel=1e-3)

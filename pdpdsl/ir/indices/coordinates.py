@@ -1,4 +1,4 @@
-"""The coordinates that a linopy model has of its own. A set holds only their text."""
+"""The original coordinates of an imported linopy model, kept so that results can be labelled with them."""
 
 from __future__ import annotations
 

@@ -30,7 +30,7 @@ def check_size(size: int, span: Span, most: int = MOST_ROWS) -> None:
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """With no indices and one row, it is the frame of a single number. A position of -1 is no member."""
+    """A column of positions for each index; -1 is no member. A single number has one row and no index."""
 
     indices: tuple[Index, ...] = ()
     columns: tuple[Ints, ...] = ()

@@ -1,4 +1,4 @@
-"""From an xarray's dimensions to indices over sets of text: the way back from `layout`."""
+"""Turns an xarray's dimensions into indices over sets of labels. It is the inverse of `layout`."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field

@@ -18,7 +18,7 @@ WELL_BOUNDED = 1e-5  # of the M as it was written
 
 
 def with_huge_ms_apart(rule: Rule, program: Program) -> list[Rule]:
-    """Such rows become a rule of their own, which the binary switches and whose capacity is the M."""
+    """Moves such rows into a rule that the binary switches, with the written M as its capacity."""
     rows, columns, size = rule.left.rows, rule.left.columns, rule.frame.size
     values = rule.left.coefficients.constant * (1 if rule.sense == "<=" else -1)
     smallest = np.full(size, np.inf)

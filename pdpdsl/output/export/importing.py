@@ -1,4 +1,4 @@
-"""A linopy model that never was a spec, as algebra. From there it takes the same road as a spec."""
+"""Turns a hand-written linopy model into a program, which is then compiled and solved like a spec."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass

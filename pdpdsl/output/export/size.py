@@ -1,4 +1,4 @@
-"""How large a model is."""
+"""A model's numbers of variables, constraints and coefficients, as `pdpdsl compile` prints them."""
 
 from typing import Any
 

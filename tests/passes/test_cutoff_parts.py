@@ -1,0 +1,210 @@
+"""The steps by which a cutoff gives big Ms, on problems that are small enough to work by hand."""
+
+import numpy as np
+import pytest
+from scipy.sparse import csr_array
+
+from pdpdsl.passes import affordable, maxima
+from pdpdsl.passes.big_m import BigMs
+from pdpdsl.passes.flows import Flows
+from pdpdsl.passes.margins import net_gains
+from pdpdsl.passes.objectives import CrispObjective
+from pdpdsl.passes.unlinked import NoPlan, best_plan, good_plan, unlinked
+from tests.passes.matrices import sparse_of
+from tests.solver.small_problems import Builder
+
+INF = np.inf
+
+
+@pytest.fixture
+def parts():
+    """a + 2 b <= 10 with a >= 2; c <= -3 with c >= -5; d <= e without end; f <= 0.5 with no floor."""
+    model = Builder()
+    a, b, c, d, e, f = (model.column(lower=lower) for lower in (2, 0, -5, 0, 0, -INF))
+    model.row({a: 1, b: 2}, upper=10)
+    model.row({c: -1}, lower=3)
+    model.row({d: 1, e: -1}, upper=0)
+    model.row({f: 1}, upper=0.5)
+    model.column(upper=0.25)
+    return model.problem()
+
+
+def test_the_most_of_each_sum_errs_upwards_by_a_little(parts):
+    found = maxima.maxima(parts, csr_array(np.vstack([np.eye(7), [1, 3, 0, 0, 0, 0, 0], np.zeros(7)])))
+    assert found == pytest.approx([10.001, 4.0004, -2.9997, INF, INF, INF, 0.250025, 14.0014, INF])
+    assert maxima.highest(parts, np.eye(7)[1]) == pytest.approx(4)
+    assert maxima.highest(parts, np.eye(7)[3]) == INF
+
+
+def test_sums_that_share_a_programme_each_get_the_rise_of_all(parts, monkeypatch):
+    monkeypatch.setattr(maxima, "MOST_WORK", 0)
+    assert maxima.maxima(parts, csr_array(np.eye(7)[:3])) == pytest.approx([10.001, 8.0008, -2.9997])
+
+
+def test_a_column_rises_for_ever_only_if_the_others_can_follow():
+    model = Builder()
+    free, floored, led, held, slow = (model.column(lower=lower) for lower in (-INF, -4, 0, 0, 0))
+    model.row({led: 1, free: 1}, upper=1)
+    model.row({held: 1, floored: 1}, upper=1)
+    model.row({slow: 1, led: -0.01}, upper=0)
+    assert maxima.maxima(model.problem(), csr_array(np.eye(5)[1:])) == pytest.approx(
+        [1.0001, INF, 5.0005, INF]
+    )
+
+
+@pytest.mark.parametrize(
+    ("price", "supply", "market", "both_ways", "gains"),
+    [
+        (4.9, INF, INF, False, False),
+        (5, INF, INF, False, False),
+        (5.001, INF, INF, False, True),
+        (5.001, 9, INF, False, True),
+        (0.5, INF, 9, False, True),  # a limited sale is no surplus, and keeps its own price
+        (4.9, INF, INF, True, True),
+    ],
+)
+@pytest.mark.parametrize("sign", [1, -1])
+def test_scrap_gains_only_if_it_earns_more_than_it_costs(price, supply, market, both_ways, gains, sign):
+    """The columns are what is bought at 5 and what is sold as scrap."""
+    sparse = sparse_of([[1, -1], [1, 0]], [0, -INF], [0, INF], [0, 0], [supply, market])
+    is_sale, none = np.array([False, True]), np.zeros(0, int)
+    flows = Flows(
+        np.zeros(2, int), np.zeros(2, int), is_sale, ~is_sale, is_sale & False, np.zeros(1), none, none, none
+    )
+    objective = CrispObjective("z", sign < 0, sign * np.array([5.0, -price]), 0, both_ways)
+    assert net_gains(sparse, flows, np.array([True, False]), sparse.upper, [objective]).any() == gains
+
+
+def two_routes(need=10, binaries=((0, 1), (0, 1))):
+    """x + y >= need. x needs the binary a, and 2 y the binary b. The columns are x, y, a and b."""
+    (a_least, a_most), (b_least, b_most) = binaries
+    matrix = [[1, 1, 0, 0], [1, 0, 0, 0], [0, 2, 0, 0]]
+    sparse = sparse_of(
+        matrix, [need, -INF, -INF], [INF] * 3, [0, 0, a_least, b_least], [INF, INF, a_most, b_most]
+    )
+    switches = BigMs(np.array([1, 2]), np.array([2, 3]), np.full(2, INF), np.full(2, INF))
+    return sparse, switches, np.array([False, False, True, True])
+
+
+def indicator_model(cost, **given):
+    sparse, switches, integer = two_routes(**given)
+    return unlinked(sparse, switches, np.ones(2, bool), integer, sparse.upper)[0].seeking(
+        np.array(cost, float)
+    )
+
+
+@pytest.mark.parametrize("need", [10, 0.5])
+@pytest.mark.parametrize(
+    ("cost", "binaries", "used", "opened"),
+    [
+        ([1, 2, 3, 3], ((0, 1), (0, 1)), [1, 0], [1, 0]),
+        ([1, 2, 30, 3], ((0, 1), (0, 1)), [0, 1], [0, 1]),
+        ([1, 9, 3, -1], ((0, 1), (0, 1)), [1, 0], [1, 1]),
+        ([1, 2, 3, 3], ((0, 0), (0, 1)), [0, 1], [0, 1]),
+        ([-1, 2, 3, 3], ((0, 0), (0, 1)), [0, 1], [0, 1]),
+        ([1, 2, 30, 3], ((1, 1), (0, 1)), [1, 0], [1, 0]),
+        ([2, 1, 3, 0.1], ((1, 1), (0, 1)), [0, 1], [1, 1]),
+    ],
+)
+def test_both_searches_find_the_best_of_two_routes(cost, binaries, used, opened, need):
+    model, best = indicator_model(cost, need=need, binaries=binaries), [*(need * np.array(used)), *opened]
+    assert best_plan(model, None).tolist() == best
+    dear = np.array([need * (binaries[0][1] > 0), need, binaries[0][1], 1.0])
+    assert best_plan(model, dear).tolist() == best
+    if cost[0] > 0:
+        assert good_plan(model).tolist() == best
+
+
+def test_the_search_tells_no_plan_from_no_best_plan():
+    assert best_plan(indicator_model([-1, 2, 3, 3]), None) is None
+    with pytest.raises(NoPlan):
+        best_plan(indicator_model([1, 2, 3, 3], binaries=((0, 0), (0, 0))), None)
+
+
+def sizes(*objectives, **given):
+    sparse, switches, integer = two_routes(**given)
+    goals = [
+        CrispObjective(name, False, np.array(cost, float), 0)
+        for name, cost in zip("ab", objectives, strict=False)
+    ]
+    return affordable.with_affordable(sparse, switches, integer, goals, lambda upper: upper).sizes.tolist()
+
+
+@pytest.mark.parametrize(
+    ("objectives", "given", "expected"),
+    [
+        # The best plan costs 13. That buys 13 of x, or 3 of y beside 7 of x; each M is rounded up.
+        ([[1, 2, 3, 3]], {}, [13.1, 6.01]),
+        ([[1, 2, 3000, 3000]], {"need": 10_000}, [13_100, 6010]),
+        ([[1, 2, 0.03, 0.03]], {"need": 0.1}, [0.131, 0.0601]),
+        # All is free, so a best plan is sought, and its amounts are enough.
+        ([[0, 0, 3, 4]], {}, [10.1, 20.1]),
+        # At their worst in the payoff table, the goals are 20 and 30: x + 2 y <= 20 and 3 x + y <= 30.
+        ([[1, 2, 0, 0], [3, 1, 0, 0]], {}, [10.1, 20.1]),
+        # The first goal has ties, which the second breaks at x = 10.
+        ([[0, 0, 3, 4], [2, 1, 0, 0]], {}, [10.1, 40.1]),
+    ],
+)
+def test_the_big_ms_that_a_cutoff_gives(objectives, given, expected):
+    assert sizes(*objectives, **given) == pytest.approx(expected)
+
+
+def test_reduced_costs_bound_what_the_relaxation_leaves_out():
+    """The relaxation takes 10 of x. The plan costs 3 more, and y costs 2 more than x for each unit."""
+    model = indicator_model([1, 3, 3, 6])
+    upper = affordable._by_reduced_costs(model, np.array([10.0, 0, 1, 0]), np.zeros(4, int))
+    spare = 1.0001 * (3 + 13e-4)
+    assert upper == pytest.approx([INF, spare / 2, 1, spare / 6], rel=1e-9)
+
+
+def test_a_big_m_or_a_decision_replaces_an_indicator():
+    model = indicator_model([1, 2, 3, 3])
+    linked = model.linked(np.array([7, INF]))
+    assert (linked.problem.matrix.toarray()[1].tolist(), linked.binaries.tolist()) == ([1, 0, -7, 0], [3])
+    assert linked.problem.row_upper.tolist() == [INF, 0, INF]
+    closed = model.decided(np.arange(4) == 2, np.zeros(4, bool))
+    assert (closed.problem.row_upper.tolist(), closed.problem.upper.tolist()) == (
+        [INF, 0, INF],
+        [INF, INF, 0, 1],
+    )
+    assert (closed.rows.tolist(), closed.binaries.tolist()) == ([2], [3])
+
+
+@pytest.mark.parametrize(
+    ("binaries", "carried", "point", "expected"),
+    [
+        (((0, 1), (0, 1)), [0.5, 0], [0, 0], [1, 0]),
+        (((0, 1), (0, 1)), [0, 0], [0, 0.5], [0, 1]),
+        (((0, 0), (1, 1)), [5, 0], [0, 0], [0, 1]),
+    ],
+)
+def test_routes_open_where_a_point_uses_them_and_their_bounds_allow(binaries, carried, point, expected):
+    model = indicator_model([1, 2, 3, 3], binaries=binaries)
+    problem = model.opened(np.array(carried), np.array([0, 0, *point]))
+    assert problem.lower[2:].tolist() == problem.upper[2:].tolist() == expected
+    assert problem.row_upper[1:].tolist() == [INF if is_open else 0 for is_open in expected]
+
+
+@pytest.mark.parametrize(("need", "largest"), [(10, 10), (0.5, 0.5), (0, 1)])
+def test_the_largest_amount_that_a_model_states(need, largest):
+    assert indicator_model([1, 2, 3, 3], need=need).largest_amount == largest
+
+
+def test_rows_keep_a_known_m_and_the_others_count_in_their_heaviest_load():
+    sparse = sparse_of([[1, 0, 0, 0], [2, 8, 0, 0]], [-INF] * 2, [INF] * 2, [0] * 4, [INF, INF, 1, 1])
+    switches = BigMs(np.arange(2), np.array([2, 3]), np.full(2, INF), np.array([7, INF]))
+    model, units, row_units = unlinked(
+        sparse, switches, np.array([False, True]), np.zeros(4, bool), sparse.upper
+    )
+    assert model.problem.matrix.toarray().tolist() == [[1, 0, -7, 0], [0.25, 1, 0, 0]]
+    assert (model.problem.row_upper.tolist(), model.problem.integer.tolist()) == ([0, INF], [0, 0, 1, 1])
+    assert (units.tolist(), row_units.tolist(), model.is_clear) == ([1] * 4, [8], True)
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1e11])
+def test_big_ms_follow_a_change_of_units(unit):
+    assert sizes([0, 0, 3, 4], need=10 * unit) == pytest.approx(
+        np.maximum([10.1 * unit, 20.1 * unit], 1e-6), 0.02
+    )
+    found = sizes([1 / unit, 2 / unit, 3, 3], need=10 * unit)
+    assert found == pytest.approx(np.maximum([13.1 * unit, 6.01 * unit], 1e-6), 0.02)
