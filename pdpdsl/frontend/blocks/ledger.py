@@ -57,12 +57,23 @@ class Need:
     locate: Callable[[int, int], Span]  # where a row's item (0) or site (1) was asked for
 
 
+@dataclass(frozen=True, eq=False)
+class Follower:
+    """Columns that only count what moves, each in an equation of its own. They keep nothing from falling."""
+
+    columns: Ints
+    # Where they count whole multiples: the column that each counts, and the size of its multiple.
+    quantities: Ints | None = None
+    multiples: Floats | None = None
+
+
 @dataclass
 class Ledger:
     movements: list[Movement] = field(default_factory=list)
     by_sites: dict[Set, list[Movement]] = field(default_factory=dict)
     demands: list[Callable[[Program], Need]] = field(default_factory=list)
     needs: list[Need] = field(default_factory=list)  # once settled, one for each demand
+    followers: list[Follower] = field(default_factory=list)
     # Once balanced: a node is one item at one site in one period.
     nodes: dict[Movement, Ints] = field(default_factory=dict)
     node_count: int = 0
@@ -110,6 +121,7 @@ class Ledger:
         return Ledger(
             list(crisp.values()),
             needs=[need_in(program) for need_in in self.demands],
+            followers=self.followers,
             nodes={crisp[one]: nodes for one, nodes in self.nodes.items()},
             node_count=self.node_count,
         )

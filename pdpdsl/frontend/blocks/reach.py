@@ -9,7 +9,7 @@ from pdpdsl.frontend.blocks.roles import Role
 
 MOST_WORK = 200_000_000  # stopping early only leaves a fault for the solver to find
 NEGLIGIBLE = 1e-9  # a smaller demand may be a residue in a table, and is left for the solver to judge
-DELIVERIES = (Role.RECEIVED, Role.BOUGHT, Role.MADE)
+DELIVERIES = (Role.RECEIVED, Role.BOUGHT, Role.MADE, Role.YIELDED)
 REMEDY = "add a lane or a supply, or allow a shortage with `shortage = lost`"
 REMEDY_IF_LATE = "shorten a lead time, add an `initial` stock, or allow a shortage with `shortage = lost`"
 

@@ -6,6 +6,7 @@ from enum import Enum
 class Role(Enum):
     BOUGHT = "bought"
     MADE = "made"
+    YIELDED = "yielded"  # a by-product
     RECEIVED = "received"
     CARRIED_IN = "carried in"
     INITIAL = "initial"
