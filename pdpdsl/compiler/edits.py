@@ -98,15 +98,19 @@ def _rederived(compiled: Compiled, edits: Edits, objectives: list[CrispObjective
     if compiled.flows is None:
         return sparse
     flows = compiled.flows.widened(width)
+<<<<<<< HEAD
     if not kept.all():  # a follower may have lost its equation
         flows = replace(flows, followers=())
     is_network = kept[assembly.is_balance].all() and (added.lower[flows.items >= 0] >= 0).all()
+=======
+    is_network = kept[assembly.follows_paths].all() and (added.lower[flows.items >= 0] >= 0).all()
+>>>>>>> bc96ba2 (Add losses, vehicles, shelf life, waste, receipts and sites over time)
     is_network &= not edits.integer[flows.items >= 0].any()
     switches = sized_switches(
         sparse,
         np.pad(assembly.switches[kept], (0, added.row_count), constant_values=-1),
         flows if is_network else None,
-        np.pad(assembly.is_balance[kept], (0, added.row_count)),
+        np.pad(assembly.follows_paths[kept], (0, added.row_count)),
         edits.integer,
         objectives,
     )

@@ -99,7 +99,7 @@ def _compiled(source: SpecSource, changes: Changes, log: Log) -> Compiled:
     switches = big_m.BigMs.none()
     if flows:
         switches = sized_switches(
-            assembly.sparse, assembly.switches, flows, assembly.is_balance, assembly.integer, objectives
+            assembly.sparse, assembly.switches, flows, assembly.follows_paths, assembly.integer, objectives
         )
         big_m.ask_for_limits(big_m.unusable(switches), assembly, program, flows, objectives, log)
     log.stop_if_failed()

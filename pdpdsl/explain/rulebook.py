@@ -214,7 +214,7 @@ class _RulebookBuilder:
             owners[clause.rows] = number
         switches = np.pad(assembly.switches, (0, self.row_count - len(assembly.switches)), constant_values=-1)
         switches[self.edits.dropped] = -1
-        is_balance = marked(np.flatnonzero(assembly.is_balance), self.row_count)
+        is_balance = marked(np.flatnonzero(assembly.follows_paths), self.row_count)
         levels = np.concatenate([np.zeros(0, np.int64), *map(self._levels, self.stocks)])
         return Rulebook(problem, clauses, owners, switches, is_balance, self.initial, levels)
 
@@ -222,14 +222,16 @@ class _RulebookBuilder:
         return csr_array((sparse.values, sparse.columns, sparse.row_starts), (sparse.row_count, self.width))
 
     def _balances(self, stock: Limit) -> Ints:
-        """The row into which each initial stock goes."""
+        """The row into which each initial stock or receipt goes."""
         stores = stock.frame.over_roots()
         placed = next(
             one
             for one in self.compiled.assembly.placed
-            if one.rule.is_balance and one.rule.frame.indices[:2] == stores.indices
+            if one.rule.is_balance and one.rule.frame.indices[:2] == stores.indices[:2]
         )
-        first_period = [np.zeros(stores.size, np.int64)] * (len(placed.rule.frame.indices) - 2)
+        first_period = [np.zeros(stores.size, np.int64)] * (
+            len(placed.rule.frame.indices) - len(stores.indices)
+        )
         wanted = Frame(placed.rule.frame.indices, (*stores.columns, *first_period), stores.size)
         return placed.first_row + placed.rule.frame.take(placed.kept).find(wanted)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
@@ -94,6 +95,8 @@ class Expression:
     subtracted: tuple[Linear, ...] = ()
     is_data: bool = False  # its formula has no variable
     origin: Origin = NO_BLOCK
+    # For `math`: the symbol before each variable, where that is not the costs that are charged on it.
+    rates: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def linear(self) -> Linear:
@@ -217,9 +220,13 @@ class Algebra:
         self.column_count += frame.size
         return variable
 
-    def add_total(self, origin: Origin, span: Span, *parts: Linear) -> None:
+    def add_total(
+        self, origin: Origin, span: Span, *parts: Linear, rates: Mapping[str, str] | None = None
+    ) -> None:
         summed = (Linear.zeros(1), *(part if len(part) == 1 else part.total() for part in parts))
-        self.expressions[origin.name] = Expression(origin.name, span, Frame(), summed, origin=origin)
+        self.expressions[origin.name] = Expression(
+            origin.name, span, Frame(), summed, origin=origin, rates=rates or {}
+        )
 
     def variable(self, origin: Origin) -> Variable:
         return self.variables[origin.name]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -56,8 +57,16 @@ class Assembly:
 
     @property
     def is_balance(self) -> Bools:
+        return self._rows_of(lambda rule: rule.is_balance)
+
+    @property
+    def follows_paths(self) -> Bools:
+        """The rows that still hold when a unit's whole path is taken out of a plan: they force no flow."""
+        return self._rows_of(lambda rule: rule.is_balance or rule.origin.role == "shelf_life")
+
+    def _rows_of(self, is_chosen: Callable[[Rule], bool]) -> Bools:
         return np.repeat(
-            np.array([placed.rule.is_balance for placed in self.placed], dtype=bool),
+            np.array([is_chosen(placed.rule) for placed in self.placed], dtype=bool),
             np.array([len(placed.kept) for placed in self.placed], dtype=np.int64),
         )
 

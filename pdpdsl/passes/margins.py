@@ -29,7 +29,7 @@ def net_gains(
     """In the place of `CrispObjective.gains`, for all objectives. Every plan keeps to `upper`."""
     count = len(upper)
     matrix = csr_array((sparse.values, sparse.columns, sparse.row_starts), (sparse.row_count, count))
-    balances = matrix[np.flatnonzero(is_balance)]
+    balances = matrix[np.flatnonzero(is_balance & (sparse.row_lower == sparse.row_upper))]
     is_surplus = (flows.items >= 0) & ~(flows.is_sale & np.isfinite(upper))
     zeros = np.zeros(balances.shape[0])
     surplus = Problem(

@@ -50,7 +50,7 @@ def problem_to_solve(compiled: Compiled, edits: Edits, edited: Compiled | None =
         sparse,
         np.append(assembly.switches, assembly.switches[parents]),
         compiled.flows,
-        np.pad(assembly.is_balance, (0, count)),
+        np.pad(assembly.follows_paths, (0, count)),
         assembly.integer,
         compiled.objectives,
     )

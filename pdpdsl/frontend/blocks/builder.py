@@ -33,6 +33,7 @@ class Builder:
     seeks_profit: bool  # and nothing else in the spec looks at the revenue
     log: Log
     costs: list[Linear] = field(default_factory=list)
+    rates: dict[str, str] = field(default_factory=dict)  # as in `Expression`
 
     @property
     def definition(self) -> BlockDefinition:
@@ -122,6 +123,10 @@ class Builder:
         others[listed] = 0
         return self.values(name, self.extent).placed(listed, frame.size) + Values(others)
 
+    def share_kept(self, frame: Frame) -> Floats | float:
+        """What `loss` leaves of a unit."""
+        return 1 - self.values("loss", frame).constant if self.is_given("loss") else 1.0
+
     def checked(self, name: str, values: Values, frame: Frame, locate: Callable[[int], Span]) -> Values:
         return checked(self.definition.attributes[name], self.path(name), values, frame, locate)
 
@@ -144,6 +149,11 @@ class Builder:
         """Add each cost that is `charged_on` the variable to the block's total."""
         for name in filter(self.is_given, self.definition.costs_of(variable.origin.role)):
             self.costs.append(variable.times(self.values(name, variable.frame)).total())
+
+    def charge_at(self, variable: Variable, rates: Values, symbol: str) -> None:
+        """Add a cost that the block has worked out itself. `math` prints it as `symbol`."""
+        self.costs.append(variable.times(rates).total())
+        self.rates[variable.name] = symbol
 
     def limit(
         self, name: str, frame: Frame, written: Values | None = None, side: Side | None = None
@@ -191,11 +201,18 @@ class Builder:
             Rule(origin.name, self.block.span, frame, left, "<=", unlimited, switches=switches, origin=origin)
         )
 
-    def post(self, role: Role, frame: Frame, moved: Ints | UncertainLimit, site: str = "at") -> Movement:
+    def post(
+        self,
+        role: Role,
+        frame: Frame,
+        moved: Ints | UncertainLimit,
+        site: str = "at",
+        amounts: Floats | float = 1.0,
+    ) -> Movement:
         """Enter in the balances what moves in each row: a column, or else an amount that is given."""
         roles = [role for role in ("items", site, "period") if role in self.block.roles]
         places = frame.only(self.block.roles[role].name for role in roles)
         columns, limit = (
             (np.full(frame.size, -1), moved) if isinstance(moved, UncertainLimit) else (moved, None)
         )
-        return self.ledger.post(role, self.block.name, self.block.span, places, columns, limit=limit)
+        return self.ledger.post(role, self.block.name, self.block.span, places, columns, amounts, limit)

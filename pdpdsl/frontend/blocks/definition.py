@@ -63,6 +63,7 @@ class AttributeDefinition(NamedTuple):
     absent_is_zero: bool = False  # its table may leave combinations out
     rewards_sales: bool = False
     brackets: str = ""  # for the manual, where it has indices of its own
+    follows_periods: bool = False  # in a block `by period`, it varies with the period too
     since: int = 1  # the first language in which a `data` column of its name fills it
 
 
@@ -71,6 +72,7 @@ class VariableDefinition(NamedTuple):
     meaning: str  # for `math`
     type: str = "real"
     in_algebra: bool = True  # a spec's formulas may name it, and a result adds it up
+    needs: str = ""  # the attribute without which a block does not have it
     hidden: bool = False  # results leave it out
     chart: tuple[str, str] | None = None  # in the report: the title, and what to say if all is 0
 
@@ -88,6 +90,8 @@ class RuleDefinition(NamedTuple):
     coefficients: Mapping[str, str] = NOTHING
     right: Mapping[str, tuple[str, ...]] = NOTHING  # by sense: the factors, if they are not one attribute
     big_m: str = "M"
+    # Where it adds up several periods: those "within" the shelf life, or those of batches "under way".
+    window: Literal["", "within", "under way"] = ""
     # These two hold only in a block that has the variable which is their key.
     further_terms: Mapping[str, str] = NOTHING  # on the right side
     further_factors: Mapping[str, tuple[str, str]] = NOTHING  # a variable, and a second symbol before it
@@ -108,12 +112,14 @@ class BlockDefinition:
         totals: tuple[str, ...] = ("total",),
         remedy: str = "a `limit`",
         is_lowered_last: bool = False,
+        finish: Callable[[Builder], None] | None = None,
     ) -> None:
         self.kind = kind
         self.header = header  # each word of it, and how it is written. All but `by` must be there.
         self.attributes = {one.name: one for one in attributes}
         self.variables = {one.name: one for one in variables}  # the first is the block's main one
-        self.rules = {one.name: one for one in (*rules, RuleDefinition("total", "its cost"))}
+        self.rules = {one.name: one for one in rules}
+        self.rules.setdefault("total", RuleDefinition("total", "its cost"))
         self.lower = lower
         self.summary = summary  # of a plan: `{sites}` are those in use, and `{NAME}` is a variable's total
         self.symbols = {
@@ -123,6 +129,7 @@ class BlockDefinition:
         self.totals = totals
         self.remedy = remedy  # what to give it if its variables can grow without end
         self.is_lowered_last = is_lowered_last
+        self.finish = finish  # what it adds once every block is lowered
 
     @property
     def form(self) -> str:

@@ -19,6 +19,8 @@ from pdpdsl.frontend.blocks.roles import Role
 if TYPE_CHECKING:
     from pdpdsl.base.arrays import Bools
     from pdpdsl.frontend.blocks.builder import Builder
+    from pdpdsl.ir.indices import Frame
+    from pdpdsl.ir.linear import Linear
     from pdpdsl.ir.program import Variable
 
 
@@ -28,7 +30,7 @@ def lower(build: Builder) -> None:
     build.charge(flow)
     build.bound("limit", flow, frame)
     build.post(Role.SENT, frame, flow.columns, "from")
-    build.post(Role.RECEIVED, build.in_period(frame, arrivals), flow.columns, "to")
+    build.post(Role.RECEIVED, build.in_period(frame, arrivals), flow.columns, "to", build.share_kept(frame))
 
     routes, groups = frame.without(build.item).distinct()
     single = build.values("single_source", routes).nonzero
@@ -47,8 +49,29 @@ def lower(build: Builder) -> None:
     if build.is_given("load"):  # an item without load takes no capacity, but still needs its route open
         weightless = flow.where(~(load.ends(0.0)[0] > 0))
         build.only_if("weightless", routes, weightless.placed(groups, routes.size), switches)
+    if build.is_given("vehicle_load") or build.is_given("vehicle_cost"):
+        _in_vehicles(build, routes, carried)
     if single.any():
         _one_origin(build, opened, single[switches >= 0])
+
+
+def _in_vehicles(build: Builder, routes: Frame, carried: Linear) -> None:
+    loads = build.values("vehicle_load", routes)
+    is_counted = loads.expected() < ENDLESS
+    unsized = routes.where(~is_counted)
+    if build.is_given("vehicle_load") and not build.values("vehicle_cost", unsized).nonzero.any():
+        rows = is_counted.nonzero()[0]
+        vehicles = build.variable("vehicles", routes.take(rows))
+        build.charge(vehicles)
+        left = carried.take(rows) - vehicles.times(loads.take(rows))
+        build.program.rules.append(build.rule("vehicle_load", vehicles.frame, left, "<=", 0))
+        return
+    message = f"`{build.path('vehicle_cost')}` needs a `vehicle_load`"
+    if build.is_given("vehicle_load"):
+        row = int(build.values("vehicle_cost", unsized).nonzero.argmax())
+        message += f" other than `inf`{unsized.describe(row)}"
+    hint = "say how much one vehicle carries, or use `fixed_cost` for a route that is paid for once"
+    build.log.error("missing-attribute", message, build.span_of("vehicle_cost"), hint)
 
 
 def _one_origin(build: Builder, opened: Variable, single: Bools) -> None:
@@ -99,10 +122,29 @@ LANES = BlockDefinition(
             choices=("false", "true"),
             must_be_crisp=True,
         ),
+        AttributeDefinition(
+            "loss",
+            "the share of a flow that does not arrive. Costs, loads and limits count what leaves",
+            Unit.SHARE,
+            must_be_crisp=True,
+            since=2,
+        ),
+        AttributeDefinition(
+            "vehicle_load",
+            "the load that one vehicle carries. The route's load then goes in whole vehicles, full or not",
+            Unit.RATE,
+            Varies.SHARED,
+            ENDLESS,
+            since=2,
+        ),
+        AttributeDefinition(
+            "vehicle_cost", "paid for each vehicle", Unit.MONEY, Varies.SHARED, charged_on="vehicles", since=2
+        ),
     ),
     variables=(
         VariableDefinition("flow", "units sent"),
         VariableDefinition("open", "whether the route is open", "route"),
+        VariableDefinition("vehicles", "vehicles sent", "integer", needs="vehicle_load"),
         VariableDefinition(
             "source", "at least 1 where the origin serves the destination", in_algebra=False, hidden=True
         ),
@@ -127,8 +169,17 @@ LANES = BlockDefinition(
             "allows only one origin",
             coefficients={"open": "single_source"},
         ),
+        RuleDefinition(
+            "vehicle_load",
+            "the load goes in whole vehicles",
+            Effect.SAFEGUARD,
+            "limits what each whole vehicle carries",
+            coefficients={"flow": "load", "vehicles": "vehicle_load"},
+        ),
+        RuleDefinition("balance", "what leaves and what arrives", coefficients={"flow": "kept"}),
     ),
     symbols={
+        "kept": "the share that arrives: 1 - `loss`",
         "has_no_load": "1 where `load` may be 0, and 0 elsewhere",
         "M_weightless": "a big M for the items without load, derived from the data for each row",
     },

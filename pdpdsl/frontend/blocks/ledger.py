@@ -24,9 +24,9 @@ class Movement:
     block: str
     span: Span
     places: Frame  # item, site and (if the spec has them) period, each over its largest set
-    columns: Ints  # -1 for initial stock, which is no variable
+    columns: Ints  # -1 for initial stock and receipts, which are no variables
     amounts: Floats  # for each unit of the column
-    limit: UncertainLimit | None = None  # of initial stock. `Ledger.settled` makes its numbers the amounts.
+    limit: UncertainLimit | None = None  # of those two. `Ledger.settled` makes its numbers the amounts.
 
     @property
     def items(self) -> Set:
@@ -102,15 +102,16 @@ class Ledger:
         parts = [Linear.zeros(frame.size)]
         for movement in self.by_sites.get(site.root, ()):
             if movement.role in roles:
-                _, positions, *periods = movement.places.columns
-                wanted = Frame(
-                    frame.indices, (site.root.convert(positions, site), *periods), movement.places.size
-                )
-                rows = frame.find(wanted)
-                parts.append(
-                    Linear.of_columns(movement.columns[rows >= 0]).placed(rows[rows >= 0], frame.size)
-                )
+                rows = self.rows_in(frame, movement.places)
+                own = (rows >= 0) & (movement.amounts > 0)
+                parts.append(Linear.of_columns(movement.columns[own]).placed(rows[own], frame.size))
         return Linear.added(parts)
+
+    @staticmethod
+    def rows_in(frame: Frame, places: Frame) -> Ints:
+        """The row of each place's site and period in the frame, or -1."""
+        site, (_, positions, *periods) = frame.indices[0].set, places.columns
+        return frame.find(Frame(frame.indices, (site.root.convert(positions, site), *periods), places.size))
 
     def settled(self, program: Program) -> Ledger:
         """With the crisp numbers of initial stocks and demands."""

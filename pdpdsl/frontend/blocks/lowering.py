@@ -27,6 +27,7 @@ def lower_network(names: Environment, program: UncertainProgram) -> Ledger:
         and names.settings.objective != Method.MAXMIN
         and not any(node.member in ("revenue", "profit") for node in references)
     )
+    builders = []
     for node in sorted(declared.blocks.values(), key=lambda node: BLOCKS[node.kind].is_lowered_last):
         with names.log.attempt():
             given = {line.head.name.text for line in node.attributes}
@@ -39,7 +40,12 @@ def lower_network(names: Environment, program: UncertainProgram) -> Ledger:
             if not build.extent.size:
                 names.log.warn("no-effect", f"`{block.name}` has no combinations left", block.span)
             block.definition.lower(build)
-            program.add_total(build.origin("total"), block.span, *build.costs)
+            program.add_total(build.origin("total"), block.span, *build.costs, rates=build.rates)
+            builders.append(build)
+    for build in builders:
+        if build.definition.finish:
+            with names.log.attempt():
+                build.definition.finish(build)
     if declared.blocks and not names.log.failed:
         ledger.balance(program)
         _add_grand_totals(names, program)

@@ -10,11 +10,13 @@ class Role(Enum):
     RECEIVED = "received"
     CARRIED_IN = "carried in"
     INITIAL = "initial"
+    DUE = "due"  # receipts, which are on their way already
     USED = "used"
     SENT = "sent"
     SOLD = "sold"
+    WASTED = "wasted"
     CARRIED_OUT = "carried out"
 
     @property
     def is_inflow(self) -> bool:
-        return self not in (Role.USED, Role.SENT, Role.SOLD, Role.CARRIED_OUT)
+        return self not in (Role.USED, Role.SENT, Role.SOLD, Role.WASTED, Role.CARRIED_OUT)

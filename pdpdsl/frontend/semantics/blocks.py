@@ -38,20 +38,26 @@ class NetworkBlock:
         self.name, self.kind, self.span = node.name.text, node.kind, node.name.span
         self.definition = BLOCKS[node.kind]
         self._environment = environment
-        indices = each(self._place, node.places)
+        places = [place for place in node.places if (node.kind, place.role) != ("sites", "by")]
+        self.is_by_period = len(places) < len(node.places)
+        if self.is_by_period:
+            self._check_by_period(node.places[-1].binder)
+        indices = each(self._place, places)
         # By the header's word that introduces each: items, at, from, to, by, and period.
-        self.roles = {place.role: index for place, index in zip(node.places, indices, strict=True)}
+        self.roles = {place.role: index for place, index in zip(places, indices, strict=True)}
         if "period" in environment.sets:
             self.roles["period"] = Index("period", environment.sets.get("period", self.span))
         self.indices = tuple(self.roles.values())
         self.names = [index.name for index in self.indices]
-        for place in node.places:
+        for place in places:
             self._check_name(place.binder)
 
     def indices_of(self, attribute: str) -> tuple[Index, ...]:
         left_out = {Varies.SHARED: ["items"], Varies.ONCE: ["period"], Varies.SINGLE: list(self.roles)}.get(
             self.definition.attributes[attribute].varies, []
         )
+        if self.is_by_period and self.definition.attributes[attribute].follows_periods:
+            left_out = [role for role in left_out if role != "period"]
         return tuple(index for role, index in self.roles.items() if role not in left_out)
 
     def check_member(self, node: tree.Reference) -> str:
@@ -101,6 +107,14 @@ class NetworkBlock:
             message = f"expected a set declared with `{kind}`, but `{word.text}` has `{members.root.kind}`"
             raise fault("wrong-set", message, word.span, f"a header reads {self.definition.form}")
         return Index(place.binder.name.text, members)
+
+    def _check_by_period(self, binder: tree.Binder) -> None:
+        if (binder.name.text, binder.set.text) != ("period", "period"):
+            hint = "write `by period`, for sites that open and close over time"
+            raise fault("wrong-set", "`sites` can only be by `period`", binder.span, hint)
+        if "period" not in self._environment.sets:
+            hint = "add a line such as `periods = 1..12`, or leave `by period` out"
+            raise self._environment.symbols.unknown("set", "period", binder.span, (), hint)
 
     def _check_name(self, binder: tree.Binder) -> None:
         name = binder.name.text

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pdpdsl.base.diagnostics import Span, SpecError, fault, listed, suggestion
+from pdpdsl.frontend.blocks.catalog import BLOCKS
 from pdpdsl.frontend.semantics.arithmetic import added, as_linear
 from pdpdsl.frontend.semantics.combinations import combinations
 from pdpdsl.frontend.semantics.environment import Environment
@@ -54,6 +55,9 @@ class Decisions:
             return found
         if self.names.log.failed:  # its block has a fault of its own
             raise SpecError()
+        if block := self.names.symbols.blocks.get(node.name):
+            hint = f"give `{node.name}` a `{BLOCKS[block.kind].variables[node.member].needs}`"
+            raise fault("unknown-name", f"`{node.name}` has no `{node.member}`", node.span, hint)
         raise fault(
             "unknown-name", f"`{node.path}` covers the network blocks, and the spec has none", node.span
         )

@@ -95,8 +95,10 @@ class TreeBuilder:
     def demand_block(self, span: Span, kind: Token, name: Word, *rest: Any) -> Node:
         return _block(span, kind, name, rest[-1], dict(zip(("items", "at", "by"), rest, strict=False)))
 
-    def sites_block(self, span: Span, kind: Token, name: Word, at: Binder, body: Body) -> Node:
-        return _block(span, kind, name, body, {"at": at})
+    def sites_block(
+        self, span: Span, kind: Token, name: Word, at: Binder, by: Binder | None, body: Body
+    ) -> Node:
+        return _block(span, kind, name, body, {"at": at, "by": by})
 
     def place(self, span: Span, members: Word, alias: Word | None) -> Binder:
         return Binder(span, alias or members, members)

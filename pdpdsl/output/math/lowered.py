@@ -50,7 +50,7 @@ class Lowered:
     def total(self, total: Expression) -> Equation:
         defined = BLOCKS[total.origin.kind].rules[total.origin.role]
         terms = terms_of(total.linear, total.frame, self.program, by_sign=False)
-        parts = [self._term(term, defined, {}) for term in terms]
+        parts = [self._term(term, defined, {}, total) for term in terms]
         return Equation(compared(_symbol(total.origin), "==", plus(parts)))
 
     def rule(self, rule: Rule, rows: Ints) -> Iterator[Equation]:
@@ -72,7 +72,13 @@ class Lowered:
 
         terms = list(terms_of(rule.left.take(rows), frame, self.program))
         left, right = (
-            [self._term(term, defined, subscripts) for term in terms if term.is_negative == is_right]
+            [
+                self._window(term, defined, subscripts, origin)
+                if defined.window == ("within" if is_right else "under way")
+                else self._term(term, defined, subscripts)
+                for term in terms
+                if term.is_negative == is_right
+            ]
             for is_right in (False, True)
         )
         if rule.is_balance:
@@ -104,11 +110,13 @@ class Lowered:
             if (
                 defined
                 and defined.effect is Effect.INFLOW
-                and [i.set.root for i in limit.frame.indices] == sets
+                and [i.set.root for i in limit.frame.indices[:2]] == sets
             ):
                 yield from map(limit.origin.sibling, defined.right["=="])
 
-    def _term(self, term: Term, rule: RuleDefinition, outer: Subscripts) -> tree.Node:
+    def _term(
+        self, term: Term, rule: RuleDefinition, outer: Subscripts, total: Expression | None = None
+    ) -> tree.Node:
         origin = term.variable.origin
         subscripts, binders = [], []
         for index in term.variable.frame.indices:
@@ -124,7 +132,31 @@ class Lowered:
         if term.delay is None:
             arrival = plus([subscripts[-1], _symbol(origin.sibling("lead_time"), subscripts)])
             filters.append(compared(arrival, "==", outer["period"]))
-        factors = self._coefficients(term, rule, subscripts, outer)
+        factors = (total and _rate(total, term.variable, subscripts)) or self._coefficients(
+            term, rule, subscripts, outer
+        )
+        return summed(times(*factors, _symbol(origin, subscripts)), binders, filters)
+
+    def _window(self, term: Term, rule: RuleDefinition, outer: Subscripts, owner: Origin) -> tree.Node:
+        """A sum over the periods of the rule's `window`."""
+        origin, subscripts, binders = term.variable.origin, [], []
+        for index in term.variable.frame.indices:
+            if index.name in term.follows and index.name != "period":
+                subscripts.append(outer[term.follows[index.name].name])
+            else:
+                binders.append(self.letters.binder(index, is_primed=index.name in outer))
+                subscripts.append(running(binders[-1]))
+        now, then, own = outer["period"], subscripts[-1], list(outer.values())
+        factors: list[tree.Node] = []
+        if rule.window == "within":
+            last = plus([now, _symbol(owner, own[:-1])])
+            filters = [compared(then, ">", now), compared(then, "<=", last)]
+            factors.append(_symbol(owner.sibling(rule.coefficients["-level"]), [*own, then]))
+            if origin.kind == "make":
+                factors.append(_symbol(origin.sibling("uses"), [subscripts[0], own[0], *subscripts[1:]]))
+        else:
+            ready = plus([then, _symbol(origin.sibling("lead_time"), subscripts)])
+            filters = [compared(then, "<=", now), compared(ready, ">", now)]
         return summed(times(*factors, _symbol(origin, subscripts)), binders, filters)
 
     def _coefficients(
@@ -153,6 +185,16 @@ class Lowered:
 
 def _symbol(origin: Origin, subscripts: Iterable[tree.Node] = ()) -> tree.Reference:
     return member(origin.block, origin.role, subscripts)
+
+
+def _rate(total: Expression, variable: Variable, subscripts: Sequence[tree.Node]) -> list[tree.Node]:
+    """What multiplies the variable in a total, unless that is its own block's costs."""
+    if name := total.rates.get(variable.name):
+        return [_symbol(total.origin.sibling(name), subscripts)]
+    if variable.origin.block == total.origin.block:
+        return []
+    period = subscripts[-1:] if "period" in variable.frame.names else []
+    return [_symbol(total.origin.sibling("handling_cost"), [subscripts[1], *period])]
 
 
 def extent_of(frame: Frame) -> str:

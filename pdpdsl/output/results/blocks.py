@@ -22,7 +22,8 @@ def block_totals(compiled: Compiled, columns: Mapping[str, Column]) -> list[dict
             block["cost"] = _total(columns[f"{name}.total"])
             if "revenue" in TOTALS[node.kind]:
                 block["revenue"] = _total(columns[f"{name}.revenue"])
-            block["totals"] = {part: _total(columns[f"{name}.{part}"]) for part in VARIABLES[node.kind]}
+            parts = [part for part in VARIABLES[node.kind] if f"{name}.{part}" in columns]
+            block["totals"] = {part: _total(columns[f"{name}.{part}"]) for part in parts}
             block["sites_used"] = len(np.unique(main.frame[site]))
             block["sites"] = len(main.frame.set_of(site))
         blocks.append(block)

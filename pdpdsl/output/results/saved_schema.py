@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
+from pdpdsl.frontend.blocks.catalog import BLOCKS
 from pdpdsl.frontend.syntax.vocabulary import HEADERS, VARIABLES
 
 Row = dict[str, str | float | None]
@@ -165,7 +166,8 @@ class SavedResult(SavedPart):
                 raise ValueError(f"`{name}` has the label {strangers.pop()!r}, which is not in `{set_name}`")
 
     def _check_block(self, block: SavedBlock) -> None:
-        parts = VARIABLES[block.kind]
+        defined = BLOCKS[block.kind].variables
+        parts = [part for part in VARIABLES[block.kind] if not defined[part].needs or part in block.totals]
         indices = {index for part in parts for index in self._indices(f"{block.name}.{part}")}
         if (
             set(HEADERS[block.kind]) - {"by"} - set(block.header)

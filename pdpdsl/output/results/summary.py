@@ -75,7 +75,13 @@ def _goals(document: Document) -> Iterator[str]:
 def _activity(block: dict[str, Any]) -> str:
     totals = {name: amount(total) for name, total in block["totals"].items()}
     sites = f"{block['sites_used']:,} of {counted(block['sites'], 'site')}"
-    return BLOCKS[block["kind"]].summary.format_map(totals | {"sites": sites})
+    defined = BLOCKS[block["kind"]]
+    further = (
+        f"{totals[name]} {one.meaning.removeprefix('units ')}"
+        for name, one in defined.variables.items()
+        if one.needs and name in totals
+    )
+    return ", ".join([defined.summary.format_map(totals | {"sites": sites}), *further])
 
 
 def _blocks(document: Document) -> Iterator[str]:

@@ -28,7 +28,11 @@ def activities_of(document: Document) -> list[dict[str, Any]]:
 
 def _sources(document: Document, kind: str, variable: str) -> list[dict[str, Any]]:
     blocks = document["blocks"] if document["outcome"] else ()
-    return [_source(document, block, variable) for block in blocks if block["kind"] == kind]
+    return [
+        _source(document, block, variable)
+        for block in blocks
+        if block["kind"] == kind and f"{block['name']}.{variable}" in document["variables"]
+    ]
 
 
 def _source(document: Document, block: dict[str, Any], variable: str) -> dict[str, Any]:
