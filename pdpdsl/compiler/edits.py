@@ -98,13 +98,9 @@ def _rederived(compiled: Compiled, edits: Edits, objectives: list[CrispObjective
     if compiled.flows is None:
         return sparse
     flows = compiled.flows.widened(width)
-<<<<<<< HEAD
     if not kept.all():  # a follower may have lost its equation
         flows = replace(flows, followers=())
-    is_network = kept[assembly.is_balance].all() and (added.lower[flows.items >= 0] >= 0).all()
-=======
     is_network = kept[assembly.follows_paths].all() and (added.lower[flows.items >= 0] >= 0).all()
->>>>>>> bc96ba2 (Add losses, vehicles, shelf life, waste, receipts and sites over time)
     is_network &= not edits.integer[flows.items >= 0].any()
     switches = sized_switches(
         sparse,
