@@ -12,6 +12,7 @@ from pdpdsl.frontend.syntax.vocabulary import ATTRIBUTES
 from tests.frontend.blocks.oracle.chain import Fuzzy, Normal
 from tests.frontend.blocks.oracle.draws import draw
 from tests.frontend.blocks.oracle.model import optimum
+from tests.frontend.blocks.oracle.planner_draws import NEW_ATTRIBUTES
 from tests.frontend.blocks.oracle.spelling import write_chain
 
 SEEDS = range(int(os.environ.get("PDPDSL_DRAWS", "72")))
@@ -139,7 +140,12 @@ def without_blocks(is_wanted):
 
 
 FEATURES = {
-    **{f"{kind}.{name}": without_attribute(kind, name) for kind in ATTRIBUTES for name in ATTRIBUTES[kind]},
+    **{
+        f"{kind}.{name}": without_attribute(kind, name)
+        for kind in ATTRIBUTES
+        for name in ATTRIBUTES[kind]
+        if name not in NEW_ATTRIBUTES.get(kind, ())
+    },
     "where": with_every_block(without={}),
     "constraints": lambda chain: chain.constraints.clear(),
     "own objective": lambda chain: chain.extra_cost.clear(),

@@ -16,6 +16,16 @@ BLOCK_TERMS = (
 TABLE_TERMS = ("repeats", "calendar", "labels", "condition", "distance")
 SITE_TERMS = {"by period", "running_cost", "existing", "handling_cost"}
 
+# The attributes that the plain draws never have.
+NEW_ATTRIBUTES = {
+    "supply": ("lead_time", "multiple"),
+    "make": ("yields", "multiple", "takes", "setup_takes"),
+    "resource": ("capacity", "extra_cost", "extra_limit"),
+    "stock": ("loss", "shelf_life", "waste_cost", "receipts"),
+    "lanes": ("loss", "vehicle_load", "vehicle_cost"),
+    "sites": ("running_cost", "close_cost", "existing", "handling_cost"),
+}
+
 
 def draw_planner(seed, terms=None):
     return PlannerDrawing(Random(f"planner {seed}"), terms).chain
