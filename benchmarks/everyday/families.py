@@ -1,7 +1,7 @@
 """Everyday planning models, each as a spec and as an expert would hand it to HiGHS.
 
 Both state the same problem and have the same optimum. The expert's is the textbook tight formulation,
-but for `trucks`, where HiGHS does better on the plain one.
+but for `trucks` and `vehicles`, where HiGHS does better on the plain one.
 """
 
 from collections.abc import Callable, Iterable
@@ -145,6 +145,15 @@ demand orders: product at plant {{ data = table("orders.csv") }}
 
 def trucks(folder: Path, rng: np.random.Generator, scale: float) -> tuple[str, Expert]:
     """Whole trucks from two plants to stores that may stock up."""
+    return _truckloads(folder, rng, scale, in_algebra=True)
+
+
+def vehicles(folder: Path, rng: np.random.Generator, scale: float) -> tuple[str, Expert]:
+    """The same as `trucks`, written with `vehicle_load` and `vehicle_cost`."""
+    return _truckloads(folder, rng, scale, in_algebra=False)
+
+
+def _truckloads(folder: Path, rng: np.random.Generator, scale: float, in_algebra: bool) -> tuple[str, Expert]:
     P, S, K, T, load = 2, int(40 * scale), 5, 13, 33
     fare = (150 + apart(rng.random((P, 2)), rng.random((S, 2))) * 900).round()
     need = (rng.lognormal(1.3, 0.5, (K, S, 1)) * rng.uniform(0.4, 1.6, (K, S, T))).round()
@@ -162,23 +171,23 @@ def trucks(folder: Path, rng: np.random.Generator, scale: float) -> tuple[str, E
         m.row(-INF, 0, (flow[:, p, s, t], 1), (sent[p, s, t], -load))
     for p, t in product(range(P), range(T)):
         m.row(0, most, (flow[:, p, :, t], 1))
-    return (
-        f"""periods = 1..{T}
+    lanes = "cost = 0" if in_algebra else f"vehicle_load = {load}; vehicle_cost = fare"
+    network = f"""periods = 1..{T}
 items goods = g1..g{K}
 echelon plant = p1..p{P}
 echelon store = s1..s{S}
 param fare[plant, store] = table("fares.csv")
 supply output: goods at plant {{ capacity = {most} }}
-lanes ship: goods from plant to store {{ cost = 0 }}
+lanes ship: goods from plant to store {{ {lanes} }}
 stock shelf: goods at store {{ data = table("holding.csv") }}
 demand orders: goods at store {{ data = table("orders.csv") }}
-var trucks[plant, store, period]: integer
+"""
+    algebra = f"""var trucks[plant, store, period]: integer
 constraint loaded[p in plant, s in store, t in period]:
   sum(ship.flow[g, p, s, t] for g in goods) <= {load} * trucks[p, s, t]
 minimize cost: total.cost + sum(fare[p, s] * trucks[p, s, t] for p in plant for s in store for t in period)
-""",
-        m,
-    )
+"""
+    return network + algebra * in_algebra, m
 
 
 def tiers(folder: Path, rng: np.random.Generator, scale: float) -> tuple[str, Expert]:
@@ -259,7 +268,9 @@ demand orders: goods at shop {{ data = table("orders.csv") }}
 
 
 Family = Callable[[Path, np.random.Generator, float], tuple[str, Expert]]
-FAMILIES: dict[str, Family] = {f.__name__: f for f in (medians, depots, lots, trucks, tiers, orders)}
+FAMILIES: dict[str, Family] = {
+    f.__name__: f for f in (medians, depots, lots, trucks, vehicles, tiers, orders)
+}
 
 
 def write(family: Family, folder: Path, seed: int = 0, scale: float = 1) -> Path:

@@ -28,7 +28,9 @@ def warn_of_unread_columns(names: Environment) -> None:
         block = names.block(name, node.span)
         if data := block.data(node.span):
             # A change from outside the spec may hide a column that the spec itself reads.
-            wanted = spared | {one for one in ATTRIBUTES[node.kind] if names.changes_to(f"{name}.{one}")}
+            wanted = spared | {
+                one for one in block.definition.attributes if names.changes_to(f"{name}.{one}")
+            }
             if not data.across:
                 _warn_of_columns(block, data, _unread(data, data.read, wanted), names.log)
             elif not any(map(data.has_value, wanted)):
@@ -101,7 +103,7 @@ def _cure(block: NetworkBlock, data: TableCall, column: int) -> str:
     if rivals := [c for c, other in enumerate(data.names) if c != column and header_key(other) == name]:
         rival = data.table.headers[rivals[0]]
         return f"`{name}` is taken from column `{rival}`: rename this one with `columns`, or {ignore}"
-    attributes = ATTRIBUTES[block.kind]
+    attributes = block.definition.attributes
     if name in attributes:
         return (
             f"the line that sets `{name}` in `{block.name}` overrides this column: "

@@ -6,7 +6,9 @@ from pdpdsl.base.diagnostics import fault
 from pdpdsl.base.settings import Method
 from pdpdsl.frontend.blocks.builder import Builder
 from pdpdsl.frontend.blocks.catalog import BLOCKS
+from pdpdsl.frontend.blocks.definition import BlockDefinition
 from pdpdsl.frontend.blocks.ledger import Ledger
+from pdpdsl.frontend.blocks.measures import add_measures, total_of
 from pdpdsl.frontend.semantics.blocks import NetworkBlock
 from pdpdsl.frontend.semantics.changes import check_attribute
 from pdpdsl.frontend.semantics.environment import Environment
@@ -33,7 +35,7 @@ def lower_network(names: Environment, program: UncertainProgram) -> Ledger:
             given = {line.head.name.text for line in node.attributes}
             for line in node.attributes:
                 with names.log.attempt():
-                    _check_line(line, node.kind, given)
+                    _check_line(line, declared.definition(node.kind), given)
             block = names.block(node.name.text, node.span)
             _read_attributes(block)
             build = Builder(block, program, ledger, mentioned, seeks_profit, names.log)
@@ -41,6 +43,7 @@ def lower_network(names: Environment, program: UncertainProgram) -> Ledger:
                 names.log.warn("no-effect", f"`{block.name}` has no combinations left", block.span)
             block.definition.lower(build)
             program.add_total(build.origin("total"), block.span, *build.costs, rates=build.rates)
+            add_measures(build, declared.measures)
             builders.append(build)
     for build in builders:
         if build.definition.finish:
@@ -52,11 +55,11 @@ def lower_network(names: Environment, program: UncertainProgram) -> Ledger:
     return ledger
 
 
-def _check_line(line: tree.Assignment, kind: str, given: Collection[str]) -> None:
+def _check_line(line: tree.Assignment, block: BlockDefinition, given: Collection[str]) -> None:
     if line.head.member is not None:
         hint = "to change another block's attribute, use a scenario"
         raise fault("syntax", "inside a block, an attribute's name has no dot", line.head.span, hint)
-    check_attribute(line.head.name, kind, given)
+    check_attribute(line.head.name, block, given)
 
 
 def _read_attributes(block: NetworkBlock) -> None:
@@ -79,5 +82,7 @@ def _add_grand_totals(names: Environment, program: UncertainProgram) -> None:
         return (Linear.zeros(1), *(part for one in found if one for part in one.added))
 
     cost, revenue = parts("total"), parts("revenue")
-    for name, added, subtracted in (("cost", cost, ()), ("revenue", revenue, ()), ("profit", revenue, cost)):
+    money = (("cost", cost, ()), ("revenue", revenue, ()), ("profit", revenue, cost))
+    measures = ((name, parts(total_of(name)), ()) for name in names.symbols.measures)
+    for name, added, subtracted in (*money, *measures):
         program.expressions[f"total.{name}"] = Expression(f"total.{name}", span, Frame(), added, subtracted)

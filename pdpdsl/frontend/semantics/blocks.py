@@ -8,7 +8,6 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, TypeVar
 
 from pdpdsl.base.diagnostics import Span, fault, listed, suggestion
-from pdpdsl.frontend.blocks.catalog import BLOCKS
 from pdpdsl.frontend.blocks.definition import Varies
 from pdpdsl.frontend.semantics.brackets import read_brackets
 from pdpdsl.frontend.semantics.changes import Given, clauses_of
@@ -36,7 +35,7 @@ class NetworkBlock:
     def __init__(self, node: tree.Block, environment: Environment) -> None:
         self.node = node
         self.name, self.kind, self.span = node.name.text, node.kind, node.name.span
-        self.definition = BLOCKS[node.kind]
+        self.definition = environment.symbols.definition(node.kind)
         self._environment = environment
         places = [place for place in node.places if (node.kind, place.role) != ("sites", "by")]
         self.is_by_period = len(places) < len(node.places)
@@ -62,7 +61,7 @@ class NetworkBlock:
 
     def check_member(self, node: tree.Reference) -> str:
         if node.member not in self.definition.attributes:
-            known = [*VARIABLES[self.kind], "total", *self.definition.attributes]
+            known = [*VARIABLES[self.kind], "total", *self.definition.totals[1:], *self.definition.attributes]
             hint = suggestion(node.member or "", known, f"it has {listed(known, most=20)}")
             raise fault("unknown-name", f"`{self.name}` has no `{node.member}`", node.span, hint)
         return str(node.member)

@@ -8,6 +8,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING
 
 from pdpdsl.base.diagnostics import Span, fault, listed, suggestion
+from pdpdsl.frontend.blocks.definition import BlockDefinition
 from pdpdsl.frontend.semantics.brackets import read_brackets
 from pdpdsl.frontend.semantics.params import ParamClause
 from pdpdsl.frontend.semantics.scope import Scope
@@ -37,8 +38,8 @@ def set_changed(head: tree.Head, declared: SymbolTable) -> str | None:
     return name if name in declared.sets and head.path not in declared.values else None
 
 
-def check_attribute(name: tree.Word, kind: str, given: Collection[str] = ()) -> None:
-    known = [*ATTRIBUTES[kind], *EXTENT_ATTRIBUTES]
+def check_attribute(name: tree.Word, block: BlockDefinition, given: Collection[str] = ()) -> None:
+    kind, known = block.kind, [*block.attributes, *EXTENT_ATTRIBUTES]
     if name.text not in known:
         unset = [one for one in known if one not in given]
         hint = suggestion(name.text, unset, f"it has {listed(known, most=20)}")
@@ -52,7 +53,7 @@ def check_change(head: tree.Head, declared: SymbolTable) -> None:
     name = head.name
     if head.member is not None:
         if name.text in declared.blocks:
-            check_attribute(head.member, declared.blocks[name.text].kind)
+            check_attribute(head.member, declared.definition(declared.blocks[name.text].kind))
         elif name.text not in SETTINGS:
             raise declared.unknown("block", name.text, name.span, [*declared.blocks, *SETTINGS])
     elif set_changed(head, declared):
@@ -66,7 +67,9 @@ def check_change(head: tree.Head, declared: SymbolTable) -> None:
     elif (kind := declared.kind_of(name.text)) is None:
         dotted = [f"{group}.{name.text}" for group, options in SETTINGS.items() if name.text in options]
         dotted += [
-            f"{b}.{name.text}" for b, block in declared.blocks.items() if name.text in ATTRIBUTES[block.kind]
+            f"{b}.{name.text}"
+            for b, block in declared.blocks.items()
+            if name.text in declared.definition(block.kind).attributes
         ]
         known = [] if dotted else [*declared.values, *declared.sets]
         hint = f"did you mean {listed(dotted, 'or')}?" if dotted else None

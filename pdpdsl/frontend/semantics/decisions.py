@@ -47,8 +47,9 @@ class Decisions:
             return self.names.memo.get(
                 ("decision", node.name), node.name, node.span, lambda: self._new(node.name)
             )
-        if node.name == "total" and node.member not in GRAND_TOTALS:
-            hint = suggestion(node.member, GRAND_TOTALS, f"it has {listed(GRAND_TOTALS)}")
+        known = (*GRAND_TOTALS, *self.names.symbols.measures)
+        if node.name == "total" and node.member not in known:
+            hint = suggestion(node.member, known, f"it has {listed(known)}")
             raise fault("unknown-name", f"there is no `{node.path}`", node.span, hint)
         found = self.program.variables.get(node.path) or self.program.expressions.get(node.path)
         if found is not None:

@@ -21,7 +21,7 @@ from pdpdsl.frontend.semantics.sets import Sets
 from pdpdsl.frontend.semantics.symbol_table import SymbolTable
 from pdpdsl.frontend.semantics.tables.calls import TableFiles
 from pdpdsl.frontend.syntax import tree
-from pdpdsl.frontend.syntax.vocabulary import TOTALS, VARIABLES
+from pdpdsl.frontend.syntax.vocabulary import VARIABLES
 from pdpdsl.ir.linear import Linear
 from pdpdsl.ir.program import Expression, Variable
 from pdpdsl.ir.uncertainty.values import Atoms, Values
@@ -135,7 +135,7 @@ class Environment:
         block = self.symbols.blocks.get(node.name)
         if block is None:
             return node.name == "total"
-        return node.member in (*VARIABLES[block.kind], *TOTALS[block.kind])
+        return node.member in (*VARIABLES[block.kind], *self.symbols.definition(block.kind).totals)
 
     def _param(self, name: str) -> Param:
         declared = self.symbols.values[name]

@@ -14,7 +14,7 @@ from pdpdsl.frontend.semantics.cross_reference import CrossReference, Symbol, Sy
 from pdpdsl.frontend.semantics.implied import evaluated_parts
 from pdpdsl.frontend.semantics.symbol_table import SymbolTable
 from pdpdsl.frontend.syntax import tree
-from pdpdsl.frontend.syntax.vocabulary import ATTRIBUTES, EXTENT_ATTRIBUTES, TOTALS, VARIABLES
+from pdpdsl.frontend.syntax.vocabulary import ATTRIBUTES, EXTENT_ATTRIBUTES, VARIABLES
 
 # The running indices by name. One that is written as a set alone, as in `[plant]`, is that set's symbol.
 Indices = Mapping[str, Symbol]
@@ -76,9 +76,10 @@ class _Resolver:
         path, block = f"{block_name}.{name}", self._table.blocks.get(block_name or "")
         if block is None or path in self._members:
             return self._members.get(path)
-        if name in (*VARIABLES[block.kind], *TOTALS.get(block.kind, ("total",))):
+        defined = self._table.definition(block.kind)
+        if name in (*VARIABLES[block.kind], *defined.totals):
             symbol = Symbol(SymbolKind.BLOCK_VARIABLE, path, block, None)
-        elif name in (*ATTRIBUTES[block.kind], *EXTENT_ATTRIBUTES):
+        elif name in (*defined.attributes, *EXTENT_ATTRIBUTES):
             lines = (line for line in block.attributes if line.head.path == name)
             line = min(lines, key=lambda one: (bool(one.head.binders), one.merged), default=None)
             definition = _name_span(line.head.name) if line else None

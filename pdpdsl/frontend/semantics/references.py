@@ -13,7 +13,6 @@ from pdpdsl.frontend.semantics.params import Param
 from pdpdsl.frontend.semantics.scope import LacksIndex, Scope
 from pdpdsl.frontend.semantics.tables.values import table_values
 from pdpdsl.frontend.syntax import tree
-from pdpdsl.frontend.syntax.vocabulary import ATTRIBUTES
 from pdpdsl.ir.indices import Frame, Index
 from pdpdsl.ir.linear import Linear
 from pdpdsl.ir.program import Expression
@@ -55,7 +54,7 @@ def _unknown(node: tree.Reference, scope: Scope) -> SpecError:
     data = block.data(node.span) if block else None
     if block and data and data.has_value(name):
         hint = f"for the table's column, write `data.{name}`"
-    elif block and name in ATTRIBUTES[block.kind]:
+    elif block and name in block.definition.attributes:
         hint = f"for the block's own attribute, write `{block.name}.{name}`"
     elif name in declared.blocks:
         hint = f"it is a block: name a part of it, such as `{name}.total`"

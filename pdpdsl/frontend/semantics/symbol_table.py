@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from pdpdsl.base.diagnostics import Log, Span, SpecError, fault, suggestion
+from pdpdsl.frontend.blocks.definition import BlockDefinition
+from pdpdsl.frontend.blocks.measures import is_taken, with_measures
 from pdpdsl.frontend.syntax import tree
 
 RESERVED_BLOCK_NAMES = ("data", "total", "uncertainty", "solver")
@@ -22,6 +24,7 @@ class SymbolTable:
     sets: dict[str, tree.SetDeclaration] = field(default_factory=dict)
     values: dict[str, tree.Formula | tree.Var] = field(default_factory=dict)  # params, vars and lets
     blocks: dict[str, tree.Block] = field(default_factory=dict)
+    measures: dict[str, tree.Measure] = field(default_factory=dict)
     constraints: dict[str, tree.Formula] = field(default_factory=dict)
     objectives: dict[str, tree.Formula] = field(default_factory=dict)
     scenarios: dict[str, tree.Scenario] = field(default_factory=dict)
@@ -34,6 +37,10 @@ class SymbolTable:
         if span.file in self.languages:
             return self.languages[span.file]
         return 1 if any(one.span.file == span.file for one in self.statements) else None
+
+    def definition(self, kind: str) -> BlockDefinition:
+        """Of a kind of block, with this spec's measures."""
+        return with_measures(kind, self.measures)
 
     def kind_of(self, name: str) -> str | None:
         declared = self.values.get(name)
@@ -74,6 +81,11 @@ def _declare(statement: tree.Node, found: SymbolTable) -> None:
             found.settings.append(statement)
         case tree.SetDeclaration():
             _enter(found.sets, statement.name, statement)
+        case tree.Measure(name=name):
+            if is_taken(name.text):
+                message = f"a measure cannot be called `{name.text}`, which has its own meaning in a block"
+                raise fault("reserved-name", message, name.span, "choose another name, such as `co2`")
+            _enter(found.measures, name, statement)
         case tree.Scenario():
             _enter(found.scenarios, statement.name, statement)
         case tree.Block(name=name):

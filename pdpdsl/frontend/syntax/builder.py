@@ -76,6 +76,9 @@ class TreeBuilder:
     def include(self, span: Span, path: Token) -> Node:
         return tree.Include(span, _unquoted(path))
 
+    def measure(self, span: Span, name: Word) -> Node:
+        return tree.Measure(span, name)
+
     def periods(self, span: Span, keyword: Token, value: Node) -> Node:
         return tree.SetDeclaration(
             span, "periods", Word(replace(span, length=len(keyword), later_end=None), "period"), None, value

@@ -56,6 +56,7 @@ HABITS = (
     (r"\0-", "COLON", f"a name is made of letters, digits and `_`; {QUOTE_THE_LABEL}"),
     # Something left out
     (r"^\s*(m(in|ax)imize|constraint) ", "COLON", "give it a name and a colon, as in `minimize cost: …`"),
+    (r"^\s*measure\b", None, "give each measure a line of its own, such as `measure co2`"),
     (r"^\s*(model|include) ", None, "put it in quotation marks"),
     (r"^\s*var .*\0(real|integer|binary|route|[<>]=)", "COLON", "a `:` goes before the type and the bounds"),
     (r"\0for\b", None, "a sum is written `sum(x[i] for i in plant)`"),

@@ -5,6 +5,7 @@ from enum import Enum
 from typing import Any
 
 from pdpdsl.base.settings import SolverSettings, UncertaintySettings
+from pdpdsl.frontend.blocks.measures import MEASURED
 from pdpdsl.frontend.syntax.lexicon import FORMULAS, SETS
 from pdpdsl.frontend.syntax.vocabulary import ATTRIBUTES, EXTENT_ATTRIBUTES, HEADERS, VARIABLE_TYPES
 
@@ -21,6 +22,7 @@ def json_schema() -> Schema:
         "language": {"enum": [1, "1", 2, "2"]},
         "model": SCALAR,
         "include": {"type": ["string", "array"], "items": {"type": "string"}},
+        "measure": {"type": ["string", "array"], "items": {"type": "string"}},
         "periods": members,
         **{kind: _named(members) for kind in SETS},
         **{kind: _named(_block(kind)) for kind in HEADERS},
@@ -30,11 +32,15 @@ def json_schema() -> Schema:
         "solver": _settings(SolverSettings),
         "scenario": _named(_named(VALUE)),
     }
+    # A measure's name is the spec's own, so only a spec without measures can be held to the known keys.
+    known_keys = {kind: _named(_known_keys(kind)) for kind in MEASURED}
     value = {"type": [*SCALAR["type"], "array", "object"], "items": VALUE, "additionalProperties": VALUE}
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "A pdpdsl spec",
         **_record(statements),
+        "if": {"not": {"required": ["measure"]}},
+        "then": {"properties": known_keys},
         "definitions": {"value": value},
     }
 
@@ -53,10 +59,18 @@ def _block(kind: str) -> Schema:
     attributes |= dict.fromkeys(EXTENT_ATTRIBUTES, VALUE)
     block = _record(places | attributes)
     block["patternProperties"] = {rf"^({'|'.join(attributes)}) *\[.*\]$": VALUE}
+    if kind in MEASURED:
+        block["additionalProperties"] = VALUE
     if kind == "sites":  # its one set may also be called `echelon`
         block["properties"]["echelon"] = places["at"]
         return block | {"oneOf": [{"required": ["at"]}, {"required": ["echelon"]}]}
     return block | {"required": [role for role in places if role != "by"]}
+
+
+def _known_keys(kind: str) -> Schema:
+    block = _block(kind)
+    patterns = dict.fromkeys(block["patternProperties"], True)
+    return _record(dict.fromkeys(block["properties"], True)) | {"patternProperties": patterns}
 
 
 def _attribute(choices: tuple[str, ...]) -> Schema:

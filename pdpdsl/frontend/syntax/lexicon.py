@@ -8,7 +8,7 @@ SETS = ("items", "echelon", "set")
 OBJECTIVES = ("minimize", "maximize")
 FORMULAS = ("param", "let", "constraint", *OBJECTIVES)
 SETTINGS = ("uncertainty", "solver")
-UNNAMED = ("language", "model", "include", "periods", *SETTINGS)
+UNNAMED = ("language", "model", "include", "measure", "periods", *SETTINGS)
 NAMED = (*SETS, *HEADERS, "var", *FORMULAS, "scenario")
 KEYWORDS = (*UNNAMED, *NAMED)
 

@@ -177,6 +177,11 @@ class Include(Node):
 
 
 @dataclass(frozen=True)
+class Measure(Node):
+    name: Word
+
+
+@dataclass(frozen=True)
 class SetDeclaration(Node):
     kind: str  # periods, items, echelon, set
     name: Word

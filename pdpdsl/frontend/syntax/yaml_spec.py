@@ -62,6 +62,9 @@ def _unnamed(text: YamlText, key: ScalarNode, value: Node) -> Iterator[tree.Node
         case "include":
             for path in value.value if isinstance(value, SequenceNode) else [value]:
                 yield tree.Include(text.span(path), text.scalar(path, "a file's name").value)
+        case "measure":
+            for name in value.value if isinstance(value, SequenceNode) else [value]:
+                yield tree.Measure(text.span(name), _plain_name(text, text.scalar(name, "a measure's name")))
         case "periods":
             yield tree.SetDeclaration(span, "periods", tree.Word(span, "period"), None, text.members(value))
         case kind:

@@ -48,7 +48,8 @@ class Lowered:
         return Equation(node, binders, remark=extent_of(variable.frame))
 
     def total(self, total: Expression) -> Equation:
-        defined = BLOCKS[total.origin.kind].rules[total.origin.role]
+        rules = BLOCKS[total.origin.kind].rules
+        defined = rules.get(total.origin.role, rules["total"])  # a measure has no rule of its own
         terms = terms_of(total.linear, total.frame, self.program, by_sign=False)
         parts = [self._term(term, defined, {}, total) for term in terms]
         return Equation(compared(_symbol(total.origin), "==", plus(parts)))

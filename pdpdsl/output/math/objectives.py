@@ -7,6 +7,7 @@ import numpy as np
 from pdpdsl.base.diagnostics import counted, number_text
 from pdpdsl.base.settings import Method
 from pdpdsl.compiler.pipeline import Compiled
+from pdpdsl.frontend.blocks.measures import total_of
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.ir.program import Objective, Program
 from pdpdsl.ir.uncertainty.limits import Side, rules_applied
@@ -32,12 +33,18 @@ def objective_entries(compiled: Compiled) -> Iterator[Paragraph]:
     if len(compiled.objectives) > 1:
         yield _compromise(compiled)
     if blocks := compiled.symbols.blocks:
-        cost, revenue = (
+        measures = compiled.symbols.measures
+        cost, revenue, *measured = (
             plus([member(block, part) for block in blocks if has_terms(program, f"{block}.{part}")])
-            for part in ("total", "revenue")
+            for part in ("total", "revenue", *map(total_of, measures))
         )
         profit = minus(member("total", "revenue"), member("total", "cost"))
-        totals = {"cost": cost, "revenue": revenue, "profit": profit}
+        totals = {
+            "cost": cost,
+            "revenue": revenue,
+            "profit": profit,
+            **dict(zip(measures, measured, strict=True)),
+        }
         formulas = [Equation(compared(member("total", name), "==", value)) for name, value in totals.items()]
         yield Paragraph("total", "of all blocks", formulas)
 

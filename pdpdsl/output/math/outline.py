@@ -10,6 +10,7 @@ from pdpdsl.base.arrays import Ints, marked
 from pdpdsl.base.diagnostics import counted
 from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.frontend.blocks.catalog import BLOCKS
+from pdpdsl.frontend.blocks.measures import total_of
 from pdpdsl.frontend.semantics.symbol_table import SymbolTable
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.ir.indices import Set
@@ -31,7 +32,9 @@ def outline(compiled: Compiled) -> Document:
     variables = list(_variables(lowered, declared))
     network = [
         *(
-            Section(f"{kind} {name}", list(_block(lowered, name, kind, rules)))
+            Section(
+                f"{kind} {name}", [*_block(lowered, name, kind, rules), *_measures(lowered, name, declared)]
+            )
             for name, kind in kinds.items()
         ),
         Section("Balances", list(_balances(lowered, rules))),
@@ -126,6 +129,12 @@ def _block(
             formulas[total] = [lowered.total(lowered.program.expressions[total.name])]
     for origin, own in formulas.items():
         yield Paragraph(origin.name, BLOCKS[kind].rules[origin.role].meaning, own)
+
+
+def _measures(lowered: Lowered, block: str, declared: SymbolTable) -> Iterator[Paragraph]:
+    for measure in declared.measures:
+        if has_terms(lowered.program, name := f"{block}.{total_of(measure)}"):
+            yield Paragraph(name, f"its `{measure}`", [lowered.total(lowered.program.expressions[name])])
 
 
 def _balances(lowered: Lowered, rules: Sequence[tuple[Rule, Ints]]) -> Iterator[Paragraph]:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from pdpdsl.compiler.pipeline import Compiled
+from pdpdsl.frontend.blocks.measures import MEASURED, total_of
 from pdpdsl.frontend.syntax.vocabulary import TOTALS, VARIABLES
 from pdpdsl.output.results.result import Column
 
@@ -24,6 +25,10 @@ def block_totals(compiled: Compiled, columns: Mapping[str, Column]) -> list[dict
                 block["revenue"] = _total(columns[f"{name}.revenue"])
             parts = [part for part in VARIABLES[node.kind] if f"{name}.{part}" in columns]
             block["totals"] = {part: _total(columns[f"{name}.{part}"]) for part in parts}
+            if compiled.symbols.measures and node.kind in MEASURED:
+                block["measures"] = {
+                    one: _total(columns[f"{name}.{total_of(one)}"]) for one in compiled.symbols.measures
+                }
             block["sites_used"] = len(np.unique(main.frame[site]))
             block["sites"] = len(main.frame.set_of(site))
         blocks.append(block)

@@ -37,6 +37,11 @@ def routes_opened(document: Document) -> int:
     return sum(len(document["variables"][name]) for name in document["model"]["routes"])
 
 
+def measures_of(document: Document) -> list[str]:
+    """The names of the measures other than money, if there is a plan."""
+    return list(dict.fromkeys(name for block in document["blocks"] for name in block.get("measures", ())))
+
+
 def is_declared(document: Document, name: str) -> bool:
     """False for a block's variables and for the totals. A name from linopy may have a dot too."""
     owner, dot, _ = name.partition(".")

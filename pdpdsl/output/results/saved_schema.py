@@ -82,6 +82,7 @@ class SavedBlock(SavedPart):
     cost: float = 0
     revenue: float = 0
     totals: dict[str, float] = {}
+    measures: dict[str, float] = {}
     sites_used: int = 0
     sites: int = 0
 

@@ -7,7 +7,7 @@ from typing import Any
 from pdpdsl.base.diagnostics import counted
 from pdpdsl.base.diagnostics.wording import printable
 from pdpdsl.frontend.blocks.catalog import BLOCKS
-from pdpdsl.output.results.document import Document, is_declared
+from pdpdsl.output.results.document import Document, is_declared, measures_of
 from pdpdsl.output.results.text import WIDTH, aligned, amount
 
 MOST_ROWS = 14
@@ -25,6 +25,7 @@ def summary_of(document: Document) -> str:
         parts += [
             _goals(document),
             _blocks(document),
+            _measures(document),
             _variables(document),
             _routes(document),
             _bottlenecks(document),
@@ -96,6 +97,19 @@ def _blocks(document: Document) -> Iterator[str]:
     heading = ("block", "expected cost" if is_uncertain else "cost", "units, over all periods")
     all_fit = len(rows) + len(totals) <= MOST_ROWS
     yield from _first_rows([heading, *rows, *totals] if all_fit else [heading, *totals, *rows], (1,))
+
+
+def _measures(document: Document) -> Iterator[str]:
+    if not (names := measures_of(document)):
+        return
+    counting = [block for block in document["blocks"] if any(block.get("measures", {}).values())]
+    rows = [
+        (f"{block['kind']} {block['name']}", *(amount(block["measures"].get(name, 0)) for name in names))
+        for block in counting
+    ]
+    total = ("all blocks", *(amount(sum(one["measures"].get(name, 0) for one in counting)) for name in names))
+    ordered = [*rows, total] if len(rows) < MOST_ROWS else [total, *rows]
+    yield from _first_rows([("block", *names), *ordered], range(1, len(names) + 1))
 
 
 def _entries(rows: Sequence[dict[str, Any]], with_values: bool) -> str:

@@ -6,7 +6,7 @@ from operator import itemgetter
 from typing import Any
 
 from pdpdsl.frontend.blocks.catalog import BLOCKS
-from pdpdsl.output.results.document import Document
+from pdpdsl.output.results.document import Document, measures_of
 
 Cell = str | float | None
 Row = Sequence[Cell]
@@ -67,6 +67,7 @@ def _units(block: Mapping[str, Any]) -> float | None:
 
 
 def _blocks(document: Document) -> ResultTable:
+    measures = measures_of(document)
     rows = [
         (
             block["name"],
@@ -76,11 +77,14 @@ def _blocks(document: Document) -> ResultTable:
             _units(block),
             block["sites_used"],
             block["sites"],
+            *map(block.get("measures", {}).get, measures),
         )
         for block in document["blocks"]
         if document["outcome"]
     ]
-    return ResultTable("blocks", ("block", "kind", "cost", "revenue", "units", "sites used", "sites"), rows)
+    return ResultTable(
+        "blocks", ("block", "kind", "cost", "revenue", "units", "sites used", "sites", *measures), rows
+    )
 
 
 def _totals(document: Document) -> ResultTable:

@@ -12,7 +12,6 @@ from pdpdsl.frontend.semantics.labels import MOST_LABELS_COMPARED
 from pdpdsl.frontend.semantics.scope import Scope
 from pdpdsl.frontend.semantics.tables.calls import TableCall
 from pdpdsl.frontend.syntax import tree
-from pdpdsl.frontend.syntax.vocabulary import ATTRIBUTES
 from pdpdsl.frontend.tables import Numerals, fits, header_key
 from pdpdsl.ir.indices import Frame, Index, Set
 
@@ -98,7 +97,7 @@ def _looks_like(text: str, label: str) -> str:
 
 def warn_of_other_attribute(call: TableCall, header: str, scope: Scope) -> None:
     """Warn where the only value column is named after another attribute than the one that reads it."""
-    attributes = ATTRIBUTES[scope.block.kind] if scope.block else {}
+    attributes = scope.block.definition.attributes if scope.block else {}
     name = scope.short_name
     if name in attributes and header_key(header) in attributes:
         message = f"{call.file} has no column `{name}`, so `{scope.owner}` is read from its column `{header}`"

@@ -24,6 +24,8 @@ def _write_statement(page: Page, node: tree.Node) -> None:
             page.write(f" {node.version}")
         case tree.Title(text=text) | tree.Include(path=text):
             page.write(f" {formulas.quoted(text)}")
+        case tree.Measure():
+            page.write(f" {node.name.text}")
         case tree.SetDeclaration():
             name = "" if node.kind == "periods" else f" {formulas.set_head_text(node)}"
             formulas.write_value(page, f"{name} =", node.value, 1)

@@ -13,6 +13,7 @@ from pdpdsl.frontend.syntax.printing.page import BracketLayout, Page
 
 _PLAIN = re.compile(r"(?:[\w(]|[-.]\S)(?:(?!: | #)[^\t])*(?<![: ])")
 _FLOW_SIGNS = re.compile(r"[][{},:?]")
+_LISTED = ("include", "measure")  # several of them make a list
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ def write_yaml(page: Page, statements: Sequence[Commented]) -> None:
         sections.setdefault(tree.keyword_of(each.statement), []).append(each)
     sets = tree.set_names(each.statement for each in statements)
     for keyword, section in sections.items():
-        is_nested = keyword in NAMED or (keyword == "include" and len(section) > 1)
+        is_nested = keyword in NAMED or (keyword in _LISTED and len(section) > 1)
         for each in _joined(section):
             page.begin(each.comments)
             name, value = _statement(each.statement, sets)
@@ -43,7 +44,7 @@ def write_yaml(page: Page, statements: Sequence[Commented]) -> None:
                 page.new_line(each.keyword_line, 0)
                 page.write(f"{keyword}:")
             _write_item(page, _Item(name if is_nested else keyword, each.statement, value), int(is_nested))
-            page.finish(int(is_nested), math.inf if keyword == "include" else each.statement.span.column)
+            page.finish(int(is_nested), math.inf if keyword in _LISTED else each.statement.span.column)
 
 
 def _joined(section: list[Commented]) -> list[Commented]:
@@ -60,6 +61,8 @@ def _statement(node: tree.Node, sets: Container[str]) -> tuple[str | None, str |
     match node:
         case tree.Language(version=text) | tree.Title(text=text) | tree.Include(path=text):
             return None, _scalar(text)
+        case tree.Measure():
+            return None, _scalar(node.name.text)
         case tree.SetDeclaration():
             return formulas.set_head_text(node), _members(node.value)
         case tree.Block():

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from pdpdsl.output.results.document import Document, routes_opened
+from pdpdsl.output.results.document import Document, measures_of, routes_opened
 from pdpdsl.output.results.text import amount
 
 
@@ -24,6 +24,9 @@ def headline_figures(document: Document) -> Iterator[Figure]:
             model["outcome_of"], amount(outcome["expected"]), "expected" if is_fuzzy(document) else ""
         )
     yield from _network_figures(document)
+    for name in measures_of(document):
+        total = sum(block.get("measures", {}).get(name, 0) for block in document["blocks"])
+        yield Figure(name, amount(total), "of all blocks")
     if model["routes"]:
         opened = routes_opened(document)
         yield Figure("routes opened", f"{opened:,}", f"of {sum(model['routes'].values()):,}")
