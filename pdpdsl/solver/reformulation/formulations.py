@@ -40,8 +40,9 @@ class Reformulator:
     def _assignments(self) -> csr_array:
         return assignment_equations(self._prepared.problem)
 
-    def build(self) -> Reformulation:
+    def build(self, contract: bool = True) -> Reformulation:
+        """In a small problem, HiGHS is the quicker to `contract` chains of flows into paths."""
         split = self._commodities.split(self._nodes)
         rows, sides = split.rows(self._assignments, np.zeros(self._assignments.shape[0]))
         result = self._prepared.then(replace(split, problem=with_rows(split.problem, rows, sides, sides)))
-        return result.then(presolved(result.problem))
+        return result.then((presolved if contract else without_fixed)(result.problem))

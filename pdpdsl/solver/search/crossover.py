@@ -1,7 +1,7 @@
 """Partition crossover: where two plans differ in separate places, a child takes the better half of each."""
 
 import numpy as np
-from scipy.sparse import block_array, csr_array
+from scipy.sparse import block_array
 from scipy.sparse.csgraph import connected_components
 
 from pdpdsl.base.arrays import totals
@@ -16,7 +16,10 @@ def partition_crossover(incumbent: Incumbent, mother: Plan, father: Plan) -> Pla
     columns = np.flatnonzero(np.abs(change) > 1e-9)
     if len(columns) < 2:
         return None
-    moves = csr_array(problem.matrix[:, columns].multiply(change[columns][None, :]))
+    if (problem.cost * change)[columns].min() >= 0:
+        return None
+    moves = problem.matrix[:, columns]
+    moves.data *= change[columns][moves.indices]
     activity = problem.matrix @ mother.values
     # A row joins its columns only if some mixture of the parents could break it.
     most, least = (activity + part.sum(axis=1) for part in (moves.maximum(0), moves.minimum(0)))

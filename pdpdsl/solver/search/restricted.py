@@ -16,6 +16,7 @@ from pdpdsl.solver.reformulation.presolve import without_fixed
 from pdpdsl.solver.search.context import SearchContext
 
 _NODES = 100
+_SMALL = 2500  # columns
 _MOST_PARTS = 40_000
 
 
@@ -28,7 +29,7 @@ def solve_restricted(
     if not len(part.columns):
         return context.incumbent.offer(part.fixed_values), Termination.SOLVED
     small = (
-        Reformulator(part.problem, _MOST_PARTS).build()
+        Reformulator(part.problem, _MOST_PARTS).build(contract=len(part.columns) > _SMALL)
         if context.reformulates
         else without_fixed(part.problem)
     )
