@@ -23,6 +23,20 @@ class Estimate:
     point: Floats  # an average of the knapsacks' answers, which nearly keeps the priced rows
 
 
+def bound_from_prices(problem: Problem, upper: Floats, prices: Floats) -> tuple[float, Floats]:
+    """With every row priced: the bound, and the reduced costs. All bounds must be finite."""
+    prices = prices.clip(*_price_range(problem.row_lower, problem.row_upper))
+    reduced = problem.cost - prices @ problem.matrix
+    paid = np.where(prices > 0, problem.row_lower, np.where(prices < 0, problem.row_upper, 0.0))
+    return float(
+        reduced @ np.where(reduced < 0, upper, problem.lower) + prices @ paid
+    ) + problem.offset, reduced
+
+
+def _price_range(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    return np.where(upper < np.inf, -np.inf, 0.0), np.where(lower > -np.inf, np.inf, 0.0)
+
+
 class Lagrangian:
     def __init__(self, problem: Problem, switches: Switches, upper: Floats) -> None:
         """`upper` holds finite bounds that every plan keeps."""
@@ -54,7 +68,7 @@ class Lagrangian:
 
     def estimates(self, prices: Floats, target: float) -> Iterator[Estimate]:
         """Ever better ones, starting from the LP's prices. `target` is the cost of a good plan."""
-        floor, ceiling = self._signs()
+        floor, ceiling = _price_range(*self._limits)
         prices = prices[self._priced].clip(floor, ceiling)
         bound, average, _ = self._solve(prices)
         # The price of a long row moves many columns at once, so it takes shorter steps.
@@ -77,12 +91,8 @@ class Lagrangian:
 
     def bound_at(self, prices: Floats) -> tuple[float, Floats]:
         """For any prices of the rows: the bound, and the reduced cost of each route with its flows."""
-        bound, _, worth = self._solve(prices[self._priced].clip(*self._signs()))
+        bound, _, worth = self._solve(prices[self._priced].clip(*_price_range(*self._limits)))
         return bound, worth
-
-    def _signs(self) -> tuple[Floats, Floats]:
-        lower, upper = self._limits
-        return np.where(upper < np.inf, -np.inf, 0.0), np.where(lower > -np.inf, np.inf, 0.0)
 
     def _slope(self, prices: Floats, point: Floats) -> Floats:
         lower, upper = self._limits

@@ -13,6 +13,7 @@ from pdpdsl.solver.core.highs import Termination, configure, cost_scale, load, r
 from pdpdsl.solver.core.problem import Problem
 
 _Event = highspy.highs.HighsCallbackEvent
+_PROBING = 1 << 15  # its bit among the rules of presolve
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,8 @@ def solve_mip(
     scale = cost_scale(problem.cost)
     highs = load(problem, integers=True, scale=scale)
     _apply(highs, options)
+    if _has_counts(problem):
+        configure(highs, presolve_rule_off=_PROBING)
     branches = bool(problem.integer.any())
     if start is not None and branches:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
@@ -71,6 +74,18 @@ def solve_mip(
     elif termination in (Termination.SOLVED, Termination.STOPPED) and branches and info.valid:
         bound = info.mip_dual_bound / scale if math.isfinite(info.mip_dual_bound) else -math.inf
     return MipOutcome(termination, plan, bound)
+
+
+def _has_counts(problem: Problem) -> bool:
+    """Whole numbers above 1, or real columns that an equation may tie to whole ones.
+
+    With these, the probing in HiGHS 1.16 can cut off the optimum, as in lot sizing in whole pallets.
+    """
+    if (problem.upper - problem.lower > 1)[problem.integer].any():
+        return True
+    equations = abs(problem.matrix[np.flatnonzero(problem.row_lower == problem.row_upper)])
+    whole, real = (equations @ kind.astype(float) > 0 for kind in (problem.integer, ~problem.integer))
+    return bool((whole & real).any())
 
 
 def _apply(highs: highspy.Highs, options: MipOptions) -> None:
