@@ -19,14 +19,16 @@ def warn_of_forced_sites(declared: SymbolTable, program: Program, ledger: Ledger
     floors = [rule for rule in program.rules if _is_stock_floor(rule)]
     for name in (name for name, kind in kinds.items() if kind == "sites" and floors):
         opened = program.variables[f"{name}.open"]
-        sites = opened.frame.over_roots()
-        least = max((limit.numbers[0] for limit in program.limits_named(f"{name}.min_open")), default=0)
+        sites, groups = opened.frame.only(opened.frame.names[:1]).distinct()
+        sites = sites.over_roots()
+        by_period = "period" in opened.frame.names  # a closed site then holds nothing, not even its `initial`
+        least = max((limit.numbers.min() for limit in program.limits_named(f"{name}.min_open")), default=0)
         if max(least, 1) > sites.size - 1:
             continue
-        is_candidate = ~_open_anyway(opened, program, ledger)
+        is_candidate = ~marked(groups[_open_anyway(opened, program, ledger)], sites.size)
         for rule in floors:
             places = rule.frame.over_roots()
-            is_forced = is_candidate & _among(sites, places.where(_lacks(rule, ledger)))
+            is_forced = is_candidate & _among(sites, places.where(rule.right > 0 if by_period else _lacks(rule, ledger)))
             is_asked = _among(sites, places.where(rule.right > 0))
             # A floor for some sites only is a choice of those sites.
             if is_asked[is_candidate].all() and is_forced.sum() >= np.clip(is_candidate.sum(), 1, 2):

@@ -37,10 +37,12 @@ BLOCKS = {
     },
     "stock keep: part at hub": {
         **{"cost": 0.5, "space": 1.25, "capacity": 60, "limit": 50, "minimum": 0.25},
-        **{"initial": 8, "final": 9},
+        **{"initial": 8, "final": 9, "receipts": 0.75, "loss": 0.25, "waste_cost": 0.375, "co2": 1.375},
+        "shelf_life": {"a": 1, "b": 2, "c": 1},
     },
     "lanes shift: part from site as origin to site as destination": {
         **{"cost": 1, "lead_time": 1, "capacity": 41, "limit": 40, "load": 1.75},
+        **{"loss": 0.125, "vehicle_load": 33, "vehicle_cost": 23, "co2": 2.75},
         "fixed_cost": {"north": 11, "south": 0, "east": 0},
     },
     "lanes ship: product from hub to shop by mode": {
@@ -62,11 +64,21 @@ BLOCKS = {
         "quantity": {"a": "fuzzy(10, 20, 50)", "b": 35},
     },
     "sites hubs: hub": {"open_cost": 19, "capacity": 500, "min_open": 1, "max_open": 2},
-    "sites shops: shop": {"open_cost": 21},
+    "sites shops: shop": {"open_cost": 21, "running_cost": 24, "close_cost": 25, "existing": True},
+    "sites seasonal: site by period": {
+        **{"open_cost": 26, "running_cost": 27, "close_cost": 28, "handling_cost": 29, "existing": True},
+        "max_open": 2,
+    },
 }
 USES = {("a", "b"): 2, ("a", "c"): 3, ("b", "c"): 1}
 DERIVED = {
     "keep.opening": lambda item, site, period: 8 * (period == "1" and site in SETS["hub"]),
+    "keep.receipts": lambda item, site, period: 0.75 * (site in SETS["hub"]),
+    "keep.kept": lambda *_: 0.75,
+    "keep.held_for": lambda item, site, first, second: 0.75 ** (int(first) - int(second)),
+    "shift.kept": lambda *_: 0.875,
+    "shops.cost_if_open": lambda *_: 3 * 24,
+    "seasonal.was_open": lambda site, period: period == "1",
     "ship.has_no_load": lambda item, *_: item == "b",
     "orders.waits": lambda item, *_: item == "a",
     "unsure.waits": lambda item, *_: item == "a",
@@ -89,7 +101,7 @@ def spec_text():
         "periods = 1..3; items part = [a, b, c]; items product in part = [a, b]",
         "echelon site = [north, south, east]; echelon hub in site = [north, south]; echelon shop = [x, y]",
         "set mode = [road, rail]; set customer = [old, new]",
-        "uncertainty { alpha = 0.5 }; maximize gain: total.profit",
+        "uncertainty { alpha = 0.5 }; maximize gain: total.profit; measure co2",
     ]
     for header, attributes in BLOCKS.items():
         lines.append(header + " {")
@@ -139,13 +151,17 @@ class Point:
                 return self.value(left, running) - self.value(right, running)
             case tree.Call(function="sum", arguments=[each]):
                 cases = (running | more for more in combinations(each.binders))
-                kept = (one for one in cases if all(self.value(equal, one) == 0 for equal in each.filters))
+                kept = (one for one in cases if all(self.holds(test, one) for test in each.filters))
                 return sum(self.value(each.body, one) for one in kept)
             case tree.Call(function="last"):
                 return 3
             case tree.Reference(member=None):
                 return int(running[node.name])
         return self.looked_up(node.path, tuple(self.label(one, running) for one in node.subscripts or ()))
+
+    def holds(self, comparison, running):
+        difference = self.value(comparison, running)
+        return {"==": difference == 0, "<=": difference <= 0, ">": difference > 0}[comparison.operators[0]]
 
     def label(self, node, running):
         return running[node.name] if isinstance(node, tree.Reference) else f"{self.value(node, running):g}"
@@ -188,8 +204,9 @@ def test_the_spec_has_every_attribute_and_every_rule(everything):
         assert set(attributes) - given <= {"uses"}
     printed = {re.sub(r"^balance\..*", ".balance", name).partition(".")[2] for name in entries_of(everything)}
     defined = {name for block in catalog.BLOCKS.values() for name in block.rules}
-    # `initial` is a term of the balances. For `shortage`, see test_backlog.py.
-    assert printed == defined - {"initial", "shortage"} | {""}
+    # `initial` and `receipts` are terms of the balances. For `shortage`, see test_backlog.py.
+    # `absent` needs a `where`: see test_sites_over_time.py.
+    assert printed == defined - {"initial", "receipts", "shortage", "absent"} | {"", "co2_total"}
 
 
 def test_each_row_equals_a_formula_of_its_rule(everything):
