@@ -52,6 +52,7 @@ nav:
       - reference/glossary.md
   - Background:
       - background/drivers.md
+      - background/formulations.md
       - background/big-m.md
       - background/paper.md
       - background/search-benchmarks.md

@@ -7,6 +7,8 @@ import numpy as np
 
 from tests.solver.small_problems import Builder
 
+FEASIBLE_NETWORKS = [0, 1, 2, 3, 4, 6, 7, 8, 9, 10, 12, 14, 15, 17, 19, 20, 21, 23]
+
 
 @cache
 def network(seed):

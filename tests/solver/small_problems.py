@@ -62,6 +62,9 @@ def transport(seed, sources, sinks, spare=0.0, items=1):
     return model.problem()
 
 
+FEASIBLE_CHAINS = [seed for seed in range(21) if seed not in (0,)]
+
+
 @cache
 def chain(seed):
     """Six routes over a few periods, with a random mixture of the rules that specs can state."""

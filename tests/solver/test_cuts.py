@@ -13,7 +13,15 @@ from pdpdsl.solver.core.highs import Termination
 from pdpdsl.solver.core.lp import LiveLp
 from pdpdsl.solver.core.reshape import minimizing
 from pdpdsl.solver.switches import find_switches
-from tests.solver.small_problems import Builder, chain, optimum, plans_by_brute_force, transport, turned
+from tests.solver.small_problems import (
+    FEASIBLE_CHAINS,
+    Builder,
+    chain,
+    optimum,
+    plans_by_brute_force,
+    transport,
+    turned,
+)
 
 
 def cut_in_rounds(problem):
@@ -27,11 +35,9 @@ def cut_in_rounds(problem):
     return joined(cuts), values[0], values[-1]
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", [*FEASIBLE_CHAINS, 21, 22, 23])
 def test_no_cut_or_implied_bound_excludes_a_best_plan_in_either_sense(seed):
     problem = chain(seed) if seed < 21 else transport(seed, 2, 3, spare=0.3 * (seed % 2))
-    if optimum(problem) is None:
-        return
     senses = (problem, turned(problem))
     plans = np.array([plan for sense in senses for plan in plans_by_brute_force(sense)])
     assert (plans <= implied_upper(problem) + 1e-7).all()
@@ -73,14 +79,14 @@ def test_a_column_that_may_be_negative_is_no_flow():
     assert list(find_switches(replace(problem, lower=np.zeros(2))).flows) == [trade]
 
 
-@pytest.mark.parametrize("seed", range(1, 6))
+@pytest.mark.parametrize("seed", FEASIBLE_CHAINS[:5])
 def test_folding_routes_into_their_flows_keeps_the_relaxation(seed):
     problem = minimizing(chain(seed))
     projection = Projection(problem, find_switches(problem))
     whole, folded = LiveLp(problem), LiveLp(projection.problem)
-    if whole.solve(Clock()) is Termination.SOLVED and folded.solve(Clock()) is Termination.SOLVED:
-        point = projection.restored(folded.plan)
-        assert (folded.value, problem.cost @ point + problem.offset) == pytest.approx((whole.value,) * 2)
+    assert whole.solve(Clock()) is folded.solve(Clock()) is Termination.SOLVED
+    point = projection.restored(folded.plan)
+    assert (folded.value, problem.cost @ point + problem.offset) == pytest.approx((whole.value,) * 2)
 
 
 def priced_bounds(problem, prices, target):
@@ -88,10 +94,8 @@ def priced_bounds(problem, prices, target):
     return [estimate.bound for estimate in islice(lagrangian.estimates(prices, target), 400)]
 
 
-@pytest.mark.parametrize("seed", range(21))
+@pytest.mark.parametrize("seed", FEASIBLE_CHAINS)
 def test_no_prices_give_a_bound_that_a_plan_beats_in_either_sense(seed):
-    if optimum(chain(seed)) is None:
-        return
     for sense in (chain(seed), turned(chain(seed))):
         least = optimum(sense) * (-1 if sense.maximize else 1)
         problem, lp = minimizing(sense), LiveLp(minimizing(sense))

@@ -3,7 +3,7 @@ import pytest
 from pdpdsl.base.settings import Driver, Preset, SolverSettings
 from pdpdsl.solver.core.problem import Status
 from pdpdsl.solver.drivers import solve_problem
-from tests.solver.small_problems import Builder, assert_is_plan, chain, optimum, transport
+from tests.solver.small_problems import FEASIBLE_CHAINS, Builder, assert_is_plan, chain, optimum, transport
 
 SEARCHES = [Driver.GA, Driver.ACO, Driver.SA]
 every_driver = pytest.mark.parametrize("driver", Driver)
@@ -31,13 +31,10 @@ def test_every_driver_proves_the_optimum_that_brute_force_finds(driver, seed):
 
 
 @pytest.mark.parametrize("driver", SEARCHES)
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", FEASIBLE_CHAINS[:6])
 def test_the_published_algorithms_give_true_plans_and_bounds(driver, seed):
     problem = chain(seed)
     best, solution = optimum(problem), solve(problem, driver, preset=Preset.PAPER, iterations=40, seed=seed)
-    if solution.plan is None:
-        assert solution.status is Status.NO_PLAN or best is None
-        return
     assert_is_plan(problem, solution.plan)
     low, high = (solution.value, solution.bound) if problem.maximize else (solution.bound, solution.value)
     assert low - 1e-6 <= best <= high + 1e-6

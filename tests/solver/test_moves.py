@@ -8,7 +8,7 @@ from pdpdsl.solver.search.first_plan import consolidate, find_first_plan
 from pdpdsl.solver.search.moves import basis_kernel, tree_kernel
 from pdpdsl.solver.search.moves.network import as_network
 from pdpdsl.solver.search.moves.system import charged_system
-from tests.solver.small_problems import Builder, assert_is_plan, chain, transport
+from tests.solver.small_problems import FEASIBLE_CHAINS, Builder, assert_is_plan, chain, transport
 
 
 def rounded_system(problem):
@@ -57,11 +57,9 @@ def test_pivots_through_the_basis_reach_the_optimum(seed):
     assert min(cost_of(context, part, end) for end in walks) == pytest.approx(milp_optimum(problem))
 
 
-@pytest.mark.parametrize("seed", range(21))
+@pytest.mark.parametrize("seed", FEASIBLE_CHAINS)
 def test_a_hot_walk_keeps_every_rule(seed):
     problem = chain(seed)
-    if milp_optimum(problem) is None:
-        return
     context, part, system, point = rounded_system(problem)
     cost_of(context, part, basis_kernel.anneal(system, point, 100_000, 1e3, 1e3, seed))
     if network := as_network(system, point, 30.0):
