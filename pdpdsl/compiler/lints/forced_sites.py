@@ -28,7 +28,9 @@ def warn_of_forced_sites(declared: SymbolTable, program: Program, ledger: Ledger
         is_candidate = ~marked(groups[_open_anyway(opened, program, ledger)], sites.size)
         for rule in floors:
             places = rule.frame.over_roots()
-            is_forced = is_candidate & _among(sites, places.where(rule.right > 0 if by_period else _lacks(rule, ledger)))
+            is_forced = is_candidate & _among(
+                sites, places.where(rule.right > 0 if by_period else _lacks(rule, ledger))
+            )
             is_asked = _among(sites, places.where(rule.right > 0))
             # A floor for some sites only is a choice of those sites.
             if is_asked[is_candidate].all() and is_forced.sum() >= np.clip(is_candidate.sum(), 1, 2):
