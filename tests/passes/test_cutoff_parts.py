@@ -1,5 +1,7 @@
 """The steps by which a cutoff gives big Ms, on problems that are small enough to work by hand."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.sparse import csr_array
@@ -10,6 +12,8 @@ from pdpdsl.passes.flows import Flows
 from pdpdsl.passes.margins import net_gains
 from pdpdsl.passes.objectives import CrispObjective
 from pdpdsl.passes.unlinked import NoPlan, best_plan, good_plan, unlinked
+from pdpdsl.solver.core.highs import Termination
+from pdpdsl.solver.core.mip import solve_mip
 from tests.passes.matrices import sparse_of
 from tests.solver.small_problems import Builder
 
@@ -72,15 +76,18 @@ def test_scrap_gains_only_if_it_earns_more_than_it_costs(price, supply, market, 
         np.zeros(2, int), np.zeros(2, int), is_sale, ~is_sale, is_sale & False, np.zeros(1), none, none, none
     )
     objective = CrispObjective("z", sign < 0, sign * np.array([5.0, -price]), 0, both_ways)
-    assert net_gains(sparse, flows, np.array([True, False]), sparse.upper, [objective]).any() == gains
+    found = net_gains(sparse, flows, np.array([True, False]), sparse.upper, [objective])
+    assert found.any() == gains
+    if gains and supply == INF and not both_ways:  # no prices can take the gain away from the sale
+        assert found.tolist() == [False, True]
 
 
-def two_routes(need=10, binaries=((0, 1), (0, 1))):
-    """x + y >= need. x needs the binary a, and 2 y the binary b. The columns are x, y, a and b."""
+def two_routes(need=10, binaries=((0, 1), (0, 1)), most_y=INF, weight=1):
+    """weight (x + y) >= need. x needs the binary a, and 2 y the binary b. The columns are x, y, a and b."""
     (a_least, a_most), (b_least, b_most) = binaries
-    matrix = [[1, 1, 0, 0], [1, 0, 0, 0], [0, 2, 0, 0]]
+    matrix = [[weight, weight, 0, 0], [1, 0, 0, 0], [0, 2, 0, 0]]
     sparse = sparse_of(
-        matrix, [need, -INF, -INF], [INF] * 3, [0, 0, a_least, b_least], [INF, INF, a_most, b_most]
+        matrix, [need, -INF, -INF], [INF] * 3, [0, 0, a_least, b_least], [INF, most_y, a_most, b_most]
     )
     switches = BigMs(np.array([1, 2]), np.array([2, 3]), np.full(2, INF), np.full(2, INF))
     return sparse, switches, np.array([False, False, True, True])
@@ -121,13 +128,13 @@ def test_the_search_tells_no_plan_from_no_best_plan():
         best_plan(indicator_model([1, 2, 3, 3], binaries=((0, 0), (0, 0))), None)
 
 
-def sizes(*objectives, **given):
+def sizes(*objectives, needed=lambda upper: upper, **given):
     sparse, switches, integer = two_routes(**given)
     goals = [
         CrispObjective(name, False, np.array(cost, float), 0)
         for name, cost in zip("ab", objectives, strict=False)
     ]
-    return affordable.with_affordable(sparse, switches, integer, goals, lambda upper: upper).sizes.tolist()
+    return affordable.with_affordable(sparse, switches, integer, goals, needed).sizes.tolist()
 
 
 @pytest.mark.parametrize(
@@ -137,12 +144,16 @@ def sizes(*objectives, **given):
         ([[1, 2, 3, 3]], {}, [13.1, 6.01]),
         ([[1, 2, 3000, 3000]], {"need": 10_000}, [13_100, 6010]),
         ([[1, 2, 0.03, 0.03]], {"need": 0.1}, [0.131, 0.0601]),
+        # Only y is free. It gets the amount of a best plan.
+        ([[1, 0, 3, 30]], {}, [13.1, 20.1]),
         # All is free, so a best plan is sought, and its amounts are enough.
         ([[0, 0, 3, 4]], {}, [10.1, 20.1]),
         # At their worst in the payoff table, the goals are 20 and 30: x + 2 y <= 20 and 3 x + y <= 30.
         ([[1, 2, 0, 0], [3, 1, 0, 0]], {}, [10.1, 20.1]),
         # The first goal has ties, which the second breaks at x = 10.
         ([[0, 0, 3, 4], [2, 1, 0, 0]], {}, [10.1, 40.1]),
+        ([[0, 0, 3e-9, 4e-9], [2, 1, 0, 0]], {}, [10.1, 40.1]),
+        ([[1, 2, 0, 0], [0, 0, 0, 0]], {}, [10.1, 0.02]),
     ],
 )
 def test_the_big_ms_that_a_cutoff_gives(objectives, given, expected):
@@ -208,3 +219,74 @@ def test_big_ms_follow_a_change_of_units(unit):
     )
     found = sizes([1 / unit, 2 / unit, 3, 3], need=10 * unit)
     assert found == pytest.approx(np.maximum([13.1 * unit, 6.01 * unit], 1e-6), 0.02)
+
+
+@pytest.mark.parametrize("unit", [1e-12, 1, 1e9])
+def test_the_search_takes_both_branches_whatever_the_unit_of_cost(unit):
+    """The relaxation uses both routes, and the best plan only the one that is branched on first."""
+    model = indicator_model(unit * np.array([2, 1, 3, 30]), most_y=1)
+    assert best_plan(model, None).tolist() == [10, 0, 1, 0]
+
+
+def test_a_gain_for_ever_on_a_route_that_cannot_open_is_none():
+    model = indicator_model([-1, 2, 3, 3], need=0, binaries=((0, 0), (0, 1)))
+    assert best_plan(model, None).tolist() == [0, 0, 0, 0]
+
+
+def test_no_plan_is_called_best_that_pays_a_cost_which_drowns_the_others():
+    assert best_plan(indicator_model([1e15, 2e15, 1, 1]), None) is None
+
+
+def test_the_search_doubts_presolve_and_gives_up_on_an_unfinished_solve(monkeypatch):
+    def wrong_presolve(problem, clock, options):
+        outcome = solve_mip(problem, clock, options)
+        return (
+            replace(outcome, termination=Termination.INFEASIBLE, plan=None) if options.presolve else outcome
+        )
+
+    def unfinished(*arguments):
+        return replace(solve_mip(*arguments), termination=Termination.STOPPED)
+
+    monkeypatch.setattr("pdpdsl.passes.unlinked.solve_mip", wrong_presolve)
+    assert best_plan(indicator_model([1, 2, 3, 3]), None).tolist() == [10, 0, 1, 0]
+    monkeypatch.setattr("pdpdsl.passes.unlinked.solve_mip", unfinished)
+    assert best_plan(indicator_model([1, 2, 3, 3]), None) is None
+
+
+def test_a_best_plan_may_carry_more_than_any_amount_that_the_model_states(monkeypatch):
+    monkeypatch.setattr(affordable, "good_plan", lambda model: None)
+    assert sizes([1, 2, 3, 3], weight=0.01) == [1010, 2010]
+
+
+@pytest.mark.parametrize("unit", [1, 1e11])
+def test_what_is_free_is_bounded_through_what_is_not(unit):
+    def y_is_at_most_x(upper):
+        return np.minimum(upper, [INF, upper[0], INF, INF])
+
+    found = sizes([1 / unit, 0, 3, 30], need=10 * unit, needed=y_is_at_most_x)
+    assert found == pytest.approx([13.1 * unit, 26.1 * unit])
+
+
+def test_a_large_model_needs_no_search_where_reduced_costs_bound_only_some_rows(monkeypatch):
+    monkeypatch.setattr(affordable, "LARGE", 0)
+    assert sizes([1, 2, 3, 3]) == [13.1, 6.01]
+
+
+@pytest.mark.parametrize(
+    ("cost", "most_y"), [([0, 2, 3, 6], 1.5), ([1000, 1000.01, 3000, 6000], INF), ([1, 3, 3, 1e15], INF)]
+)
+def test_reduced_costs_that_may_be_noise_bound_nothing(cost, most_y):
+    upper = affordable._by_reduced_costs(indicator_model(cost), np.array([10.0, 0, 1, 0]), np.zeros(4, int))
+    assert upper[1] == pytest.approx(most_y, rel=1e-3)
+
+
+def test_a_huge_cost_is_lowered_in_the_cutoff_only_where_that_loosens_it():
+    """That is on a column which the plan leaves at 0, and which cannot go below it."""
+    builder = Builder()
+    for lower in (0, 0, 0, 0, 0, 0, -1):
+        builder.column(lower=lower)
+    model = replace(indicator_model([0] * 4), problem=builder.problem())
+    cost, plan = np.array([1, 1, 1, 1, 1e9, 1e9, 1e9]), np.eye(7)[5]
+    problem = affordable._no_dearer(model, cost, plan, np.zeros(7, int)).problem
+    assert problem.matrix.toarray().tolist() == [[1, 1, 1, 1, 1e6, 1e9, 1e9]]
+    assert problem.row_upper == pytest.approx([1e9 + 1e3], rel=1e-12)

@@ -45,9 +45,9 @@ def test_one_row(row, most, lower, upper, expected):
     assert tightened([row], [most], lower, upper) == expected
 
 
-@pytest.mark.parametrize(("right", "floor"), [(1e16, 1e16), (-1e16, -1e16)])
-def test_rounding_in_large_numbers_loosens_a_bound_by_a_little(right, floor):
-    assert 1 <= tightened([[1, 1]], [right], [0, floor], [INF, INF])[0] <= 100
+@pytest.mark.parametrize("size", [1e16, -1e16, 1e10])
+def test_rounding_in_large_numbers_loosens_a_bound_by_a_little(size):
+    assert 1e-16 <= tightened([[1, 1]], [size], [0, size], [INF, INF])[0] / abs(size) <= 1e-14
 
 
 @pytest.mark.parametrize("scale", [1e-2, 1e6])
