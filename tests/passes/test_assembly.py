@@ -1,11 +1,16 @@
 """Rules as rows and bounds, big Ms put into them, and objectives as costs. All are worked by hand."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import pdpdsl
+from pdpdsl.base.diagnostics import Log
 from pdpdsl.passes import big_m
+from pdpdsl.passes.assembly import assemble
 from pdpdsl.passes.bounds import cleaned_bounds
+from pdpdsl.passes.objectives import expected_objective
 from tests.frontend.blocks.solving import refusal
 from tests.passes.matrices import sparse_of
 
@@ -176,3 +181,67 @@ def test_the_columns_that_some_solve_would_raise(more, gains, write):
     objectives = compiled(write, text + more).objectives
     assert [one.gains.tolist() for one in objectives] == gains
     assert objectives[0].widened(4).cost.tolist() == [-0.5, 0.5, 0, 0]
+
+
+def test_whole_numbers_get_their_bounds_rounded_inwards():
+    assert np.ravel(cleaned_bounds(np.array([2.2]), np.array([5.8]), np.array([True]))).tolist() == [3, 5]
+
+
+def test_only_routes_are_routes_and_a_row_may_ask_for_less_than_nothing(write):
+    model = compiled(write, "var n: integer\nvar r: route\nconstraint c: r - n >= -2\nminimize z: n")
+    assert (model.assembly.routes.tolist(), dense(model.sparse)) == ([1], [[-2, -1, 1, INF]])
+    assert model.assembly.placed[0].rows.tolist() == [0]
+
+
+@pytest.mark.parametrize(
+    ("rule", "row", "switch"), [("<= inf", [-INF, 0, 2, INF], 0), (">= 5", [0, -5, 2, INF], -1)]
+)
+def test_the_first_column_can_switch_a_row(rule, row, switch, write):
+    program = compiled(write, f"var r: route\nvar x\nconstraint c: 2 * x {rule}\nminimize z: x + r").program
+    rules = [replace(one, switches=np.array([0])) for one in program.rules if one.name == "c"]
+    _, assembly = assemble(replace(program, rules=rules), Log())
+    assert (dense(assembly.sparse), assembly.switches.tolist()) == ([row], [switch])
+
+
+def test_terms_in_falling_order_are_sorted(write):
+    model = compiled(write, "var x\nvar y\nconstraint c: 2 * y + x >= 1\nminimize z: x")
+    assert model.sparse.columns.tolist() == [0, 1]
+
+
+def test_the_expected_objective_ignores_the_method(write):
+    model = compiled(write, FUZZY.format("minimize") + "uncertainty { objective = maxmin }")
+    assert expected_objective(model.program).cost.tolist() == [3, 3]
+
+
+MIXED = "set k = [a, b]\nparam p[k] = [{}, 4]\nvar x[k]\n"
+MIXED += "minimize z: sum(x[i] for i in k)\nconstraint c[i in k]: {}\n"
+
+
+@pytest.mark.parametrize(
+    ("number", "rule", "settings", "rows"),
+    [
+        ("fuzzy(1, 2, 7)", "p[i] * x[i] >= 1", "alpha = 0.5", [[1, 1.5, 0, INF], [1, 0, 4, INF]]),
+        ("uniform(0, 10)", "x[i] >= p[i]", "beta = 0.75", [[7.5, 1, 0, INF], [4, 0, 1, INF]]),
+        ("uniform(0, 10)", "x[i] <= p[i]", "beta = 0.75", [[-INF, 1, 0, 2.5], [-INF, 0, 1, 4]]),
+        ("random(3 with 1)", "x[i] >= p[i]", "alpha = 0.5", [[3, 1, 0, INF], [4, 0, 1, INF]]),
+    ],
+)
+def test_uncertain_numbers_beside_crisp_ones(number, rule, settings, rows, write):
+    model = compiled(write, MIXED.format(number, rule) + f"uncertainty {{ {settings} }}")
+    np.testing.assert_allclose(dense(model.sparse), rows)
+
+
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [
+        (MIXED.format("normal(5, 1)", "p[i] * x[i] >= 1"), "no-crisp-form"),
+        (MIXED.format("normal(5, 1)", "x[i] >= p[i]"), "missing-setting"),
+        (MIXED.format("1e21", "p[i] * x[i] >= 1"), "number-range"),
+        (
+            "var x: real >= -1 <= 1\nminimize z: fuzzy(1, 2, 7) * x\nuncertainty { objective = maxmin }",
+            "no-crisp-form",
+        ),
+    ],
+)
+def test_one_number_without_a_crisp_form_is_refused(text, code, write):
+    assert refusal(write(text)).code == code

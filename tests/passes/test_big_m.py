@@ -165,3 +165,12 @@ def test_without_a_bound_it_asks_for_a_limit(text, write):
     error = refusal(write(SETS + text))
     assert (error.code, error.line) == ("needs-limit", 6)
     assert "`limit`" in error.hint
+
+
+def test_a_missing_limit_is_blamed_on_its_own_block_and_case(write):
+    bounded = "supply {}: raw at home {{ setup_cost = 1; limit = 5 }}\n"
+    text = bounded.format("before") + LOTS + bounded.format("after")
+    text += "demand want: good at home { quantity[period] = [inf, 1, 1, 1]; price = 1 }"
+    error = refusal(write(SETS + text))
+    assert (error.code, error.line) == ("needs-limit", 7)
+    assert "`work.setup`" in error.message and "period `1`" in error.message

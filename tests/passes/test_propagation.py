@@ -37,6 +37,7 @@ def tightened(matrix, most, lower, upper):
         ([2, 4], 20, [-2, 0], [INF, 3], [10, 3]),
         ([2, 4], 20, [-INF, 1], [INF, INF], [INF, INF]),  # the other term has no floor
         ([2, -4], 20, [0, 0], [INF, 3], [16, 3]),
+        ([0.5, 4], 20, [0, 0], [8, INF], [8, 5]),
         ([2, 4], 0.5, [0, 0], [INF, INF], [0.25, 0.125]),
         ([2, 4], 1, [1, 3], [INF, INF], [1, 3]),  # without a plan, the bounds still do not cross
     ],

@@ -156,3 +156,10 @@ def test_closing_idle_routes_leaves_a_plan_in_which_no_other_could_close(seed):
     plan = without_idle_routes(problem, start)
     assert holds(plan) and (plan <= start).all() and (plan == start)[savings < 0].all()
     assert not any(holds(plan - np.eye(7)[route]) for route in np.flatnonzero((plan == 1) & (savings >= 0)))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_large_term_may_cancel_against_the_offset(sign):
+    model = Builder()
+    model.column(sign * 1e17), model.column(1)
+    assert value_of(model.problem(offset=-sign * 1e17), np.ones(2)) == 1
