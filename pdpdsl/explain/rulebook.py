@@ -276,5 +276,5 @@ class _RulebookBuilder:
 def _is_written(rule: Rule) -> bool:
     """False for the rows that only say what a variable means."""
     if effect_of(rule.origin) in (Effect.OPTION, Effect.DEMAND) and rule.limit is None:
-        return bool(rule.right.any())
+        return bool(rule.right.any()) or (rule.sense == "==" and effect_of(rule.origin) is Effect.OPTION)
     return not rule.is_balance

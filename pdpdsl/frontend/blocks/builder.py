@@ -176,7 +176,7 @@ class Builder:
     def share_capacity(self, frame: Frame, use: Linear) -> None:
         """`capacity` holds for all the block's items together."""
         if self.is_given("capacity"):
-            shared, groups = frame.without(self.item).distinct()
+            shared, groups = frame.only(one.name for one in self.block.indices_of("capacity")).distinct()
             self.keep_to("capacity", shared, use.placed(groups, shared.size))
 
     def rule(

@@ -8,6 +8,7 @@ from pdpdsl.frontend.blocks.definition import Effect, RuleDefinition
 from pdpdsl.frontend.blocks.demand import DEMAND
 from pdpdsl.frontend.blocks.lanes import LANES
 from pdpdsl.frontend.blocks.make import MAKE
+from pdpdsl.frontend.blocks.resource import RESOURCE
 from pdpdsl.frontend.blocks.sites import SITES
 from pdpdsl.frontend.blocks.stock import STOCK
 from pdpdsl.frontend.blocks.supply import SUPPLY
@@ -15,7 +16,7 @@ from pdpdsl.frontend.blocks.supply import SUPPLY
 if TYPE_CHECKING:
     from pdpdsl.ir.program import Limit, Origin, Program
 
-BLOCKS = {block.kind: block for block in (SUPPLY, MAKE, STOCK, LANES, DEMAND, SITES)}
+BLOCKS = {block.kind: block for block in (SUPPLY, MAKE, STOCK, LANES, DEMAND, SITES, RESOURCE)}
 
 
 def rule_definition(origin: Origin) -> RuleDefinition | None:

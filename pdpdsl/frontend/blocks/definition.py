@@ -19,6 +19,8 @@ class Varies(Enum):
 
     EACH = auto()  # all of them
     SHARED = auto()  # all but the item
+    POOLED = auto()  # all but the item and the index after `by`
+    ORDER = auto()  # all but the index after `by`
     ONCE = auto()  # all but the period
     SINGLE = auto()  # none
 

@@ -67,12 +67,21 @@ class Follower:
     multiples: Floats | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class Workload:
+    """What batches take of shared resources."""
+
+    places: Frame  # resource, site and (if the spec has them) period, each over its largest set
+    amounts: Linear  # for each place
+
+
 @dataclass
 class Ledger:
     movements: list[Movement] = field(default_factory=list)
     by_sites: dict[Set, list[Movement]] = field(default_factory=dict)
     demands: list[Callable[[Program], Need]] = field(default_factory=list)
     needs: list[Need] = field(default_factory=list)  # once settled, one for each demand
+    workloads: list[Workload] = field(default_factory=list)
     followers: list[Follower] = field(default_factory=list)
     # Once balanced: a node is one item at one site in one period.
     nodes: dict[Movement, Ints] = field(default_factory=dict)

@@ -68,7 +68,9 @@ def _read_attributes(block: NetworkBlock) -> None:
     def read(name: str) -> object:
         if name == "where":
             return block.extent(block.span)
-        return block.recipes(block.span) if name == "uses" else block.attribute(name, block.span)
+        if block.definition.attributes[name].brackets:
+            return block.recipes(block.span, name)
+        return block.attribute(name, block.span)
 
     each(read, ["where", *block.definition.attributes])
 

@@ -28,7 +28,13 @@ if TYPE_CHECKING:
     from pdpdsl.frontend.semantics.environment import Environment
 
 Result = TypeVar("Result")
-SET_KINDS = {"items": "items", "at": "echelon", "from": "echelon", "to": "echelon"}
+SET_KINDS = {"items": "items", "at": "echelon", "from": "echelon", "to": "echelon", "resources": "set"}
+LEFT_OUT = {
+    Varies.SHARED: ("items",),
+    Varies.POOLED: ("items", "by"),
+    Varies.ORDER: ("by",),
+    Varies.ONCE: ("period",),
+}
 
 
 class NetworkBlock:
@@ -52,9 +58,8 @@ class NetworkBlock:
             self._check_name(place.binder)
 
     def indices_of(self, attribute: str) -> tuple[Index, ...]:
-        left_out = {Varies.SHARED: ["items"], Varies.ONCE: ["period"], Varies.SINGLE: list(self.roles)}.get(
-            self.definition.attributes[attribute].varies, []
-        )
+        varies = self.definition.attributes[attribute].varies
+        left_out = tuple(self.roles) if varies is Varies.SINGLE else LEFT_OUT.get(varies, ())
         if self.is_by_period and self.definition.attributes[attribute].follows_periods:
             left_out = [role for role in left_out if role != "period"]
         return tuple(index for role, index in self.roles.items() if role not in left_out)
@@ -91,9 +96,16 @@ class NetworkBlock:
     def is_given(self, name: str) -> bool:
         return bool(self.attribute(name, self.span).clauses)
 
-    def recipes(self, asked_at: Span) -> list[Param]:
-        """`uses`, once for each set of inputs. The input is the second index."""
-        return self._once("uses", asked_at, self._recipes)
+    def recipes(self, asked_at: Span, name: str = "uses") -> list[Param]:
+        """An attribute like `uses`, once for each set of inputs. The input is the second index."""
+        return self._once(name, asked_at, lambda: self._recipes(name))
+
+    def all_of_kind(self, kind: str) -> list[NetworkBlock]:
+        """The spec's blocks, in their order."""
+        names = self._environment
+        return [
+            names.block(name, self.span) for name, one in names.symbols.blocks.items() if one.kind == kind
+        ]
 
     def _once(self, name: str, asked_at: Span, build: Callable[[], Result]) -> Result:
         return self._environment.memo.get((self, name), f"{self.name}.{name}", asked_at, build)
@@ -141,7 +153,9 @@ class NetworkBlock:
         own = [line for line in self.node.attributes if line.head.name.text == name]
         given = [Given(line, self._environment, 0) for line in own]
         data = self.data(self.span) if name not in EXTENT_ATTRIBUTES else None
-        is_whole = any(not line.head.binders or name == "uses" for line in own)
+        is_whole = any(
+            not line.head.binders or (data and self.definition.attributes[name].brackets) for line in own
+        )
         if data and not is_whole and data.has_value(name) and self.is_filled_by(data, name):
             head = tree.Head(data.span, tree.Word(data.span, name))
             line = tree.Assignment(data.span, head, tree.Reference(data.span, "data", name))
@@ -225,34 +239,72 @@ class NetworkBlock:
                     hint = f"add {listed(further)} to the brackets, or leave the brackets off"
                     self._environment.log.warn("wrong-indices", message, clause.span, hint)
 
-    def _recipes(self) -> list[Param]:
+    def _recipes(self, name: str) -> list[Param]:
         by_input: dict[Index, list[Given]] = {}
-        for given in self._given("uses"):
-            inputs = self._inputs(given, list(by_input))
-            for index in inputs:
+        find = self._resources if "resource" in self.definition.attributes[name].brackets else self._inputs
+        for given in self._given(name):
+            for index in find(name, given, list(by_input)):
                 known = next((other for other in by_input if other.set is index.set), index)
                 by_input.setdefault(known, []).append(given)
         item, *rest = self.indices
-        return each(lambda index: self._param("uses", (item, index, *rest), by_input[index]), by_input)
 
-    def _inputs(self, given: Given, known: list[Index]) -> list[Index]:
-        """The set of inputs that one `uses` is about. A scenario's line may be about all of them."""
+        def param(index: Index) -> Param:
+            return self._param(name, self.indices if index in rest else (item, index, *rest), by_input[index])
+
+        return each(param, by_input)
+
+    def _resources(self, name: str, given: Given, known: list[Index]) -> list[Index]:
+        """The set of resources that one `takes` is about. It may be the one that the block is by."""
+        head, sets = given.line.head, self._environment.sets
+        shared = {block.indices[0].set.root: None for block in self.all_of_kind("resource")}
+        named = [binder for binder in head.binders if binder.set.text in sets and not binder.set.quoted]
+        found = [index for index in sets.indices_as_written(named) if index.set.root.kind == "set"]
+        if by := self.roles.get("by"):
+            if by.set.root not in shared:
+                found = [index for index in found if index.set.root is not by.set.root]
+            elif len(found) == 1 and found[0].set.root is by.set.root:
+                found = []
+            found = [index for index in found if index.name != by.name]
+        if not found:
+            scope = replace(self._scope(name), names=given.names, lacking=self.indices)
+            found = [i for i in implied_indices(given.line.value, scope) if i.set.root.kind == "set"]
+        if not found:
+            options = known or [by if by and by.set.root is one else Index(one.name, one) for one in shared]
+            labels = {binder.set.text for binder in head.binders} | {one.name for one in self.indices}
+            found = [i for i in options if i.name in labels or not labels.isdisjoint(i.set.positions)]
+            if not found and known:
+                return known
+            found = found or options
+        if len(found) != 1:
+            hint = f"name it after the item: `{name}[{self.names[0]}, machine] = …`"
+            message = f"`{name}` needs one set of resources, declared with `set`"
+            raise fault("wrong-indices", message, head.span, hint)
+        return found
+
+    def _inputs(self, name: str, given: Given, known: list[Index]) -> list[Index]:
+        """The set of inputs that one `uses` is about, or of outputs. A scenario's line may be about all."""
+        word, example = ("input", "material") if name == "uses" else ("output", "residue")
         head, sets = given.line.head, self._environment.sets
         named = [binder for binder in head.binders if binder.set.text in sets and not binder.set.quoted]
         found = [index for index in sets.indices_as_written(named) if index.set.root.kind == "items"]
+        by = self.roles.get("by")
+        is_by_items = by in found
+        found = [index for index in found if index != by]
         if found and found[0].set.is_nested_with(self.indices[0].set) and len(named) == len(head.binders):
             found = found[1:] or ([] if found[0].name == self.names[0] else found)
         elif len(found) > 1:
             found = [index for index in found if not index.set.is_nested_with(self.indices[0].set)]
         if not found:
-            scope = replace(self._scope("uses"), names=given.names, lacking=self.indices)
+            scope = replace(self._scope(name), names=given.names, lacking=self.indices)
             found = [i for i in implied_indices(given.line.value, scope) if i.set.root.kind == "items"]
+        if not found and by and is_by_items:  # each recipe is named after the one item that it uses
+            return [by]
         if not found and known:
             labels = {binder.set.text for binder in head.binders[1:]}
             return [index for index in known if not labels.isdisjoint(index.set.positions)] or known
         if len(found) != 1:
-            hint = f"name it after the item: `uses[{self.names[0]}, material] = …`"
+            hint = f"name it after the item: `{name}[{self.names[0]}, {example}] = …`"
             raise fault(
-                "wrong-indices", "`uses` needs one set of inputs, declared with `items`", head.span, hint
+                "wrong-indices", f"`{name}` needs one set of {word}s, declared with `items`", head.span, hint
             )
-        return [Index("input" if found[0].name in self.names else found[0].name, found[0].set)]
+        return [Index(word if found[0].name in self.names else found[0].name, found[0].set)]

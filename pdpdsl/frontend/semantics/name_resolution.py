@@ -14,7 +14,7 @@ from pdpdsl.frontend.semantics.cross_reference import CrossReference, Symbol, Sy
 from pdpdsl.frontend.semantics.implied import evaluated_parts
 from pdpdsl.frontend.semantics.symbol_table import SymbolTable
 from pdpdsl.frontend.syntax import tree
-from pdpdsl.frontend.syntax.vocabulary import ATTRIBUTES, EXTENT_ATTRIBUTES, VARIABLES
+from pdpdsl.frontend.syntax.vocabulary import ATTRIBUTES, EXTENT_ATTRIBUTES, RECIPE_ATTRIBUTES, VARIABLES
 
 # The running indices by name. One that is written as a set alone, as in `[plant]`, is that set's symbol.
 Indices = Mapping[str, Symbol]
@@ -166,7 +166,7 @@ class _Resolver:
     def _attribute(self, block: tree.Block, name: tree.Word, line: tree.Assignment) -> None:
         _use(self._member(block.name.text, name.text), name)
         running = self._own_indices(block)
-        if name.text == "uses" and not line.head.binders:  # its value brings the index of the inputs
+        if name.text in RECIPE_ATTRIBUTES and not line.head.binders:  # its value brings one more index
             running = {**self._implied_indices(line.value), **running}
         defined = ATTRIBUTES[block.kind].get(name.text)
         self._assignment(line, _Context(running, block.name.text, defined.choices if defined else ()))

@@ -116,7 +116,8 @@ def _attribute(node: tree.Reference, scope: Scope) -> Values:
     name = block.check_member(node)
     if block.definition.attributes[name].unit is Unit.WORD and not scope.words:
         raise fault("wrong-value", f"`{node.path}` is a word, not a number", node.span)
-    params = block.recipes(node.span) if name == "uses" else [block.attribute(name, node.span)]
+    is_recipe = bool(block.definition.attributes[name].brackets)
+    params = block.recipes(node.span, name) if is_recipe else [block.attribute(name, node.span)]
     if not params:
         return Values.repeated(0, scope.size)
     param, wanted = _fitting(node, params, scope)
@@ -133,7 +134,7 @@ def _attribute(node: tree.Reference, scope: Scope) -> Values:
     if (
         values.is_crisp
         or wanted.indices == param.indices
-        or name == "uses"
+        or is_recipe
         or scope.owner == f"{block.name}.where"
     ):
         return values

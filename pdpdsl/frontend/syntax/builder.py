@@ -95,7 +95,10 @@ class TreeBuilder:
             span, kind, name, rest[-1], dict(zip(("items", "from", "to", "by"), rest, strict=False))
         )
 
-    def demand_block(self, span: Span, kind: Token, name: Word, *rest: Any) -> Node:
+    def resource_block(self, span: Span, kind: Token, name: Word, *rest: Any) -> Node:
+        return _block(span, kind, name, rest[-1], dict(zip(("resources", "at"), rest, strict=False)))
+
+    def site_by_block(self, span: Span, kind: Token, name: Word, *rest: Any) -> Node:
         return _block(span, kind, name, rest[-1], dict(zip(("items", "at", "by"), rest, strict=False)))
 
     def sites_block(

@@ -9,6 +9,8 @@ VARIABLES = {
     for kind, block in BLOCKS.items()
 }
 TOTALS = {kind: block.totals for kind, block in BLOCKS.items()}
+# These have an index of their own, as `uses` has the input.
+RECIPE_ATTRIBUTES = tuple(name for name, one in ATTRIBUTES["make"].items() if one.brackets)
 
 # Every block takes these too. They say which combinations exist.
 EXTENT_ATTRIBUTES = ("data", "where")

@@ -171,9 +171,18 @@ class Lowered:
             rule = block.rules.get(BALANCE.name, BALANCE)
         name = rule.coefficients.get(origin.role, UNNAMED)
         name = rule.coefficients.get(f"-{origin.role}", name) if term.is_negative else name
-        if term.is_negative and name in block.attributes and block.attributes[name].brackets:  # a recipe
-            item = next(iter(outer.values()))
-            return [_symbol(origin.sibling(name), [subscripts[0], item, *subscripts[1:]])]
+        if name in block.attributes and block.attributes[name].brackets:  # a recipe
+            own_index, item = next(iter(outer.items()))
+            if name == "yields" and term.variable.frame.names[0] in term.follows and term.is_plain:
+                return []  # only the item itself
+            if name == "yields" and term.variable.frame.indices[0].set.root.name == own_index:
+                name = "gives"
+            is_by_it = any(
+                index.name == own_index and key != term.variable.frame.names[0]
+                for key, index in term.follows.items()
+            )
+            own = subscripts if is_by_it else [subscripts[0], item, *subscripts[1:]]
+            return [_symbol(origin.sibling(name), own)]
         if term.is_plain and rule.name not in block.totals:
             return []
         further = [

@@ -16,6 +16,7 @@ from pdpdsl.frontend.semantics.tables.lints import warn_of_decimal_comma, warn_o
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax.parser import parse
 from pdpdsl.frontend.syntax.source import Fragment
+from pdpdsl.frontend.syntax.vocabulary import RECIPE_ATTRIBUTES
 from pdpdsl.ir.indices import Frame, Set
 from pdpdsl.ir.uncertainty.atoms import Trapezoids
 from pdpdsl.ir.uncertainty.rounding import rising_if_near
@@ -120,7 +121,7 @@ def _note_repeats(node: tree.Node, call: TableCall, entries: Entries, scope: Sco
 
 def _warn_of_blank(call: TableCall, entries: Entries, row: int, column: int, scope: Scope) -> None:
     """A gap is plain in a matrix, or beside other values. A row that is there for this one value is not."""
-    is_alone = scope.attribute == "uses" or len(call.value_names(entries.key_columns)) == 1
+    is_alone = scope.attribute in RECIPE_ATTRIBUTES or len(call.value_names(entries.key_columns)) == 1
     if entries.columns is None and is_alone:
         message = f"the cell in column `{call.table.headers[column]}` is empty, and counts as 0"
         hint = "fill it in, remove the row, or say `default = 0`"
