@@ -16,7 +16,7 @@ from pdpdsl.frontend.blocks.supply import SUPPLY
 if TYPE_CHECKING:
     from pdpdsl.ir.program import Limit, Origin, Program
 
-BLOCKS = {block.kind: block for block in (SUPPLY, MAKE, STOCK, LANES, DEMAND, SITES, RESOURCE)}
+BLOCKS = {block.kind: block for block in (SUPPLY, MAKE, RESOURCE, STOCK, LANES, DEMAND, SITES)}
 
 
 def rule_definition(origin: Origin) -> RuleDefinition | None:

@@ -63,6 +63,10 @@ def test_a_definition_names_only_what_it_has(block):
         symbols |= {*rule.coefficients.values(), *rule.further_terms.values()}
         symbols |= {factor for _, factor in rule.further_factors.values()}
         symbols |= {factor for factors in rule.right.values() for factor in factors}
+    if block.kind == "resource":  # its rules hold the batches of `make`
+        variables, symbols = variables - {"quantity", "setup"}, symbols - {"takes", "setup_takes"}
+    if block.kind == "make":  # `math` puts it in the place of `yields`, where items yield their own kind
+        symbols.add("gives")
     assert variables - {""} <= set(block.variables)
     assert symbols - set(block.attributes) == set(block.symbols)
 
