@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
     from pdpdsl.base.settings import SolverSettings
     from pdpdsl.compiler.edits import Edits
-    from pdpdsl.output.export.building import Built
+    from pdpdsl.output.export.building import BuiltModel
     from pdpdsl.output.results.result import Result
     from pdpdsl.solver.core.problem import Problem
 
@@ -88,7 +88,7 @@ class Model:
         return table_html(repr(self)[1:-1], ("variable", "type", "indices", "size"), rows)
 
     @cached_property
-    def _built(self) -> Built:
+    def _built(self) -> BuiltModel:
         from pdpdsl.output.export.building import build
 
         return build(self._compiled)

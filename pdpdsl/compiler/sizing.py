@@ -25,8 +25,8 @@ def sized_switches(
     if not len(big_m.unusable(found)):
         return found
     # These need scipy and HiGHS, which are slow to load.
-    from pdpdsl.passes.affordable import with_affordable
-    from pdpdsl.passes.margins import net_gains
+    from pdpdsl.passes.cutoff import bounded_by_cutoff
+    from pdpdsl.passes.net_costs import net_gains
 
     if flows is not None:
         gains = net_gains(
@@ -40,4 +40,4 @@ def sized_switches(
     def needed(upper: Floats) -> Floats:
         return big_m.needed(replace(sparse, upper=upper), flows, is_balance, gains)
 
-    return with_affordable(sparse, found, integer, objectives, needed)
+    return bounded_by_cutoff(sparse, found, integer, objectives, needed)

@@ -15,7 +15,7 @@ from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.explain.phrases import amount
 from pdpdsl.explain.rulebook import rulebook_of
 from pdpdsl.ir.program import Rule
-from pdpdsl.passes.assembly import Placed
+from pdpdsl.passes.assembly import PlacedRule
 from pdpdsl.passes.objectives import CrispObjective
 from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.core.highs import Termination
@@ -63,7 +63,7 @@ def _is_min_load(rule: Rule) -> bool:
     return (rule.origin.kind, rule.origin.role) == ("lanes", "min_load")
 
 
-def _held(load: Placed, plan: Floats) -> Ints:
+def _held(load: PlacedRule, plan: Floats) -> Ints:
     """The flows of the routes that carry their least load, and no more."""
     rule = load.rule
     carried = rule.left.at(plan).ends(0.0)[0]
@@ -105,7 +105,7 @@ def _on_cycle(arcs: Arcs) -> Bools:
 
 
 def _leanest(
-    compiled: Compiled, edits: Edits, plan: Floats, loads: Sequence[Placed], arcs: Arcs, clock: Clock
+    compiled: Compiled, edits: Edits, plan: Floats, loads: Sequence[PlacedRule], arcs: Arcs, clock: Clock
 ) -> Floats | None:
     """What the lanes must still carry without any `min_load`, on the same routes and at no worse a value."""
     book = rulebook_of(compiled, edits)

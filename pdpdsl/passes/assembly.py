@@ -33,7 +33,7 @@ SMALLEST_RATE, LARGEST_RATE = 1e-20, 1e20
 
 
 @dataclass(frozen=True, eq=False)
-class Placed:
+class PlacedRule:
     """Where a rule went: the rows of its frame that became rows of the matrix, from `first_row` on."""
 
     rule: Rule
@@ -50,7 +50,7 @@ class Assembly:
     """The matrix before its big Ms: a row that needs one lacks its binary, and has the capacity as limit."""
 
     sparse: Sparse
-    placed: list[Placed]
+    placed: list[PlacedRule]
     switches: Ints  # for each row, the binary that awaits its big M, or -1
     integer: Bools
     routes: Ints
@@ -104,7 +104,7 @@ def assemble(program: Program, log: Log) -> tuple[Program, Assembly]:
         upper[own] = 1 if variable.is_binary else np.inf
         integer[own], is_route[own] = variable.type != "real", variable.type == "route"
 
-    placed: list[Placed] = []
+    placed: list[PlacedRule] = []
     sides = [(np.zeros(0), np.zeros(0), narrowed(np.zeros(0, np.int64)))]
     entries = _EntryBuffer(sum(len(rule.left.rows) + rule.frame.size for rule in program.rules))
     row_count = 0
@@ -132,7 +132,7 @@ def assemble(program: Program, log: Log) -> tuple[Program, Assembly]:
             entries.append(rows + row_count, columns, values)
             del rows, columns, values  # before the next rule's are made
             sides.append((least[matters], most[matters], narrowed(switches[matters])))
-            placed.append(Placed(rule, row_count, narrowed(np.flatnonzero(matters))))
+            placed.append(PlacedRule(rule, row_count, narrowed(np.flatnonzero(matters))))
             row_count += len(placed[-1].kept)
     least, most, switches = (np.concatenate(part) for part in zip(*sides, strict=True))
     sparse = Sparse(*entries.filled(), least, most, lower, upper)
@@ -142,7 +142,7 @@ def assemble(program: Program, log: Log) -> tuple[Program, Assembly]:
     return program, Assembly(sparse, placed, switches, integer, np.flatnonzero(is_route))
 
 
-def _sharing(placed: Placed, sparse: Sparse) -> Rule:
+def _sharing(placed: PlacedRule, sparse: Sparse) -> Rule:
     """The rule with views of the matrix as its terms, if the matrix has them all. That saves memory."""
     rule = placed.rule
     is_whole = len(placed.kept) == rule.frame.size and rule.left.is_crisp and rule.switches is None

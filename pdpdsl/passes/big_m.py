@@ -11,7 +11,7 @@ from pdpdsl.base.arrays import Bools, Floats, Ints
 from pdpdsl.base.diagnostics import Log, listed
 from pdpdsl.ir.program import Program
 from pdpdsl.passes.assembly import LARGEST_NUMBER, Assembly
-from pdpdsl.passes.flows import Flows, leaning_bounds
+from pdpdsl.passes.flows import Flows, flow_bounds
 from pdpdsl.passes.objectives import CrispObjective
 from pdpdsl.passes.propagation import Propagation
 from pdpdsl.passes.sparse import OneSignEntries, Sparse
@@ -54,7 +54,7 @@ def needed(sparse: Sparse, flows: Flows | None, is_balance: Bools, gains: Bools)
     upper = propagation.tightened(sparse.upper)
     if flows is None:
         return upper
-    by_flows = leaning_bounds(flows, sides, is_balance, gains, sparse.lower, upper)
+    by_flows = flow_bounds(flows, sides, is_balance, gains, sparse.lower, upper)
     if not (by_flows < upper).any():
         return upper
     del upper

@@ -111,7 +111,7 @@ def _filled(size: int, value: int, largest: int) -> Ints:
     return np.full(size, value, np.min_scalar_type(-1 - largest))
 
 
-def leaning_bounds(
+def flow_bounds(
     flows: Flows, sides: Sides, is_balance: Bools, gains: Bools, lower: Floats, upper: Floats
 ) -> Floats:
     """An upper bound for each column. `gains` marks those whose increase improves an objective."""

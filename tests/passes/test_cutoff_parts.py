@@ -6,15 +6,14 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
-from pdpdsl.passes import affordable, maxima
+from pdpdsl.passes import cutoff, maxima
 from pdpdsl.passes.big_m import BigMs
-from pdpdsl.passes.flows import Flows
-from pdpdsl.passes.margins import net_gains
+from pdpdsl.passes.indicators import NoPlan, best_plan, good_plan, indicator_model
+from pdpdsl.passes.net_costs import net_gains
 from pdpdsl.passes.objectives import CrispObjective
-from pdpdsl.passes.unlinked import NoPlan, best_plan, good_plan, unlinked
 from pdpdsl.solver.core.highs import Termination
 from pdpdsl.solver.core.mip import solve_mip
-from tests.passes.matrices import sparse_of
+from tests.passes.matrices import flows_from, sparse_of
 from tests.solver.small_problems import Builder
 
 INF = np.inf
@@ -71,10 +70,7 @@ def test_a_column_rises_for_ever_only_if_the_others_can_follow():
 def test_scrap_gains_only_if_it_earns_more_than_it_costs(price, supply, market, both_ways, gains, sign):
     """The columns are what is bought at 5 and what is sold as scrap."""
     sparse = sparse_of([[1, -1], [1, 0]], [0, -INF], [0, INF], [0, 0], [supply, market])
-    is_sale, none = np.array([False, True]), np.zeros(0, int)
-    flows = Flows(
-        np.zeros(2, int), np.zeros(2, int), is_sale, ~is_sale, is_sale & False, np.zeros(1), none, none, none
-    )
+    flows = flows_from([0, 0], [0, 0], ["source", "sale"], [0])
     objective = CrispObjective("z", sign < 0, sign * np.array([5.0, -price]), 0, both_ways)
     found = net_gains(sparse, flows, np.array([True, False]), sparse.upper, [objective])
     assert found.any() == gains
@@ -93,9 +89,9 @@ def two_routes(need=10, binaries=((0, 1), (0, 1)), most_y=INF, weight=1):
     return sparse, switches, np.array([False, False, True, True])
 
 
-def indicator_model(cost, **given):
+def priced_routes(cost, **given):
     sparse, switches, integer = two_routes(**given)
-    return unlinked(sparse, switches, np.ones(2, bool), integer, sparse.upper)[0].seeking(
+    return indicator_model(sparse, switches, np.ones(2, bool), integer, sparse.upper)[0].seeking(
         np.array(cost, float)
     )
 
@@ -114,7 +110,7 @@ def indicator_model(cost, **given):
     ],
 )
 def test_both_searches_find_the_best_of_two_routes(cost, binaries, used, opened, need):
-    model, best = indicator_model(cost, need=need, binaries=binaries), [*(need * np.array(used)), *opened]
+    model, best = priced_routes(cost, need=need, binaries=binaries), [*(need * np.array(used)), *opened]
     assert best_plan(model, None).tolist() == best
     dear = np.array([need * (binaries[0][1] > 0), need, binaries[0][1], 1.0])
     assert best_plan(model, dear).tolist() == best
@@ -123,9 +119,9 @@ def test_both_searches_find_the_best_of_two_routes(cost, binaries, used, opened,
 
 
 def test_the_search_tells_no_plan_from_no_best_plan():
-    assert best_plan(indicator_model([-1, 2, 3, 3]), None) is None
+    assert best_plan(priced_routes([-1, 2, 3, 3]), None) is None
     with pytest.raises(NoPlan):
-        best_plan(indicator_model([1, 2, 3, 3], binaries=((0, 0), (0, 0))), None)
+        best_plan(priced_routes([1, 2, 3, 3], binaries=((0, 0), (0, 0))), None)
 
 
 def sizes(*objectives, needed=lambda upper: upper, **given):
@@ -134,7 +130,7 @@ def sizes(*objectives, needed=lambda upper: upper, **given):
         CrispObjective(name, False, np.array(cost, float), 0)
         for name, cost in zip("ab", objectives, strict=False)
     ]
-    return affordable.with_affordable(sparse, switches, integer, goals, needed).sizes.tolist()
+    return cutoff.bounded_by_cutoff(sparse, switches, integer, goals, needed).sizes.tolist()
 
 
 @pytest.mark.parametrize(
@@ -162,14 +158,14 @@ def test_the_big_ms_that_a_cutoff_gives(objectives, given, expected):
 
 def test_reduced_costs_bound_what_the_relaxation_leaves_out():
     """The relaxation takes 10 of x. The plan costs 3 more, and y costs 2 more than x for each unit."""
-    model = indicator_model([1, 3, 3, 6])
-    upper = affordable._by_reduced_costs(model, np.array([10.0, 0, 1, 0]), np.zeros(4, int))
+    model = priced_routes([1, 3, 3, 6])
+    upper = cutoff._by_reduced_costs(model, np.array([10.0, 0, 1, 0]), np.zeros(4, int))
     spare = 1.0001 * (3 + 13e-4)
     assert upper == pytest.approx([INF, spare / 2, 1, spare / 6], rel=1e-9)
 
 
 def test_a_big_m_or_a_decision_replaces_an_indicator():
-    model = indicator_model([1, 2, 3, 3])
+    model = priced_routes([1, 2, 3, 3])
     linked = model.linked(np.array([7, INF]))
     assert (linked.problem.matrix.toarray()[1].tolist(), linked.binaries.tolist()) == ([1, 0, -7, 0], [3])
     assert linked.problem.row_upper.tolist() == [INF, 0, INF]
@@ -190,7 +186,7 @@ def test_a_big_m_or_a_decision_replaces_an_indicator():
     ],
 )
 def test_routes_open_where_a_point_uses_them_and_their_bounds_allow(binaries, carried, point, expected):
-    model = indicator_model([1, 2, 3, 3], binaries=binaries)
+    model = priced_routes([1, 2, 3, 3], binaries=binaries)
     problem = model.opened(np.array(carried), np.array([0, 0, *point]))
     assert problem.lower[2:].tolist() == problem.upper[2:].tolist() == expected
     assert problem.row_upper[1:].tolist() == [INF if is_open else 0 for is_open in expected]
@@ -198,13 +194,13 @@ def test_routes_open_where_a_point_uses_them_and_their_bounds_allow(binaries, ca
 
 @pytest.mark.parametrize(("need", "largest"), [(10, 10), (0.5, 0.5), (0, 1)])
 def test_the_largest_amount_that_a_model_states(need, largest):
-    assert indicator_model([1, 2, 3, 3], need=need).largest_amount == largest
+    assert priced_routes([1, 2, 3, 3], need=need).largest_amount == largest
 
 
 def test_rows_keep_a_known_m_and_the_others_count_in_their_heaviest_load():
     sparse = sparse_of([[1, 0, 0, 0], [2, 8, 0, 0]], [-INF] * 2, [INF] * 2, [0] * 4, [INF, INF, 1, 1])
     switches = BigMs(np.arange(2), np.array([2, 3]), np.full(2, INF), np.array([7, INF]))
-    model, units, row_units = unlinked(
+    model, units, row_units = indicator_model(
         sparse, switches, np.array([False, True]), np.zeros(4, bool), sparse.upper
     )
     assert model.problem.matrix.toarray().tolist() == [[1, 0, -7, 0], [0.25, 1, 0, 0]]
@@ -224,17 +220,17 @@ def test_big_ms_follow_a_change_of_units(unit):
 @pytest.mark.parametrize("unit", [1e-12, 1, 1e9])
 def test_the_search_takes_both_branches_whatever_the_unit_of_cost(unit):
     """The relaxation uses both routes, and the best plan only the one that is branched on first."""
-    model = indicator_model(unit * np.array([2, 1, 3, 30]), most_y=1)
+    model = priced_routes(unit * np.array([2, 1, 3, 30]), most_y=1)
     assert best_plan(model, None).tolist() == [10, 0, 1, 0]
 
 
 def test_a_gain_for_ever_on_a_route_that_cannot_open_is_none():
-    model = indicator_model([-1, 2, 3, 3], need=0, binaries=((0, 0), (0, 1)))
+    model = priced_routes([-1, 2, 3, 3], need=0, binaries=((0, 0), (0, 1)))
     assert best_plan(model, None).tolist() == [0, 0, 0, 0]
 
 
 def test_no_plan_is_called_best_that_pays_a_cost_which_drowns_the_others():
-    assert best_plan(indicator_model([1e15, 2e15, 1, 1]), None) is None
+    assert best_plan(priced_routes([1e15, 2e15, 1, 1]), None) is None
 
 
 def test_the_search_doubts_presolve_and_gives_up_on_an_unfinished_solve(monkeypatch):
@@ -247,14 +243,14 @@ def test_the_search_doubts_presolve_and_gives_up_on_an_unfinished_solve(monkeypa
     def unfinished(*arguments):
         return replace(solve_mip(*arguments), termination=Termination.STOPPED)
 
-    monkeypatch.setattr("pdpdsl.passes.unlinked.solve_mip", wrong_presolve)
-    assert best_plan(indicator_model([1, 2, 3, 3]), None).tolist() == [10, 0, 1, 0]
-    monkeypatch.setattr("pdpdsl.passes.unlinked.solve_mip", unfinished)
-    assert best_plan(indicator_model([1, 2, 3, 3]), None) is None
+    monkeypatch.setattr("pdpdsl.passes.indicators.solve_mip", wrong_presolve)
+    assert best_plan(priced_routes([1, 2, 3, 3]), None).tolist() == [10, 0, 1, 0]
+    monkeypatch.setattr("pdpdsl.passes.indicators.solve_mip", unfinished)
+    assert best_plan(priced_routes([1, 2, 3, 3]), None) is None
 
 
 def test_a_best_plan_may_carry_more_than_any_amount_that_the_model_states(monkeypatch):
-    monkeypatch.setattr(affordable, "good_plan", lambda model: None)
+    monkeypatch.setattr(cutoff, "good_plan", lambda model: None)
     assert sizes([1, 2, 3, 3], weight=0.01) == [1010, 2010]
 
 
@@ -268,7 +264,7 @@ def test_what_is_free_is_bounded_through_what_is_not(unit):
 
 
 def test_a_large_model_needs_no_search_where_reduced_costs_bound_only_some_rows(monkeypatch):
-    monkeypatch.setattr(affordable, "LARGE", 0)
+    monkeypatch.setattr(cutoff, "LARGE", 0)
     assert sizes([1, 2, 3, 3]) == [13.1, 6.01]
 
 
@@ -276,7 +272,7 @@ def test_a_large_model_needs_no_search_where_reduced_costs_bound_only_some_rows(
     ("cost", "most_y"), [([0, 2, 3, 6], 1.5), ([1000, 1000.01, 3000, 6000], INF), ([1, 3, 3, 1e15], INF)]
 )
 def test_reduced_costs_that_may_be_noise_bound_nothing(cost, most_y):
-    upper = affordable._by_reduced_costs(indicator_model(cost), np.array([10.0, 0, 1, 0]), np.zeros(4, int))
+    upper = cutoff._by_reduced_costs(priced_routes(cost), np.array([10.0, 0, 1, 0]), np.zeros(4, int))
     assert upper[1] == pytest.approx(most_y, rel=1e-3)
 
 
@@ -285,8 +281,8 @@ def test_a_huge_cost_is_lowered_in_the_cutoff_only_where_that_loosens_it():
     builder = Builder()
     for lower in (0, 0, 0, 0, 0, 0, -1):
         builder.column(lower=lower)
-    model = replace(indicator_model([0] * 4), problem=builder.problem())
+    model = replace(priced_routes([0] * 4), problem=builder.problem())
     cost, plan = np.array([1, 1, 1, 1, 1e9, 1e9, 1e9]), np.eye(7)[5]
-    problem = affordable._no_dearer(model, cost, plan, np.zeros(7, int)).problem
+    problem = cutoff._no_dearer(model, cost, plan, np.zeros(7, int)).problem
     assert problem.matrix.toarray().tolist() == [[1, 1, 1, 1, 1e6, 1e9, 1e9]]
     assert problem.row_upper == pytest.approx([1e9 + 1e3], rel=1e-12)

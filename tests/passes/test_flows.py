@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import pdpdsl
-from pdpdsl.passes.flows import Flows, leaning_bounds
-from tests.passes.matrices import sparse_of
+from pdpdsl.passes.flows import flow_bounds
+from tests.passes.matrices import flows_from, sparse_of
 
 INF = np.inf
 
@@ -40,7 +40,10 @@ def test_each_column_knows_its_item_its_last_period_and_its_role(write):
     }
     assert found[model.program.column_count :].tolist() == [[-1, 0, 0, 0, 0]]
     assert flows.initial.tolist() == [0, 0, 7]
-    assert sorted(zip(flows.products, flows.inputs, flows.amounts, strict=True)) == [(2, 0, 2), (2, 1, 3)]
+    assert sorted(zip(flows.uses.products, flows.uses.items, flows.uses.most, strict=True)) == [
+        (2, 0, 2),
+        (2, 1, 3),
+    ]
 
 
 @pytest.mark.parametrize(("periods", "items"), [(129, 1), (1, 129)])
@@ -66,13 +69,11 @@ def bounds(columns, initial, recipes=(), rows=(), lower=(), upper=(), gains=(), 
         np.array([dict(given).get(name, default) for name in names], float)
         for given, default in ((lower, 0), (upper, INF))
     )
-    products, inputs, amounts = np.array(recipes, int).reshape(-1, 3).T
-    kinds = (roles == role for role in ("sale", "source", "stock"))
-    flows = Flows(items, periods, *kinds, np.array(initial, float), products, inputs, amounts * 1.0)
+    flows = flows_from(items, periods, roles, initial, recipes)
     matrix = np.reshape([[terms.get(name, 0) for name in names] for terms, *_ in rows], (-1, len(names)))
     sparse = sparse_of(matrix, [row[1] for row in rows], [row[2] for row in rows], lower, upper)
     is_balance = np.full(len(rows), balances)
-    return leaning_bounds(flows, sparse.at_most(), is_balance, np.isin(names, gains), lower, upper).tolist()
+    return flow_bounds(flows, sparse.at_most(), is_balance, np.isin(names, gains), lower, upper).tolist()
 
 
 NEEDS_4 = ({"stock": 2}, 8, INF)

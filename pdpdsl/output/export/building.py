@@ -25,7 +25,7 @@ SIGNS = {"<=": "<=", ">=": ">=", "==": "="}
 
 
 @dataclass(frozen=True, eq=False)
-class Built:
+class BuiltModel:
     """A linopy model, and linopy's number for each column and row of the compiled matrix."""
 
     model: linopy.Model
@@ -33,7 +33,7 @@ class Built:
     row_labels: Labels
 
 
-def build(compiled: Compiled) -> Built:
+def build(compiled: Compiled) -> BuiltModel:
     """A model with arrays of its own, so that editing it leaves the compiled spec as it is."""
     arrays = model_arrays(compiled)
     variables = [replace(one, lower=one.lower.copy(), upper=one.upper.copy()) for one in arrays.variables]
@@ -43,7 +43,7 @@ def build(compiled: Compiled) -> Built:
     return build_on(ModelArrays(variables, constraints, arrays.objective))
 
 
-def build_on(arrays: ModelArrays) -> Built:
+def build_on(arrays: ModelArrays) -> BuiltModel:
     """A model that uses the given arrays without copying them."""
     model = linopy.Model()
     column_labels = _joined(_add_variable(model, variable) for variable in arrays.variables)
@@ -53,7 +53,7 @@ def build_on(arrays: ModelArrays) -> Built:
         _add_objective(model, arrays.objective, column_labels)
     row_labels = _joined(_add_constraint(model, one, column_labels, width) for one in arrays.constraints)
     model.parameters["objective_offset"] = arrays.objective.offset  # linopy's objective takes no constant
-    return Built(model, column_labels, row_labels)
+    return BuiltModel(model, column_labels, row_labels)
 
 
 def _joined(parts: Iterable[Labels]) -> Labels:

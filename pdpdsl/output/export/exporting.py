@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pdpdsl.base.files import replacing
 from pdpdsl.compiler.pipeline import Compiled
-from pdpdsl.output.export.building import Built
+from pdpdsl.output.export.building import BuiltModel
 from pdpdsl.output.export.listing import listing_of
 from pdpdsl.output.export.lp import write_lp
 from pdpdsl.output.export.mps import write_mps
@@ -13,7 +13,7 @@ from pdpdsl.output.export.mps import write_mps
 TEXT_WRITERS = {".lp": write_lp, ".mps": write_mps}
 
 
-def write_model(built: Built, compiled: Compiled, path: Path) -> None:
+def write_model(built: BuiltModel, compiled: Compiled, path: Path) -> None:
     if not compiled.program.column_count:
         raise ValueError(f"cannot write `{path}`: the model has no variables")
     write_text = TEXT_WRITERS.get(path.suffix.lower())

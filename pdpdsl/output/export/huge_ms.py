@@ -10,8 +10,8 @@ from pdpdsl.ir.linear import Linear
 from pdpdsl.ir.program import Program, Rule
 from pdpdsl.ir.uncertainty.values import Values
 from pdpdsl.passes import big_m
-from pdpdsl.passes.affordable import with_affordable
 from pdpdsl.passes.assembly import LARGEST_NUMBER, Assembly
+from pdpdsl.passes.cutoff import bounded_by_cutoff
 from pdpdsl.passes.objectives import CrispObjective
 
 WELL_BOUNDED = 1e-5  # of the M as it was written
@@ -53,7 +53,7 @@ def smaller_ms(assembly: Assembly, objectives: list[CrispObjective]) -> big_m.Bi
     found = big_m.derive(sparse, assembly.switches, None, is_balance, gains)
     if not (is_huge := found.sizes > WELL_BOUNDED * found.capacities).any():
         return found
-    affordable = with_affordable(
+    by_cutoff = bounded_by_cutoff(
         sparse,
         replace(found, sizes=np.where(is_huge, np.inf, found.sizes)),
         assembly.integer,
@@ -61,6 +61,6 @@ def smaller_ms(assembly: Assembly, objectives: list[CrispObjective]) -> big_m.Bi
         lambda upper: big_m.needed(replace(sparse, upper=upper), None, is_balance, gains),
     )
     # That argument knows no capacities, so it holds only if none is reached.
-    if (affordable.sizes > found.capacities).any():
+    if (by_cutoff.sizes > found.capacities).any():
         return found
-    return replace(found, sizes=np.minimum(found.sizes, affordable.sizes))
+    return replace(found, sizes=np.minimum(found.sizes, by_cutoff.sizes))

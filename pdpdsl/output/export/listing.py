@@ -15,7 +15,7 @@ from pdpdsl.base.diagnostics.wording import printable
 from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.output.export.names import plain_names, row_groups
 from pdpdsl.output.export.size import compromise_note
-from pdpdsl.passes.assembly import Placed
+from pdpdsl.passes.assembly import PlacedRule
 from pdpdsl.passes.bounds import cleaned_bounds
 from pdpdsl.passes.objectives import CrispObjective
 from pdpdsl.passes.sparse import Sparse
@@ -29,7 +29,7 @@ OBJECTIVE = "objective"  # no row can have this name, since theirs end in bracke
 class Listing:
     heading: list[str]
     sparse: Sparse
-    placed: list[Placed]
+    placed: list[PlacedRule]
     integer: Bools
     objective: CrispObjective
     column_names: pl.Series

@@ -11,7 +11,7 @@ from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.output.export.layout import DimensionLayout, Layouts
 from pdpdsl.output.export.names import row_groups
 from pdpdsl.passes import big_m
-from pdpdsl.passes.assembly import Placed
+from pdpdsl.passes.assembly import PlacedRule
 from pdpdsl.passes.objectives import CrispObjective
 
 
@@ -66,7 +66,9 @@ def model_arrays(compiled: Compiled) -> ModelArrays:
     return ModelArrays(variables, constraints, compiled.shown_objective)
 
 
-def _constraint(name: str, layout: DimensionLayout, placed: Placed, compiled: Compiled) -> ConstraintArrays:
+def _constraint(
+    name: str, layout: DimensionLayout, placed: PlacedRule, compiled: Compiled
+) -> ConstraintArrays:
     """Big Ms are put in for one constraint at a time, to avoid a second copy of the whole matrix."""
     whole, switches, sense = compiled.assembly.sparse, compiled.switches, placed.rule.sense
     ends = np.array([placed.first_row, placed.first_row + len(placed.kept)])

@@ -10,7 +10,7 @@ import polars as pl
 from anyascii import anyascii
 
 from pdpdsl.ir.indices import Frame, Set
-from pdpdsl.passes.assembly import Assembly, Placed
+from pdpdsl.passes.assembly import Assembly, PlacedRule
 
 LONGEST_NAME = 255  # in an LP file
 LONGEST_STEM = 60
@@ -20,7 +20,7 @@ UNSAFE = re.compile(r"[^A-Za-z0-9_.]+")
 LIKE_A_NUMBER = re.compile(r"[0-9.]|e[0-9]|inf|nan", re.IGNORECASE)
 
 
-def row_groups(assembly: Assembly) -> Iterator[tuple[str, Placed, Frame]]:
+def row_groups(assembly: Assembly) -> Iterator[tuple[str, PlacedRule, Frame]]:
     """Each rule that has rows, with their combinations and a name of its own: `a <= x <= b` is two rules."""
     seen: Counter[str] = Counter()
     for placed in assembly.placed:

@@ -10,14 +10,14 @@ from pdpdsl.base.arrays import find
 from pdpdsl.base.diagnostics import listed
 from pdpdsl.compiler.edits import Edits
 from pdpdsl.compiler.pipeline import Compiled
-from pdpdsl.output.export.building import Built
+from pdpdsl.output.export.building import BuiltModel
 from pdpdsl.passes.objectives import CrispObjective
 from pdpdsl.passes.sparse import Sparse
 
 LINEAR_ONLY = "pdpdsl solves linear rules over real and whole numbers"
 
 
-def read_edits(built: Built, compiled: Compiled) -> Edits:
+def read_edits(built: BuiltModel, compiled: Compiled) -> Edits:
     model, ours = built.model, compiled.sparse
     if not len(model.variables) and not compiled.program.column_count:
         return Edits.none(compiled)

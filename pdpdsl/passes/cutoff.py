@@ -16,10 +16,10 @@ from scipy.sparse import csr_array, eye_array
 from pdpdsl.base.arrays import Bools, Floats, Ints, totals
 from pdpdsl.passes.assembly import LARGEST_NUMBER
 from pdpdsl.passes.big_m import SMALLEST_M, BigMs
+from pdpdsl.passes.indicators import TIE, IndicatorModel, NoPlan, best_plan, good_plan, indicator_model
 from pdpdsl.passes.maxima import MARGIN, highest, maxima, parts_of
 from pdpdsl.passes.objectives import CrispObjective
 from pdpdsl.passes.sparse import Sparse
-from pdpdsl.passes.unlinked import TIE, NoPlan, Unlinked, best_plan, good_plan, unlinked
 from pdpdsl.solver.core.costs import is_wide
 
 SLACK = 1e-6  # of the size of a plan's costs, for their rounding
@@ -33,7 +33,7 @@ DIGITS = 3
 Tightening = Callable[[Floats], Floats]
 
 
-def with_affordable(
+def bounded_by_cutoff(
     sparse: Sparse,
     switches: BigMs,
     integer: Bools,
@@ -42,7 +42,7 @@ def with_affordable(
 ) -> BigMs:
     """The big Ms, with those filled in that a cutoff or an exact search can bound."""
     lacks = switches.sizes >= LARGEST_NUMBER
-    model, units, row_units = unlinked(sparse, switches, lacks, integer, needed(sparse.upper))
+    model, units, row_units = indicator_model(sparse, switches, lacks, integer, needed(sparse.upper))
     objectives = [replace(objective, cost=objective.cost * units) for objective in objectives]
 
     def within(upper: Floats) -> Floats:
@@ -61,7 +61,7 @@ def with_affordable(
     return replace(switches, sizes=sizes)
 
 
-def _for_one_objective(model: Unlinked, objective: CrispObjective, within: Tightening) -> Floats:
+def _for_one_objective(model: IndicatorModel, objective: CrispObjective, within: Tightening) -> Floats:
     model, sizes = model.seeking(_cost(objective)), np.full(len(model.rows), np.inf)
     amount = model.largest_amount
     if (plan := good_plan(model)) is not None:
@@ -80,7 +80,7 @@ def _for_one_objective(model: Unlinked, objective: CrispObjective, within: Tight
     return sizes
 
 
-def _for_goals(model: Unlinked, objectives: Sequence[CrispObjective], within: Tightening) -> Floats:
+def _for_goals(model: IndicatorModel, objectives: Sequence[CrispObjective], within: Tightening) -> Floats:
     """In the payoff table and in the compromise, no goal is worse than its worst value in that table.
 
     Where the worst of all plans is sought, no plan is too dear, and only the rules bound the rows.
@@ -95,7 +95,9 @@ def _for_goals(model: Unlinked, objectives: Sequence[CrispObjective], within: Ti
     return sizes
 
 
-def _worst_beside(model: Unlinked, first: CrispObjective, objectives: Sequence[CrispObjective]) -> Floats:
+def _worst_beside(
+    model: IndicatorModel, first: CrispObjective, objectives: Sequence[CrispObjective]
+) -> Floats:
     """No less than each goal's cost where `first` is at its best, with ties broken in the order of names."""
     worst, whole = np.full(len(objectives), np.inf), np.zeros(len(first.cost), np.int64)
     for objective in sorted(objectives, key=lambda objective: (objective is not first, objective.name)):
@@ -117,7 +119,7 @@ def _worst_beside(model: Unlinked, first: CrispObjective, objectives: Sequence[C
     return worst
 
 
-def _sizes(model: Unlinked, within: Tightening) -> Floats:
+def _sizes(model: IndicatorModel, within: Tightening) -> Floats:
     sizes = maxima(model.problem, model.left)
     if np.isinf(sizes).any():
         upper = maxima(model.problem, csr_array(eye_array(len(model.problem.cost), format="csr")))
@@ -125,7 +127,7 @@ def _sizes(model: Unlinked, within: Tightening) -> Floats:
     return sizes
 
 
-def _by_reduced_costs(model: Unlinked, plan: Floats, parts: Ints) -> Floats:
+def _by_reduced_costs(model: IndicatorModel, plan: Floats, parts: Ints) -> Floats:
     """Upper bounds for the columns: each unit adds at least its reduced cost to the relaxation's optimum."""
     upper, cost = model.problem.upper.copy(), model.problem.cost
     if model.relaxed is not None and cost.any() and not is_wide(cost):
@@ -140,7 +142,7 @@ def _cost(objective: CrispObjective) -> Floats:
     return -objective.cost if objective.maximize else objective.cost
 
 
-def _no_dearer(model: Unlinked, cost: Floats, plan: Floats, parts: Ints) -> Unlinked:
+def _no_dearer(model: IndicatorModel, cost: Floats, plan: Floats, parts: Ints) -> IndicatorModel:
     """With a row for each part, which keeps its cost to the plan's."""
     if not len(columns := np.flatnonzero(cost)):
         return model
@@ -153,7 +155,7 @@ def _no_dearer(model: Unlinked, cost: Floats, plan: Floats, parts: Ints) -> Unli
     return model.keeping(csr_array((weights, (rows, columns)), (len(owners), len(cost))), limits)
 
 
-def _at_most(model: Unlinked, cost: Floats, value: float) -> Unlinked:
+def _at_most(model: IndicatorModel, cost: Floats, value: float) -> IndicatorModel:
     if not cost.any() or np.isinf(value):
         return model
     unit = np.median(np.abs(cost[cost != 0]))

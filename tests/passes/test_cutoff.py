@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 import pdpdsl
 from pdpdsl.base.settings import Driver
 from pdpdsl.cli import app
-from pdpdsl.passes import affordable
+from pdpdsl.passes import cutoff
 from tests.frontend.blocks.solving import optimum, refusal, solved
 
 SETS = "periods = 1..2\nitems good = [a]\nechelon home = [h]\n"
@@ -92,16 +92,16 @@ def test_the_optimum(case, write):
 
 @pytest.mark.parametrize("case", KINDS)
 def test_the_argument_for_large_models(case, write, monkeypatch):
-    monkeypatch.setattr(affordable, "LARGE", 0)
-    monkeypatch.setattr("pdpdsl.passes.unlinked.SMALL", 0)
-    monkeypatch.setattr("pdpdsl.passes.unlinked.MOST_BRANCHES", 0)
+    monkeypatch.setattr(cutoff, "LARGE", 0)
+    monkeypatch.setattr("pdpdsl.passes.indicators.SMALL", 0)
+    monkeypatch.setattr("pdpdsl.passes.indicators.MOST_BRANCHES", 0)
     monkeypatch.setattr("pdpdsl.passes.maxima.MOST_WORK", 0)
     text, value = KINDS[case]
     assert optimum(write(text)) == pytest.approx(value)
 
 
 def test_what_is_free_beside_what_is_not_needs_no_search(write, monkeypatch):
-    monkeypatch.setattr("pdpdsl.passes.unlinked.MOST_BRANCHES", 0)
+    monkeypatch.setattr("pdpdsl.passes.indicators.MOST_BRANCHES", 0)
     text = pallets("cost = 3; setup_cost = 50; uses[good, box] = 2").replace("supply buy", "make buy")
     free = "items box = [b]\nsupply fold: box at home { setup_cost = 7 }\nstock pile: box at home {}\n"
     assert optimum(write(text + free)) == pytest.approx(PALLETS + 7)

@@ -45,7 +45,7 @@ class _Unsettled(Exception):
 
 
 @dataclass(frozen=True, eq=False)
-class Unlinked:
+class IndicatorModel:
     """The left side of each of `rows` must be 0 unless its binary is 1. `problem` does not say so."""
 
     problem: Problem  # it minimizes
@@ -71,13 +71,13 @@ class Unlinked:
         lp = LiveLp(self.problem)
         return (lp.plan, lp.duals[1]) if lp.solve(Clock()) is Termination.SOLVED else None
 
-    def seeking(self, cost: Floats) -> Unlinked:
+    def seeking(self, cost: Floats) -> IndicatorModel:
         return replace(self, problem=replace(self.problem, cost=cost))
 
-    def keeping(self, rows: csr_array, upper: Floats) -> Unlinked:
+    def keeping(self, rows: csr_array, upper: Floats) -> IndicatorModel:
         return replace(self, problem=with_rows(self.problem, rows, np.full(len(upper), -np.inf), upper))
 
-    def linked(self, sizes: Floats) -> Unlinked:
+    def linked(self, sizes: Floats) -> IndicatorModel:
         """With these big Ms, where they are finite."""
         has_size, problem = np.isfinite(sizes), self.problem
         rows, row_upper = self.rows[has_size], problem.row_upper.copy()
@@ -86,7 +86,7 @@ class Unlinked:
         problem = replace(problem, matrix=csr_array(problem.matrix - links), row_upper=row_upper)
         return replace(self, problem=problem, rows=self.rows[~has_size], binaries=self.binaries[~has_size])
 
-    def decided(self, chosen: Bools, is_open: Bools) -> Unlinked:
+    def decided(self, chosen: Bools, is_open: Bools) -> IndicatorModel:
         """With the binaries that are `chosen` set. Both masks are over all columns."""
         problem, here = self.problem, chosen[self.binaries]
         row_upper = problem.row_upper.copy()
@@ -103,9 +103,9 @@ class Unlinked:
         return self.decided(marked(self.binaries, count), is_open).problem
 
 
-def unlinked(
+def indicator_model(
     sparse: Sparse, switches: BigMs, lacks: Bools, integer: Bools, reach: Floats
-) -> tuple[Unlinked, Floats, Floats]:
+) -> tuple[IndicatorModel, Floats, Floats]:
     """In units that suit a solver, with the unit of each column and of each row that `lacks` its M."""
     known = switched(sparse, BigMs(*(part[~lacks] for part in vars(switches).values())))
     rows, count = switches.rows[lacks], len(integer)
@@ -129,10 +129,10 @@ def unlinked(
     left.data = np.maximum(left.data / np.repeat(row_units, np.diff(left.indptr)), LIGHTEST)
     places, unlimited = problem.matrix.shape[0] + np.arange(len(rows)), np.full(len(rows), np.inf)
     problem = with_rows(problem, left, -unlimited, unlimited)
-    return Unlinked(problem, places, switches.columns[lacks], is_clear), units, row_units
+    return IndicatorModel(problem, places, switches.columns[lacks], is_clear), units, row_units
 
 
-def good_plan(model: Unlinked) -> Floats | None:
+def good_plan(model: IndicatorModel) -> Floats | None:
     """A checked plan. The sizes that are tried here only narrow the search for it, and prove nothing."""
     if model.relaxed is None:
         return None
@@ -151,7 +151,7 @@ def good_plan(model: Unlinked) -> Floats | None:
     return plan
 
 
-def best_plan(model: Unlinked, plan: Floats | None) -> Floats | None:
+def best_plan(model: IndicatorModel, plan: Floats | None) -> Floats | None:
     """Proved by branching on the routes themselves: a closed one carries nothing, an open one any amount.
 
     None if the model is unbounded, or too hard for that. `plan` is one to beat.
@@ -171,7 +171,7 @@ def best_plan(model: Unlinked, plan: Floats | None) -> Floats | None:
     return None
 
 
-def _explored(node: Unlinked, plan: Floats | None) -> tuple[Floats | None, list[Unlinked]]:
+def _explored(node: IndicatorModel, plan: Floats | None) -> tuple[Floats | None, list[IndicatorModel]]:
     """The best plan so far, and the branches that may hold a better one."""
     problem = node.problem
     ray = endless_direction(problem, Clock())
@@ -203,7 +203,7 @@ def _optimum(problem: Problem) -> Floats | None:
     return None
 
 
-def _branches(node: Unlinked, binary: int) -> list[Unlinked]:
+def _branches(node: IndicatorModel, binary: int) -> list[IndicatorModel]:
     """The open one comes last, and is taken first."""
     lower, upper = node.problem.lower, node.problem.upper
     chosen = np.arange(len(lower)) == binary
