@@ -174,3 +174,25 @@ def test_a_missing_limit_is_blamed_on_its_own_block_and_case(write):
     error = refusal(write(SETS + text))
     assert (error.code, error.line) == ("needs-limit", 7)
     assert "`work.setup`" in error.message and "period `1`" in error.message
+
+
+@pytest.mark.parametrize(
+    ("text", "least", "sizes"),
+    [
+        (
+            KEEP.replace(" }", "; loss = 0.5 }") + WANT,
+            [10 + 40 + 120 + 320, 20 + 60 + 160, 30 + 80, 40],
+            [800, 360, 140, 40],
+        ),
+        (
+            "lanes ship: good from home to shop { loss[shop] = [0.5, 0.75] }\n"
+            "demand want: good at shop { quantity[period] = [0, 0, 0, 5] }\nstock keep: good at home {}",
+            [10 + 20] * 4,
+            [40] * 4,
+        ),
+    ],
+)
+def test_a_big_m_allows_for_the_most_wasteful_path(text, least, sizes, write):
+    """Each is at least what the sales take, and at most all later sales over the worst path."""
+    found = big_ms(write(SETS + LOTS + text), "work.setup")
+    assert all(low <= size <= high + 1e-9 for low, size, high in zip(least, found, sizes, strict=True))
