@@ -33,7 +33,7 @@ class SymbolTable:
     unreadable: set[str | None] = field(default_factory=set)  # None stands for any name
 
     def language_at(self, span: Span) -> int | None:
-        """The language of the file that a span lies in. None if that is no part of the spec, as for `--set`."""
+        """The language of the file that a span lies in. None outside the spec, as for `--set`."""
         if span.file in self.languages:
             return self.languages[span.file]
         return 1 if any(one.span.file == span.file for one in self.statements) else None

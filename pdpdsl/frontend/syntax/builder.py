@@ -112,6 +112,9 @@ class TreeBuilder:
     def param(self, span: Span, head: Head, value: Node) -> Node:
         return tree.Formula(span, "param", head, value)
 
+    def param_head(self, _: Span, head: Head, within: Word | None) -> Head:
+        return replace(head, within=within)
+
     def let(self, span: Span, head: Head, value: Node) -> Node:
         return tree.Formula(span, "let", head, value)
 
@@ -211,6 +214,14 @@ class TreeBuilder:
 
     def sequence(self, span: Span, *items: Node) -> Node:
         return tree.Sequence(span, items)
+
+    def subset(self, span: Span, start: Node, *filters: Node) -> Node:
+        sides = start.operands if isinstance(start, tree.Comparison) and start.operators == ("in",) else ()
+        words = [Word(side.span, text) for side in sides if (text := tree.bare_word(side))]
+        if len(words) != 2:
+            hint = "write it as `[s in shop if area[s] > 500]`"
+            raise fault("syntax", "a subset begins with an index and its set", start.span, hint)
+        return tree.Subset(span, Binder(start.span, *words), filters)
 
     def mapping(self, span: Span, *entries: tree.Entry) -> Node:
         return tree.Mapping(span, entries)

@@ -17,7 +17,7 @@ from pdpdsl.frontend.syntax.mistakes import explain
 from pdpdsl.frontend.syntax.pasted import plain_formulas
 from pdpdsl.frontend.syntax.source import Fragment
 
-STARTS = ["spec", "value", "head", "set_head", "place", "var_type", "assignment"]
+STARTS = ["spec", "value", "head", "param_head", "set_head", "place", "var_type", "assignment"]
 # Lark keeps its tables as a pickle, so they lie where only those who could change this code can write.
 # Where that folder is read-only, or the tables are stale or damaged, Lark builds them afresh.
 SAVED_TABLES = Path(__file__).parent / "__pycache__" / "pdp.lark.pickle"

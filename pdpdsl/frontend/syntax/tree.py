@@ -117,6 +117,14 @@ class Sequence(Node):
 
 
 @dataclass(frozen=True)
+class Subset(Node):
+    """`[s in shop if …]`"""
+
+    binder: Binder
+    filters: tuple[Node, ...]
+
+
+@dataclass(frozen=True)
 class Range(Node):
     first: Word
     last: Word
@@ -148,6 +156,7 @@ class Head(Node):
     member: Word | None = None
     binders: tuple[Binder, ...] = ()
     filters: tuple[Node, ...] = ()
+    within: Word | None = None  # of a param whose values are labels: their set
 
     @property
     def path(self) -> str:

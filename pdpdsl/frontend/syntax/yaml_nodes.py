@@ -17,6 +17,7 @@ from pdpdsl.frontend.syntax.source import Fragment, Source
 BLOCK_STYLES = ("|", ">")
 _DASH_FIRST = re.compile(r"\n *(-)\s")
 _PROPERTIES = re.compile(r"(?:[&!]\S*+\s++(?:#.*+\s++)*+)++")  # an anchor or a tag before a value
+_SUBSET = re.compile(r"\[\s*\w+ +in +\w+\s+if\s")
 
 Pair = tuple[ScalarNode, Node]
 
@@ -105,13 +106,19 @@ class YamlText:
     def members(self, node: Node) -> tree.Node:
         """The value of a set, where a list's items are labels as they stand."""
         if isinstance(node, SequenceNode):
-            return tree.Sequence(self.span(node), tuple(map(self._member, self._items(node))))
+            return self._subset(node) or tree.Sequence(self.span(node), tuple(map(self._member, self._items(node))))
         return self.value(node)
 
     def new_members(self, node: SequenceNode) -> tree.Node:
         """A set's list in a scenario. There a label may also have the .pdp spelling's marks: '"a b"'."""
         items = (self.value(item) if _is_string(item) else self._member(item) for item in self._items(node))
-        return tree.Sequence(self.span(node), tuple(items))
+        return self._subset(node) or tree.Sequence(self.span(node), tuple(items))
+
+    def _subset(self, node: SequenceNode) -> tree.Node | None:
+        """To YAML, `[s in shop if area > 500]` without quotation marks is a list of one label."""
+        if not _SUBSET.match(self.source.text, node.start_mark.index):
+            return None
+        return self.value(self._as_typed(node, node))
 
     def value(self, node: Node) -> tree.Node:
         if isinstance(node, SequenceNode):
@@ -190,8 +197,9 @@ class YamlText:
         return rejoined
 
     def _joined(self, first: Node, last: Node) -> Node:
-        if first is last:
-            return first
+        return first if first is last else self._as_typed(first, last)
+
+    def _as_typed(self, first: Node, last: Node) -> Node:
         text = self.source.text[first.start_mark.index : last.end_mark.index]
         return ScalarNode(first.tag, text, first.start_mark, last.end_mark)
 

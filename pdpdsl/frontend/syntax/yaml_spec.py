@@ -144,7 +144,7 @@ def _named(text: YamlText, kind: str, key: ScalarNode, value: Node, is_set: IsSe
         return tree.Scenario(span, name, _assignments(text, text.layers(value, "values"), is_set))
     if kind in OBJECTIVES:
         return tree.Formula(span, kind, tree.Head(span, _plain_name(text, key)), text.value_of(key, value))
-    head = text.parsed(key, "head", "a name")
+    head = text.parsed(key, "param_head" if kind == "param" else "head", "a name")
     if kind == "var":
         is_plain = is_empty(value) or value.value in ("null", "~")
         return tree.Var(span, head, *(() if is_plain else text.parsed(value, "var_type", "a type")))

@@ -32,7 +32,8 @@ def expression_text(node: tree.Node) -> str:
 def head_text(head: tree.Head) -> str:
     binders = ", ".join(map(binder_text, head.binders))
     filters = "".join(f" if {expression_text(condition)}" for condition in head.filters)
-    return f"{head.path}[{binders}{filters}]" if head.binders else head.path
+    within = f" in {head.within.text}" if head.within else ""
+    return (f"{head.path}[{binders}{filters}]" if head.binders else head.path) + within
 
 
 def binder_text(binder: tree.Binder) -> str:
@@ -89,6 +90,10 @@ def write_expression(page: Page, node: tree.Node, level: int, needed: Binding = 
             _write_items(page, node, "()", (*node.arguments, *node.keywords))
         case tree.Sequence():
             _write_items(page, node, "[]", node.items)
+        case tree.Subset():
+            page.write(f"[{node.binder.name.text} in {node.binder.set.text}")
+            _write_filters(page, node.filters, level)
+            page.write("]")
         case tree.Mapping():
             _write_items(page, node, "{}", node.entries)
         case tree.Entry():
@@ -167,7 +172,11 @@ def _write_generator(page: Page, node: tree.Generator, level: int) -> None:
     for binder in node.binders:
         page.gap(binder.span.line, level)
         page.write(f"for {binder.name.text} in {binder.set.text}")
-    for condition in node.filters:
+    _write_filters(page, node.filters, level)
+
+
+def _write_filters(page: Page, filters: Sequence[tree.Node], level: int) -> None:
+    for condition in filters:
         page.gap(condition.span.line, level)
         page.write("if ")
         write_expression(page, condition, level)
