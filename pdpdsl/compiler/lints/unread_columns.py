@@ -13,10 +13,11 @@ from pdpdsl.frontend.semantics.tables.labels import across_hint
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax.lexicon import WORD
 from pdpdsl.frontend.syntax.vocabulary import ATTRIBUTES
-from pdpdsl.frontend.tables import fits, header_key, split_number
+from pdpdsl.frontend.tables import days_of, fits, header_key, split_number
 from pdpdsl.ir.indices import Index, Set
 
 COLUMNS_SHOWN = 20
+DATES_TRIED = 100
 
 
 def warn_of_unread_columns(names: Environment) -> None:
@@ -36,16 +37,16 @@ def warn_of_unread_columns(names: Environment) -> None:
             elif not any(map(data.has_value, wanted)):
                 _warn_of_matrix(block, data, names.log)
     calls = names.files.calls
-    for call in {id(call.table): call for call in calls}.values():
-        if len(call.names) - 1 not in call.read and (warning := split_number(call.table)):
+    for call in {id(call.whole): call for call in calls}.values():
+        if len(call.names) - 1 not in call.read and (warning := split_number(call.whole)):
             names.log.extend([warning])
     for call in calls:
-        if call.repeats and not call.across:
+        if call.repeated_along and not call.across:
             # That another call takes a column as a key is no excuse for this one.
-            keys = {column for other in calls if other.table is call.table for column in other.keys}
+            keys = {column for other in calls if other.whole is call.whole for column in other.keys}
             unread = _unread(call, (call.read - keys) | call.keys, spared)
-            for column in _likely_keys(call, unread, call.repeats):
-                for index, owner in call.repeats.items():
+            for column in _likely_keys(call, unread, call.repeated_along):
+                for index, owner in call.repeated_along.items():
                     _warned_of_key(call, column, [index], owner, names.log)
 
 
@@ -163,6 +164,8 @@ def _holds_labels(call: TableCall, column: int, members: Set) -> bool:
         codes, texts = call.table.texts(column)
     except SpecError:  # a flawed cell in a column that nothing reads is no fault
         return False
+    if members.root.days and len(known) and not call.table.holds_numbers(column):
+        known |= days_of(texts[:DATES_TRIED]).is_date.mean() >= 0.5
     if not len(known) or call.table.holds_numbers(column):
         return bool(len(known) and known.all())
     fitting = fits(texts, members.labels, members.root.kind == "periods")

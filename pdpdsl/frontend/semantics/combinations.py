@@ -8,6 +8,7 @@ import numpy as np
 from pdpdsl.base.arrays import Ints
 from pdpdsl.base.diagnostics import Span
 from pdpdsl.frontend.semantics.conditions import holds
+from pdpdsl.frontend.semantics.joins import extended_by_label
 from pdpdsl.frontend.semantics.scope import LacksIndex, Scope
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.ir.indices import Frame, Index, check_size
@@ -24,14 +25,14 @@ def combinations(
     A filter runs as soon as the indices that it reads are there, so the full product is never formed.
     """
     names = [*scope.frame.names, *(index.name for index in indices)]
-    frame, origins = _extended(scope, tuple(indices), [*_conjuncts(filters)], span)
+    frame, origins = _extended(scope, tuple(indices), [*conjuncts(filters)], span)
     return frame.only(names), origins
 
 
-def _conjuncts(filters: Sequence[tree.Node]) -> Iterator[tree.Node]:
+def conjuncts(filters: Sequence[tree.Node]) -> Iterator[tree.Node]:
     for node in filters:
         if isinstance(node, tree.Logic) and node.operator == "and":
-            yield from _conjuncts(node.operands)
+            yield from conjuncts(node.operands)
         else:
             yield node
 
@@ -46,6 +47,10 @@ def _extended(
         except LacksIndex as lack:
             if lack.name not in [index.name for index in waiting]:
                 raise
+            if joined := extended_by_label(scope.over(frame), waiting, condition, span):
+                rest = tuple(index for index in waiting if index not in joined[0].indices)
+                frame, inner = _extended(scope.over(joined[0]), rest, filters[place:], span)
+                return frame, origins[joined[1][inner]]
             frame, inner = _in_pieces(scope.over(frame), lack.name, waiting, filters[place:], span)
             return frame, origins[inner]
         frame, origins = frame.where(kept), origins[kept]

@@ -12,6 +12,7 @@ from pdpdsl.base.diagnostics import fault
 from pdpdsl.frontend.semantics.labels import labels_of
 from pdpdsl.frontend.semantics.members import Members, members_of, set_named
 from pdpdsl.frontend.semantics.scope import Scope
+from pdpdsl.frontend.semantics.tables.filters import cell_labels, compared_cells, is_cell, refuse_unordered
 from pdpdsl.frontend.semantics.tables.lints import warn_of_absent_labels
 from pdpdsl.frontend.semantics.tables.values import TRUTH, cell_of, column_labels, table_of
 from pdpdsl.frontend.syntax import tree
@@ -46,6 +47,8 @@ def holds(node: tree.Node, scope: Scope) -> Bools:
 
 
 def _compared(symbol: str, left: tree.Node, right: tree.Node, scope: Scope) -> Bools:
+    if (found := compared_cells(symbol, COMPARISONS.get(symbol), (left, right), scope)) is not None:
+        return found
     if symbol in ("in", "not in"):
         return np.equal(_is_in(left, right, scope), symbol == "in")
     compare = COMPARISONS[symbol]
@@ -53,6 +56,8 @@ def _compared(symbol: str, left: tree.Node, right: tree.Node, scope: Scope) -> B
     if known := one or other:
         one, other = one or _as_members(left, known.set, scope), other or _as_members(right, known.set, scope)
         if symbol not in ("==", "!="):
+            refuse_unordered(left, one.set, one.positions, scope)
+            refuse_unordered(right, other.set, other.positions, scope)
             _warn_of_blank(left, one, scope)
             _warn_of_blank(right, other, scope)
         return compare(*_comparable(one, other, right))
@@ -65,6 +70,8 @@ def _compared(symbol: str, left: tree.Node, right: tree.Node, scope: Scope) -> B
 
 def _as_members(node: tree.Node, members: Set, scope: Scope) -> Members:
     """The other side of a comparison with a member."""
+    if is_cell(node, scope):
+        return Members(members.root, cell_labels(node, members.root, scope))
     if _is_column(node):
         return Members(members.root, column_labels(node, members.root, scope, must_know=True))
     if isinstance(node, tree.Text | tree.Number):
@@ -112,6 +119,8 @@ def _is_column(node: tree.Node) -> bool:
 
 def _is_in(member: tree.Node, collection: tree.Node, scope: Scope) -> Bools:
     found = members_of(member, scope)
+    if is_cell(member, scope):
+        return cell_labels(member, set_named(collection, scope), scope) >= 0
     if found is None and not _is_column(member):
         hint = "only a running index or a table's column can be compared with labels"
         raise fault("wrong-value", "this is no label", member.span, hint)

@@ -4,24 +4,35 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from copy import copy
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from pdpdsl.base.arrays import Ints
 from pdpdsl.base.diagnostics import Log, Span, fault
 from pdpdsl.base.settings import UncertaintySettings
 from pdpdsl.frontend.semantics.blocks import NetworkBlock
 from pdpdsl.frontend.semantics.changes import Given, Layer, clauses_of, set_changed
+from pdpdsl.frontend.semantics.combinations import combinations
+from pdpdsl.frontend.semantics.conditions import holds
 from pdpdsl.frontend.semantics.formulas import evaluate
 from pdpdsl.frontend.semantics.identities import Identities
 from pdpdsl.frontend.semantics.implied import implied_indices
+from pdpdsl.frontend.semantics.label_params import name_column
+from pdpdsl.frontend.semantics.members import Members
 from pdpdsl.frontend.semantics.memo import Memo
 from pdpdsl.frontend.semantics.params import Param
+from pdpdsl.frontend.semantics.references import label_param
 from pdpdsl.frontend.semantics.scope import Scope
 from pdpdsl.frontend.semantics.sets import Sets
 from pdpdsl.frontend.semantics.symbol_table import SymbolTable
-from pdpdsl.frontend.semantics.tables.calls import TableFiles
+from pdpdsl.frontend.semantics.tables.calls import TableCall, TableFiles
+from pdpdsl.frontend.semantics.tables.filters import row_scope
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax.vocabulary import VARIABLES
+from pdpdsl.ir.indices import Index, Set
 from pdpdsl.ir.linear import Linear
 from pdpdsl.ir.program import Expression, Variable
 from pdpdsl.ir.uncertainty.values import Atoms, Values
@@ -47,12 +58,12 @@ class Environment:
         self.memo = Memo(log)
         self.atoms = Atoms()
         self.identities = Identities()
-        self.files = TableFiles(symbols.statements, frames, log)
+        self.files = TableFiles(symbols.statements, frames, self._rows_where, log)
         new_members: dict[str, list[tree.Node]] = {}
         for line in (line for layer in layers for line in layer):
             if name := set_changed(line.head, symbols):
                 new_members.setdefault(name, []).append(line.value)
-        self.sets = Sets(symbols, new_members, self.files, log)
+        self.sets = Sets(symbols, new_members, self.files, self._members_where, log)
         self.decisions: Decisions | None = None  # once the blocks have their variables
         self._changes: dict[str, list[Given]] = {}  # by the path that they change
         for number, layer in enumerate(layers, 1):
@@ -63,6 +74,16 @@ class Environment:
 
     def evaluate(self, node: tree.Node, scope: Scope) -> Values | Linear:
         return evaluate(node, scope)
+
+    def members(self, node: tree.Reference, scope: Scope) -> Members:
+        return label_param(node, scope)
+
+    def _rows_where(self, condition: tree.Node, call: TableCall) -> Ints:
+        return np.flatnonzero(holds(condition, row_scope(call, Scope(self, owner="where"))))
+
+    def _members_where(self, subset: tree.Subset, members: Set, name: str) -> Ints:
+        index = Index(subset.binder.name.text, members)
+        return combinations(Scope(self, owner=name), [index], subset.filters, subset.span)[0][index.name]
 
     def forget(self) -> None:
         """Free the tables and the params' entries now. They refer to each other, so Python would wait."""
@@ -141,8 +162,15 @@ class Environment:
         declared = self.symbols.values[name]
         assert isinstance(declared, tree.Formula)
         head, scope = declared.head, Scope(self, owner=name)
-        indices = self.sets.indices(head.binders) or implied_indices(declared.value, scope)
         given = [Given(tree.Assignment(declared.span, head, declared.value), self, 0), *self.changes_to(name)]
+        if head.within:
+            labels = self.sets.get(head.within.text, head.within.span)
+            scope = replace(scope, labels=labels)
+            for one in given:
+                name_column(
+                    one.line.value, name, labels, [binder.name.text for binder in head.binders], scope
+                )
+        indices = self.sets.indices(head.binders) or implied_indices(declared.value, scope)
         return Param(name, head.span, indices, clauses_of(given, indices, scope), None)
 
 

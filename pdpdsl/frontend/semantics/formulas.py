@@ -7,6 +7,7 @@ from pdpdsl.base.diagnostics import fault, listed, suggestion
 from pdpdsl.frontend.semantics.arithmetic import added, binary
 from pdpdsl.frontend.semantics.conditions import holds
 from pdpdsl.frontend.semantics.functions import called
+from pdpdsl.frontend.semantics.label_params import label_values
 from pdpdsl.frontend.semantics.listings import by_label, by_position
 from pdpdsl.frontend.semantics.memo import each
 from pdpdsl.frontend.semantics.references import referred
@@ -19,12 +20,15 @@ from pdpdsl.ir.uncertainty.values import Values
 MISPLACED = {
     tree.Text: ("text is no number", "remove the quotation marks"),
     tree.Range: ("a range is no number", "for a number known only within a range, use `uniform` or `fuzzy`"),
+    tree.Subset: ("a subset is no number", "declare it as a set: `set NAME in SET = […]`"),
     tree.Weighted: ("`with` belongs inside `random` or `possible`", None),
     tree.Generator: ("`for` belongs inside `sum`, `min` or `max`", None),
 }
 
 
 def evaluate(node: tree.Node, scope: Scope) -> Values | Linear:
+    if scope.labels is not None and not isinstance(node, tree.Mapping | tree.Sequence):
+        return label_values(node, scope.labels, scope)
     if scope.words and (word := _word(node, scope)) is not None:
         return Values.repeated(word, scope.size)
     match node:

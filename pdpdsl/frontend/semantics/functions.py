@@ -9,9 +9,11 @@ import numpy as np
 from pdpdsl.base.arrays import Floats, first_true, marked
 from pdpdsl.base.diagnostics import SpecError, fault, listed, suggestion
 from pdpdsl.base.settings import Spreads
+from pdpdsl.frontend.semantics.calendar import CALENDARS
 from pdpdsl.frontend.semantics.literals import UNCERTAIN_VALUES, uncertain_value
 from pdpdsl.frontend.semantics.members import members_of, set_named
 from pdpdsl.frontend.semantics.memo import each
+from pdpdsl.frontend.semantics.places import distance
 from pdpdsl.frontend.semantics.references import exists
 from pdpdsl.frontend.semantics.scope import Scope
 from pdpdsl.frontend.semantics.sums import has_skipped, summed, terms_of
@@ -26,6 +28,8 @@ from pdpdsl.ir.uncertainty.values import Values
 def called(call: tree.Call, scope: Scope) -> Values | Linear:
     if call.function not in FUNCTIONS:
         hint = suggestion(call.function, FUNCTIONS, f"the functions are {listed(FUNCTIONS, most=30)}")
+        if call.function in CALENDARS:
+            hint = f"a calendar is a set: `periods = {call.function}(…)`"
         if call.function in scope.names.symbols.values:
             hint = f"indices stand in square brackets: `{call.function}[…]`"
         raise fault("unknown-name", f"there is no function `{call.function}`", call.span, hint)
@@ -150,6 +154,7 @@ FUNCTIONS: dict[str, Callable[[tree.Call, Scope], Values | Linear]] = {
     "ceil": partial(_of_number, lambda numbers: np.ceil(whole_if_near(numbers))),
     **dict.fromkeys(("low", "likely", "high", "expected"), _point),
     **dict.fromkeys(("first", "last"), _member),
+    "distance": distance,
     "size": _size,
     "position": _position,
     "exists": _exists,

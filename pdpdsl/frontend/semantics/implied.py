@@ -38,6 +38,11 @@ def _brought(node: tree.Node, scope: Scope) -> list[Index]:
     match node:
         case tree.Call(function="table") | tree.Reference(name="data", member=str()):
             return brought_by(table_of(node, scope)[0], scope)
+        case tree.Call(function="distance"):
+            words = [
+                word for word in map(tree.bare_word, node.arguments) if word and word in scope.names.sets
+            ]
+            return [Index(word, scope.names.sets.get(word, node.span)) for word in words]
         case tree.Reference(member=None, subscripts=None) if (
             scope.names.symbols.kind_of(node.name) == "param"
         ):

@@ -74,7 +74,11 @@ def _chosen(options: Sequence[tree.Node], choices: Ints, scope: Scope) -> Values
     inner = replace(scope, axes=scope.axes[1:])
     if not scope.size:  # the pass that checks every entry
         each(inner.data, options)
-    if not scope.words and all(isinstance(option, tree.Number) for option in options):
+    if (
+        not scope.words
+        and scope.labels is None
+        and all(isinstance(option, tree.Number) for option in options)
+    ):
         numbers = [float(option.text) for option in options if isinstance(option, tree.Number)]
         return Values(np.array([*numbers, 0.0])[choices])
     wanted = [(choice, rows) for choice, rows in grouped(choices) if choice >= 0]

@@ -7,6 +7,8 @@ import numpy as np
 from pdpdsl.base.arrays import Ints
 from pdpdsl.base.diagnostics import fault
 from pdpdsl.frontend.semantics.scope import Scope
+from pdpdsl.frontend.semantics.tables.filters import cell_labels, is_cell
+from pdpdsl.frontend.semantics.tables.values import column_labels
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.ir.indices import Set
 from pdpdsl.ir.uncertainty.rounding import whole_if_near
@@ -35,12 +37,26 @@ def set_named(node: tree.Node, scope: Scope) -> Set:
     return scope.names.sets.get(name, node.span)
 
 
+def is_label_param(node: tree.Node, scope: Scope) -> bool:
+    is_plain = isinstance(node, tree.Reference) and node.member is None
+    declared = scope.names.symbols.values.get(node.name) if isinstance(node, tree.Reference) else None
+    return is_plain and declared is not None and declared.head.within is not None
+
+
 def members_of(node: tree.Node, scope: Scope, labels_from: Set | None = None) -> Members | None:
     """The members that a node names, or None. With `labels_from`, an unknown word is one of its labels."""
     match node:
         case tree.Reference(member=None, subscripts=None) if node.name in scope.running:
             index = scope.running[node.name]
             return Members(index.set, scope.positions(index.name, index.set))
+        case tree.Reference() if is_cell(node, scope) and labels_from is not None:
+            return Members(labels_from, cell_labels(node, labels_from, scope))
+        case tree.Reference(name="data", member=str()) if labels_from is not None:
+            return Members(labels_from, column_labels(node, labels_from, scope, must_know=True))
+        case tree.Reference() if is_label_param(node, scope) and not (
+            labels_from is not None and tree.bare_word(node) in labels_from.positions
+        ):
+            return scope.names.members(node, scope)
         case tree.Call(function="first" | "last", arguments=(argument,), keywords=()):
             members = set_named(argument, scope)
             return Members(members, np.full(scope.size, 0 if node.function == "first" else len(members) - 1))

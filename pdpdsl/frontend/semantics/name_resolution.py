@@ -156,6 +156,8 @@ class _Resolver:
                     "maximize": self._objectives,
                 }
                 _use(spaces.get(tree.keyword_of(node), self._values).get(node.head.path), node.head.name)
+                if node.head.within:
+                    _use(self._sets.get(node.head.within.text), node.head.within)
                 parts = [one.value for one in node.bounds] if isinstance(node, tree.Var) else [node.value]
                 self._formulas((*node.head.filters, *parts), _Context(self._running_in(node)))
             case tree.Scenario():
@@ -194,6 +196,8 @@ class _Resolver:
         if isinstance(node, tree.Sum):
             for term in node.terms:
                 self._set_value(term)
+        elif isinstance(node, tree.Subset):
+            self._formulas(node.filters, _Context(self._loops([node.binder], {})))
         elif isinstance(node, tree.Call):
             self._formula(node, _Context())
         else:
@@ -262,7 +266,7 @@ class _Resolver:
         for argument in (*node.arguments, *(keyword.value for keyword in node.keywords)):
             if node.function in ("first", "last", "size"):
                 self._set(argument)
-            elif node.function == "position":
+            elif node.function in ("position", "distance"):
                 self._member_or_value(argument, context, may_be_label=False)
             else:
                 self._formula(argument, context)
@@ -272,6 +276,8 @@ class _Resolver:
         words: list[tree.Node] = []
         if option.name == "default":
             self._formula(option.value, context)
+        elif option.name == "where":
+            self._formula(option.value, _Context())
         elif option.name == "across":
             words = [option.value]
         elif option.name == "columns" and isinstance(option.value, tree.Mapping):

@@ -46,7 +46,7 @@ class ParamClause:
             covered &= scope.positions(subset.name, subset.set) >= 0
         for condition in self.brackets.filters:
             rows = np.flatnonzero(covered)
-            covered[rows] = holds(condition, scope.take(rows))
+            covered[rows] = holds(condition, replace(scope.take(rows), labels=None))
         return covered
 
 

@@ -1,16 +1,18 @@
 """What a name in a formula stands for, at the indices in its brackets."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from pdpdsl.base.arrays import Bools, first_true
-from pdpdsl.base.diagnostics import SpecError, counted, fault, listed
+from pdpdsl.base.diagnostics import SpecError, counted, fault, listed, suggestion
 from pdpdsl.frontend.blocks.definition import Unit
-from pdpdsl.frontend.semantics.members import members_of, subscript
+from pdpdsl.frontend.semantics.members import Members, is_label_param, members_of, subscript
 from pdpdsl.frontend.semantics.memo import each
 from pdpdsl.frontend.semantics.params import Param
 from pdpdsl.frontend.semantics.scope import LacksIndex, Scope
+from pdpdsl.frontend.semantics.tables.filters import cell_values, is_cell
 from pdpdsl.frontend.semantics.tables.values import table_values
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.ir.indices import Frame, Index
@@ -23,6 +25,8 @@ CONSTANTS = {"inf": np.inf, "true": 1.0, "false": 0.0}
 
 def referred(node: tree.Reference, scope: Scope) -> Values | Linear:
     names = scope.names
+    if is_cell(node, scope):
+        return cell_values(node, scope)
     if node.member is not None and node.name == "data":
         return names.identities.of_table(node, scope, table_values(node, scope))
     is_declared = node.member is None and node.name in names.symbols.values
@@ -32,6 +36,9 @@ def referred(node: tree.Reference, scope: Scope) -> Values | Linear:
     if (variable := names.variable(node, scope)) is not None:
         linear = variable.at(_subscripted(node, variable.frame.indices, scope))
         return linear.constant if isinstance(variable, Expression) and variable.is_data else linear
+    if is_label_param(node, scope):
+        hint = "it can stand in brackets, or be compared with an index or with a label in quotation marks"
+        raise fault("wrong-value", f"`{node.name}` is a label, not a number", node.span, hint)
     if is_declared:
         return _param(node, names.param(node.name, node.span), scope)
     if node.member is not None:
@@ -39,6 +46,14 @@ def referred(node: tree.Reference, scope: Scope) -> Values | Linear:
     if node.name in CONSTANTS and node.subscripts is None:
         return Values.repeated(CONSTANTS[node.name], scope.size)
     raise _unknown(node, scope)
+
+
+def label_param(node: tree.Reference, scope: Scope) -> Members:
+    """The members that a param of labels names. There is no 0 that an absent entry could count as."""
+    declared = scope.names.symbols.values[node.name].head.within
+    assert declared is not None
+    values = _param(node, scope.names.param(node.name, node.span), replace(scope, absent_is_zero=False))
+    return Members(scope.names.sets.get(declared.text, declared.span), values.constant.astype(np.int64))
 
 
 def exists(node: tree.Node, scope: Scope) -> Bools:
@@ -56,6 +71,9 @@ def _unknown(node: tree.Reference, scope: Scope) -> SpecError:
         hint = f"for the table's column, write `data.{name}`"
     elif block and name in block.definition.attributes:
         hint = f"for the block's own attribute, write `{block.name}.{name}`"
+    elif scope.rows and name not in declared.sets:
+        hint = f'for a column, write `row.{name}`; for a text, write "{name}"'
+        hint = suggestion(name, declared.values, hint) or hint
     elif name in declared.blocks:
         hint = f"it is a block: name a part of it, such as `{name}.total`"
     elif name in declared.sets:

@@ -16,6 +16,7 @@ from pdpdsl.ir.uncertainty.values import Values
 if TYPE_CHECKING:
     from pdpdsl.frontend.semantics.blocks import NetworkBlock
     from pdpdsl.frontend.semantics.environment import Environment
+    from pdpdsl.frontend.semantics.tables.calls import TableCall
 
 
 class LacksIndex(Exception):
@@ -41,6 +42,8 @@ class Scope:
     absent_is_zero: bool = False
     words: tuple[str, ...] = ()  # what may stand for 0, 1, 2 and so on
     attribute: str = ""  # if the owner is one, its name within its block
+    labels: Set | None = None  # if the owner's values are members of a set
+    rows: tuple[TableCall, Ints] | None = None  # in a table's `where`: the table, and its row for each here
 
     @property
     def short_name(self) -> str:
@@ -60,11 +63,16 @@ class Scope:
         return {**{index.name: index for index in self.indices}, **self.aliases}
 
     def over(self, frame: Frame) -> Scope:
-        return replace(self, frame=frame, lacking=tuple(i for i in self.lacking if i.name not in frame.names))
+        lacking = tuple(index for index in self.lacking if index.name not in frame.names)
+        return replace(self, frame=frame, lacking=lacking, rows=None)
 
     def take(self, rows: Ints) -> Scope:
         """The scope of some of the rows, given in rising order."""
-        return self if len(rows) == self.size else replace(self, frame=self.frame.take(rows))
+        if len(rows) == self.size:
+            return self
+        return replace(
+            self, frame=self.frame.take(rows), rows=self.rows and (self.rows[0], self.rows[1][rows])
+        )
 
     def positions(self, name: str, within: Set) -> Ints:
         """The members that an index of the frame runs through, as positions in a related set."""

@@ -1,9 +1,13 @@
 """The members of each set: from a list, a range, a table, or other sets."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
+from itertools import pairwise
 
-from pdpdsl.base.diagnostics import Log, Span, SpecError, fault, listed, respelling
+from pdpdsl.base.arrays import Ints
+from pdpdsl.base.diagnostics import Log, Span, SpecError, fault, listed, respelling, suggestion
+from pdpdsl.frontend.semantics.calendar import CALENDARS, InCalendar, calendar_of
 from pdpdsl.frontend.semantics.horizon import Steps, check_order, steps_in
 from pdpdsl.frontend.semantics.labels import MOST_LABELS_COMPARED, MOST_MEMBERS, labels_of
 from pdpdsl.frontend.semantics.memo import Memo, each
@@ -23,14 +27,19 @@ class Sets:
         symbols: SymbolTable,
         changes: Mapping[str, Sequence[tree.Node]],
         files: TableFiles,
+        members_where: Callable[[tree.Subset, Set, str], Ints],
         log: Log,
     ) -> None:
         self._symbols = symbols
         self._changes = changes
         self._files = files
+        self._members_where = members_where
         self._log = log
         self._memo = Memo(log)
         self._plain: dict[str, Members] = {}  # of each `set`, since the periods may be taken from one
+        # What each set is made from, which is where its sites' places are: tables' columns, and other sets.
+        self.tables: defaultdict[str, list[tuple[TableCall, int]]] = defaultdict(list)
+        self.parts: defaultdict[str, list[str]] = defaultdict(list)
         self.used: set[str] = set()
         self.knows_all = not symbols.unreadable
 
@@ -55,8 +64,11 @@ class Sets:
         column, value = call.find(name), self._symbols.sets[name].value
         if column is not None or not (isinstance(value, tree.Call) and value.function == "table"):
             return column
-        source = self._files.open(value)
-        return call.find(source.column.text) if source.table is call.table and source.column else None
+        # Its `where` may need the very table that is asking, so it is opened only if it has to be.
+        word = next((tree.label_text(one.value) for one in value.keywords if one.name == "column"), None)
+        if word is None or call.find(word) is None:
+            return None
+        return call.find(word) if self._files.whole(value) is call.whole else None
 
     def indices_as_written(self, binders: Sequence[tree.Binder]) -> list[Index]:
         return each(lambda one: Index(one.name.text, self.get(one.set.text, one.set.span)), binders)
@@ -100,7 +112,7 @@ class Sets:
             self._plain[name] = members
         if members and declared.kind == "periods":
             self._check_order(members)
-        return Set(name, declared.kind, tuple(members or ()), parent)
+        return Set(name, declared.kind, tuple(members or ()), parent, () if parent else _days(members or {}))
 
     def _check_order(self, members: Members) -> None:
         """Check the order of periods from a table. An order written in the spec is trusted."""
@@ -147,7 +159,15 @@ class Sets:
                 call = self._files.open(node)
                 if call.across and call.across.text == name:
                     return reading.in_headers(call, partial(self._is_key, call, name))
-                return reading.in_column(call)
+                members = reading.in_column(call)
+                self.tables[name].append((call, reading.column_in(call)))
+                if self._symbols.sets[name].kind == "echelon" or (parent and parent.root.kind == "echelon"):
+                    call.read.update(call.place_columns)
+                return members
+            case tree.Call() if node.function in CALENDARS:
+                return dict(calendar_of(node))
+            case tree.Subset():
+                return self._subset(node, reading, before)
             case tree.Sequence():
                 return _listed(node.items, parent)
             case tree.Range():
@@ -156,13 +176,43 @@ class Sets:
         if other == name and before is not None:
             return before
         if other is not None and other in self:
-            labels = self.get(other, node.span).labels
+            source = self.get(other, node.span)
+            self.parts[name].append(other)
             if name == "period" and other in self._plain:
                 return self._plain[other]
-            return dict.fromkeys(labels, lambda: node.span)
+            return _taken_from(source, source.labels, node.span)
         label = tree.label_text(node) or "a, b"
         hint = f"write `1..{label}`" if label.isdigit() else f"write `[{label}]`"
+        if isinstance(node, tree.Call):
+            hint = suggestion(node.function, [*CALENDARS, "table"]) or hint
         raise fault("wrong-value", "a set is a list, a range or a table", node.span, hint)
+
+    def _subset(self, node: tree.Subset, reading: Reading, before: Members | None) -> Members:
+        word, name = node.binder.set, reading.name
+        if word.text == name and before is not None and reading.parent is not None:
+            source = Set(name, self._symbols.sets[name].kind, tuple(before), reading.parent)
+        else:
+            source = self.get(word.text, word.span)
+            self.parts[name].append(word.text)
+        kept = self._members_where(node, source, name).tolist()
+        return _taken_from(source, [source.labels[position] for position in sorted(kept)], node.span)
+
+
+def _taken_from(source: Set, labels: Sequence[str], span: Span) -> Members:
+    if days := source.root.days:
+        return {label: InCalendar(span, days[source.root.positions[label]]) for label in labels}
+    return dict.fromkeys(labels, lambda: span)
+
+
+def _days(members: Members) -> tuple[tuple[int, int], ...]:
+    """The days of each member, if all come from calendars."""
+    periods = {label: one for label, one in members.items() if isinstance(one, InCalendar)}
+    if len(periods) < len(members):
+        return ()
+    for (earlier, one), (later, other) in pairwise(periods.items()):
+        if other.days[0] <= one.days[1]:
+            raise fault("period-order", f"period `{later}` begins before `{earlier}` has ended", other.span)
+    return tuple(one.days for one in periods.values())
 
 
 def _listed(items: Sequence[tree.Node], parent: Set | None) -> Members:
@@ -192,5 +242,6 @@ def _warn_of_absent(removed: tree.Sequence, members: Members, parent: Set | None
 
 def _written(values: Sequence[tree.Node]) -> set[str | None]:
     """The labels in a declaration's lists. Those among a table's options are no members."""
-    options = set(map(id, tree.walk(*tree.table_calls(*values))))
+    subsets = (node for node in tree.walk(*values) if isinstance(node, tree.Subset))
+    options = set(map(id, tree.walk(*tree.table_calls(*values), *subsets)))
     return {tree.label_text(node) for node in tree.walk(*values) if id(node) not in options}

@@ -7,7 +7,8 @@ import numpy as np
 
 from pdpdsl.base.arrays import Bools, Ints
 from pdpdsl.frontend.semantics.arithmetic import added
-from pdpdsl.frontend.semantics.combinations import combinations
+from pdpdsl.frontend.semantics.combinations import combinations, conjuncts
+from pdpdsl.frontend.semantics.joins import equated, joined_by_label
 from pdpdsl.frontend.semantics.memo import each
 from pdpdsl.frontend.semantics.scope import Scope
 from pdpdsl.frontend.syntax import tree
@@ -21,12 +22,22 @@ def terms_of(node: tree.Generator, scope: Scope) -> tuple[Values | Linear, Ints]
     indices = scope.names.sets.indices(node.binders, list(scope.running))
     frame, outer = scope.frame, np.arange(scope.size)
     if (support := _support(node.body, indices, scope)) is not None:
-        # In the variable's own order, its columns are then found without a search.
-        pairs, _, outer = support.joined(frame, node.span)
+        pairs, outer = _paired(support, node, replace(scope, lacking=(*scope.lacking, *indices)))
         frame = pairs.only(dict.fromkeys([*frame.names, *support.names]))
     rest = [index for index in indices if index.name not in frame.names]
     frame, inner = combinations(scope.over(frame), rest, node.filters, node.span)
     return scope.over(frame).value(node.body), outer[inner]
+
+
+def _paired(support: Frame, node: tree.Generator, scope: Scope) -> tuple[Frame, Ints]:
+    """The variable's combinations with the scope's rows that they may count in, and those rows."""
+    for condition in conjuncts(node.filters):
+        for sides in equated(condition, scope):
+            if found := joined_by_label(scope, support, sides, node.span):
+                return found
+    # In the variable's own order, its columns are then found without a search.
+    pairs, _, outer = support.joined(scope.frame, node.span)
+    return pairs, outer
 
 
 def summed(node: tree.Generator, scope: Scope) -> Values | Linear:

@@ -106,7 +106,9 @@ class YamlText:
     def members(self, node: Node) -> tree.Node:
         """The value of a set, where a list's items are labels as they stand."""
         if isinstance(node, SequenceNode):
-            return self._subset(node) or tree.Sequence(self.span(node), tuple(map(self._member, self._items(node))))
+            return self._subset(node) or tree.Sequence(
+                self.span(node), tuple(map(self._member, self._items(node)))
+            )
         return self.value(node)
 
     def new_members(self, node: SequenceNode) -> tree.Node:

@@ -6,6 +6,8 @@ columns, which `cells` reads as numbers or labels. `non_data` finds totals, foot
 
 from pdpdsl.frontend.tables.cells.chronology import Chronology, chronologies
 from pdpdsl.frontend.tables.cells.dates import is_time
+from pdpdsl.frontend.tables.cells.days import Days, days_of, span_of
+from pdpdsl.frontend.tables.cells.labels import match_labels
 from pdpdsl.frontend.tables.cells.numbers import Numerals
 from pdpdsl.frontend.tables.cells.spellings import fits, twins
 from pdpdsl.frontend.tables.formats.dataframes import table_from_frame
@@ -22,21 +24,25 @@ from pdpdsl.frontend.tables.table import Table
 
 __all__ = [
     "Chronology",
+    "Days",
     "Layout",
     "Numerals",
     "Table",
     "called_totals",
     "chronologies",
     "columns_of_totals",
+    "days_of",
     "fits",
     "header_key",
     "is_called_total",
     "is_time",
     "label_rows",
     "left_out",
+    "match_labels",
     "non_data_rows",
     "read_table",
     "sheet_among",
+    "span_of",
     "split_number",
     "table_from_bytes",
     "table_from_frame",

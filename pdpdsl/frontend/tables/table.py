@@ -71,7 +71,18 @@ class Table:
         self._texts: dict[int, tuple[Ints, list[str]]] = {}
         self._numerals: dict[int, Numerals] = {}
         self._marks_shown: set[str] | None = None
+        self.part_of: tuple[Table, Ints] | None = None  # a larger table, and which of its rows these are
         self._check_headers()
+
+    def only(self, rows: Ints) -> "Table":
+        """The table of some of the rows, given in rising order."""
+        if len(rows) == self.size:
+            return self
+        part = Table(
+            self._grid, self._header, self._rows[rows], self._places, self._decimal, self.end_is_open
+        )
+        part.part_of = self, rows
+        return part
 
     @cached_property
     def filled(self) -> Bools:
@@ -263,6 +274,10 @@ class Table:
 
     def _mark_by_context(self, col: int) -> str:
         numerals = self._numerals_of(col)
+        if self.part_of:  # the rows that were left out show how the column is written
+            marks = [mark for mark in MARKS if self.part_of[0]._numerals_of(col).needs(mark).any()]
+            if len(marks) == 1:
+                return marks[0]
         shown = self._marks_in_table()
         usual = USUAL_MARKS.get(self._grid.delimiter)
         # Another column may hold codes or pasted coordinates, so it is not believed against the delimiter.
@@ -280,6 +295,8 @@ class Table:
         raise fault("ambiguous-number", message, self._first_span(col, code), hint)
 
     def _marks_in_table(self) -> set[str]:
+        if self.part_of:
+            return self.part_of[0]._marks_in_table()
         if self._marks_shown is None:
             numeric = [self._numerals_of(col) for col in range(len(self.headers)) if self.is_numeric(col)]
             self._marks_shown = {mark for mark in MARKS if any(each.needs(mark).any() for each in numeric)}

@@ -17,6 +17,7 @@ class Set:
     kind: str  # periods, items, echelon or set
     labels: tuple[str, ...]
     parent: Set | None = None
+    days: tuple[tuple[int, int], ...] = ()  # of a calendar: each member's first and last, as ordinals
 
     def __len__(self) -> int:
         return len(self.labels)

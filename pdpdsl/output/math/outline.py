@@ -82,7 +82,8 @@ def _params(declared: SymbolTable) -> Iterator[Paragraph]:
     for name, statement in declared.values.items():
         if declared.kind_of(name) == "param":
             sets = ", ".join(f"`{binder.set.text}`" for binder in statement.head.binders)
-            yield Paragraph(name, f"a param, by {sets}" if sets else "a param")
+            what = f"a member of `{within.text}`" if (within := statement.head.within) else "a param"
+            yield Paragraph(name, f"{what}, by {sets}" if sets else what)
 
 
 def _derived(network: Sequence[Section], kinds: dict[str, str]) -> Iterator[Paragraph]:

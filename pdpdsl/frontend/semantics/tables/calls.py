@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from copy import copy
 from dataclasses import fields
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from pdpdsl.base.arrays import Ints
 from pdpdsl.base.diagnostics import Log, Span, SpecError, fault, listed, suggestion
 from pdpdsl.base.files import identity_of
 from pdpdsl.frontend.semantics.memo import Memo, each
@@ -25,14 +27,23 @@ from pdpdsl.frontend.tables import (
 from pdpdsl.ir.indices import Index
 
 LAYOUT_OPTIONS = tuple(option.name for option in fields(Layout))
-OPTIONS = ("column", "columns", "default", "across", "others", "ignore", *LAYOUT_OPTIONS)
+OPTIONS = ("column", "columns", "default", "across", "others", "ignore", "where", "repeats", *LAYOUT_OPTIONS)
+MERGES = ("sum", "mean", "min", "max", "last")
+PLACE_COLUMNS = (("lat", "latitude"), ("lon", "longitude"))
 FUZZY_ENDINGS = ("_low", "_likely", "_high")
 
 
 class TableFiles:
     """Reads each file once, and remembers which of its columns the spec has read."""
 
-    def __init__(self, statements: Sequence[tree.Node], frames: Mapping[Path, Any], log: Log) -> None:
+    def __init__(
+        self,
+        statements: Sequence[tree.Node],
+        frames: Mapping[Path, Any],
+        rows_where: Callable[[tree.Node, TableCall], Ints],
+        log: Log,
+    ) -> None:
+        self._rows_where = rows_where
         self._frames = frames
         self._log = log
         self._memo = Memo(log)
@@ -60,9 +71,9 @@ class TableFiles:
         self._memo.clear()
         self.calls.clear()
 
-    def _opened(self, call: tree.Call) -> TableCall:
-        path, options = path_of(call), _options(call)
-        layout = _layout(options)
+    def whole(self, call: tree.Call) -> Table:
+        """The file's table, with all its rows."""
+        path, layout = path_of(call), _layout(_options(call))
 
         def read() -> Table:
             carried = self._frames.get(path)  # a sweep takes its files along, or the fault in reading them
@@ -74,12 +85,16 @@ class TableFiles:
                 return self._from_frames(path, layout.sheet, call.arguments[0].span)
             return read_table(path, call.arguments[0].span, layout, self._expected)
 
-        table = self._memo.get((path, layout), str(path), call.span, read)
+        return self._memo.get((path, layout), str(path), call.span, read)
+
+    def _opened(self, call: tree.Call) -> TableCall:
+        table, options = self.whole(call), _options(call)
         self._log.extend(table.warnings)
-        self.calls.append(
-            TableCall(call.span, table, options, self._read.setdefault(id(table), set()), self._sets)
-        )
-        return self.calls[-1]
+        opened = TableCall(call.span, table, options, self._read.setdefault(id(table), set()), self._sets)
+        if "where" in options:
+            opened.table = table.only(self._rows_where(options["where"], opened))
+        self.calls.append(opened)
+        return opened
 
     def _from_frames(self, path: Path, sheet: str | None, named_at: Span) -> Table:
         file = Path(identity_of(path))
@@ -145,10 +160,12 @@ class TableCall:
     ) -> None:
         self._sets = sets  # as headers are compared
         self.span = span
-        self.table = table
+        self.table = table  # the rows that `where` keeps
+        self.whole = table
+        self.merge = _merge(options["repeats"]) if "repeats" in options else None
         self.read = read  # by any call on this file
         self.keys: set[int] = set()
-        self.repeats: dict[Index, str] = {}  # the indices that it has no column for, and in which value
+        self.repeated_along: dict[Index, str] = {}  # the indices that it has no column for, and for what
         self.find_matrix_hint: Callable[[TableCall], str | None] = lambda _: None  # once its keys are known
         self.default = options.get("default")
         self.column = _word(options["column"]) if "column" in options else None
@@ -164,6 +181,18 @@ class TableCall:
     @property
     def file(self) -> str:
         return f"`{Path(self.table.name).name}`"
+
+    def only(self, rows: Ints) -> TableCall:
+        part = copy(self)
+        part.table = self.table.only(rows)
+        return part
+
+    @cached_property
+    def place_columns(self) -> tuple[int, ...]:
+        """Those of latitude and longitude, if it has both."""
+        keys = [None if c in self.ignored else header_key(name) for c, name in enumerate(self.names)]
+        found = [[keys.index(name) for name in names if name in keys] for names in PLACE_COLUMNS]
+        return tuple(columns[0] for columns in found) if all(found) and not self.across else ()
 
     def name_of(self, column: int) -> str:
         return self._renamed.get(column, self.table.headers[column])
@@ -279,6 +308,15 @@ class TableCall:
             renamed[column] = new
             taken.add(header_key(new))
         return renamed
+
+
+def _merge(node: tree.Node) -> str:
+    word = tree.label_text(node) or ""
+    if word not in MERGES:
+        raise fault(
+            "table-option", f"`repeats` is {listed(MERGES, 'or')}", node.span, suggestion(word, MERGES)
+        )
+    return word
 
 
 def _others(node: tree.Node) -> bool:

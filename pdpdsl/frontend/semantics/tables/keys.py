@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from pdpdsl.frontend.semantics.tables.labels import (
     unknown_label,
 )
 from pdpdsl.frontend.semantics.tables.lints import warn_of_ignored_columns, warn_of_ignored_rows
-from pdpdsl.frontend.semantics.tables.rows import dittos, non_data_rows_among
+from pdpdsl.frontend.semantics.tables.rows import dittos, non_data_rows_among, sure_totals_among
 from pdpdsl.frontend.semantics.tables.sets import warn_of_total_columns
 from pdpdsl.frontend.tables import columns_of_totals
 from pdpdsl.ir.indices import Frame, Index, Set
@@ -36,8 +36,9 @@ class Entries:
     rows: Ints  # for each entry, its row in the table
     columns: Ints | None  # for each entry of a matrix, its column
     key_columns: tuple[int, ...]  # with those that no running index uses
+    merged: Ints | None = None  # if `repeats` merges entries: a number that those of one value share
 
-    @property
+    @cached_property
     def firsts(self) -> Ints:
         """For each row of `keys`, its first entry."""
         firsts = np.empty(self.keys.size, np.int64)
@@ -98,11 +99,18 @@ def entries_of(call: TableCall, scope: Scope) -> Entries:
     call.read.update(named)
     call.keys.update(named)
     call.find_matrix_hint = partial(_matrix_hint, keys=tuple(named), indices=scope.indices)
+    # A block's rows stay apart by all its indices, also for an attribute that varies with fewer.
+    own = [index for index in scope.block.indices if index.name not in meant] if scope.block else []
+    apart = {
+        column: index
+        for column, index in named.items()
+        if call.merge and column not in keys and any(index.set.root is one.set.root for one in own)
+    }
     return scope.names.memo.get(
-        (call, across, *keys.items()),
+        (call, across, *keys.items(), None, *apart),
         call.file,
         call.span,
-        lambda: _entries(call, keys, tuple(named), across, scope.names.log),
+        lambda: _entries(call, keys, tuple(named), apart, across, scope.names.log),
     )
 
 
@@ -162,7 +170,12 @@ def _refuse_misnamed_key(call: TableCall, scope: Scope, named: dict[int, Index],
 
 
 def _entries(
-    call: TableCall, keys: dict[int, Index], named: tuple[int, ...], across: Index | None, log: Log
+    call: TableCall,
+    keys: dict[int, Index],
+    named: tuple[int, ...],
+    apart: Mapping[int, Index],
+    across: Index | None,
+    log: Log,
 ) -> Entries:
     table = call.table
     sources = {c: found for c in named if (found := dittos(table, c, named, log)) is not None}
@@ -171,6 +184,8 @@ def _entries(
     frame = Frame(tuple(keys.values()), tuple(positions.values()), table.size)
     sets = {column: index.set for column, index in keys.items()}
     is_data = ~non_data_rows_among(table, positions, sets, None if call.ignores_others else log)
+    if call.merge:  # a subtotal may have the keys of the rows that it adds up
+        is_data &= ~sure_totals_among(table, is_data, log)
     faults = []
     if call.ignores_others:
         warn_of_ignored_rows(call, keys, frame, is_data, sources, log)
@@ -185,15 +200,34 @@ def _entries(
     others = {
         column: sources.get(column, np.arange(table.size))[rows] for column in named if column not in keys
     }
-    faults += _repeated_rows(call, frame, rows, others, named)
+    if not call.merge:
+        faults += _repeated_rows(call, frame, rows, others, named)
     if faults:
         raise SpecError(diagnostic for error in faults for diagnostic in error.diagnostics)
-    if across is None:
-        return Entries(*frame.distinct(), rows, None, named)
-    columns, places = _headers(call, across.set, named, log)
-    origins = np.repeat(np.arange(frame.size), len(columns))
-    cells = frame.take(origins).with_column(across, np.tile(places, frame.size))
-    return Entries(*cells.distinct(), rows[origins], np.tile(columns, frame.size), named)
+    origins, columns = np.arange(frame.size), None
+    if across is not None:
+        headers, places = _headers(call, across.set, named, log)
+        origins, columns = np.repeat(origins, len(headers)), np.tile(headers, frame.size)
+        frame, rows = frame.take(origins).with_column(across, np.tile(places, frame.size)), rows[origins]
+    entries = Entries(*frame.distinct(), rows, columns, named)
+    if not call.merge:
+        return entries
+    for column, index in apart.items():
+        root = index.set.root
+        found = cell_positions(call, column, root, Log())[others[column][origins]]
+        frame = frame.with_column(Index(f" {column}", root), found)
+    return _merging(entries, frame.distinct()[1] if apart else entries.groups, call.merge)
+
+
+def _merging(entries: Entries, merged: Ints, how: str) -> Entries:
+    """`last` only chooses among the entries. The other ways need their values, so they come later."""
+    if how != "last":
+        return replace(entries, merged=merged)
+    lasts = np.zeros(int(merged.max(initial=-1)) + 1, np.int64)
+    lasts[merged] = np.arange(len(merged))
+    lasts.sort()
+    columns = None if entries.columns is None else entries.columns[lasts]
+    return replace(entries, groups=entries.groups[lasts], rows=entries.rows[lasts], columns=columns)
 
 
 def _matrix_hint(call: TableCall, keys: Collection[int], indices: Sequence[Index]) -> str | None:
@@ -239,7 +273,10 @@ def _repeated_rows(
     for row in np.flatnonzero(firsts != np.arange(whole.size))[:FAULTS_SHOWN].tolist():
         line = call.table.span(int(rows[firsts[row]]), column).line
         message = f"the row{frame.describe(row)} is already given on line {line}"
-        hint = "make one row of the two; if another column tells them apart, name it after its set"
+        hint = (
+            "make one row of the two, or merge them with `repeats = sum`; "
+            "if another column tells them apart, name it after its set"
+        )
         faults.append(fault("repeated-row", message, call.table.span(int(rows[row]), column), hint))
     return faults
 
@@ -266,7 +303,7 @@ def _headers(call: TableCall, members: Set, keys: tuple[int, ...], log: Log) -> 
     columns = np.flatnonzero(positions >= 0)
     seen: set[int] = set()
     for column in columns.tolist():
-        if positions[column] in seen:
+        if positions[column] in seen and not call.merge:
             message = f"two columns stand for `{members.labels[positions[column]]}`"
             raise fault("ambiguous-column", message, call.table.header_span(column))
         seen.add(positions[column])

@@ -5,9 +5,16 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from pdpdsl.base.arrays import Ints
+from pdpdsl.base.arrays import Ints, first_true
 from pdpdsl.base.diagnostics import Diagnostic, Log, Span, SpecError, fault, listed, respelling, suggestion
 from pdpdsl.frontend.semantics.tables.calls import TableCall
+from pdpdsl.frontend.semantics.tables.dates import (
+    NO_DATE,
+    is_unclear,
+    outside_calendar,
+    periods_holding,
+    unclear_date,
+)
 from pdpdsl.frontend.tables import fits, is_called_total, is_time
 from pdpdsl.ir.indices import Set
 
@@ -18,23 +25,42 @@ def cell_positions(call: TableCall, column: int, members: Set, log: Log) -> Ints
     """Where each row's cell stands in the set, or -1."""
     table = call.table
     codes, texts = table.texts(column)
-    found = np.empty(len(texts), np.int64)
-    found[codes] = table.positions(column, members.labels)
 
     def locate(code: int) -> Span:
         return table.span(int((codes == code).argmax()), column)
 
+    if members.root.days:
+        return _dated(texts, members, locate, log)[codes]
+    found = np.empty(len(texts), np.int64)
+    found[codes] = table.positions(column, members.labels)
     return _respelt(texts, found, members, not call.ignores_others, locate, log)[codes]
 
 
 def header_positions(call: TableCall, columns: Sequence[int], members: Set, log: Log) -> Ints:
     """Where the name of each of these columns stands in the set, or -1."""
     table, names = call.table, [call.name_of(column) for column in columns]
+    if members.root.days:
+        return _dated(names, members, lambda place: table.header_span(columns[place]), log)
     found = table.header_positions(members.labels)[list(columns)]
     for place, (column, name) in enumerate(zip(columns, names, strict=True)):
         if name != table.headers[column]:
             found[place] = members.positions.get(name, -1)
     return _respelt(names, found, members, False, lambda place: table.header_span(columns[place]), log)
+
+
+def _dated(texts: Sequence[str], members: Set, locate: Callable[[int], Span], log: Log) -> Ints:
+    """Positions in a calendar, or in a part of one. A date counts for the period that holds it."""
+    root = members.root
+    found = periods_holding(texts, root)
+    for at in np.flatnonzero(found < 0).tolist():
+        found[at] = root.positions.get(texts[at], found[at])
+    if (unclear := first_true(is_unclear(found))) is not None:
+        raise unclear_date(texts[unclear], int(found[unclear]), locate(unclear))
+    positions = root.convert(np.maximum(found, -1), members)
+    if (found == NO_DATE).any():  # such as `jan`
+        undated = [text if why == NO_DATE else "" for text, why in zip(texts, found.tolist(), strict=True)]
+        return _respelt(undated, positions, members, True, locate, log)
+    return positions
 
 
 def _respelt(
@@ -75,6 +101,8 @@ def spellings_of(text: str, members: Set) -> list[str]:
 
 def unknown_label(text: str, members: Set, span: Span) -> SpecError:
     """The hint must not make a member of a total, nor drop the rows of a member that is spelt otherwise."""
+    if members.root.days and not is_called_total(text):
+        return outside_calendar(text, members, span)
     if alike := spellings_of(text, members):
         hint = f"it could be {listed(alike, 'or')}: write each label as the set does, in one way"
     elif is_called_total(text):
@@ -93,6 +121,10 @@ def unknown_label(text: str, members: Set, span: Span) -> SpecError:
 def across_hint(call: TableCall, columns: Sequence[int], sets: Sequence[tuple[str, Set]]) -> str | None:
     """A hint to add `across`, if at least half of these headers are labels of one set."""
     for name, members in sets if columns and not call.across else ():
-        if 2 * int((header_positions(call, columns, members, Log()) >= 0).sum()) >= len(columns):
+        try:
+            known = int((header_positions(call, columns, members, Log()) >= 0).sum())
+        except SpecError:  # they are dates, though unclear ones
+            known = len(columns)
+        if 2 * known >= len(columns):
             return f"the headers are labels of `{members.name}`: read it as a matrix, with `across = {name}`"
     return None

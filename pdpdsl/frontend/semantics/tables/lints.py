@@ -12,7 +12,7 @@ from pdpdsl.frontend.semantics.labels import MOST_LABELS_COMPARED
 from pdpdsl.frontend.semantics.scope import Scope
 from pdpdsl.frontend.semantics.tables.calls import TableCall
 from pdpdsl.frontend.syntax import tree
-from pdpdsl.frontend.tables import Numerals, fits, header_key
+from pdpdsl.frontend.tables import Numerals, days_of, fits, header_key, match_labels
 from pdpdsl.ir.indices import Frame, Index, Set
 
 SHORTEST_MISTYPED = 4  # letters; shorter codes are all close to each other
@@ -79,6 +79,9 @@ def _meant_labels(texts: Sequence[str], unknown: Sequence[int], members: Set, fo
     unknown = [at for at in unknown if texts[at] and texts[at] not in members.root.positions]
     if not unknown:
         return {}
+    if members.root.days:  # a date outside the calendar is no slip, but a text that is no date may be
+        is_date = days_of([texts[at] for at in unknown]).is_date
+        return {at: "" for at, is_one in zip(unknown, is_date, strict=True) if not is_one}
     absent = dict.fromkeys(members.labels[at] for at in np.setdiff1d(np.arange(len(members)), found).tolist())
     fitting = fits(texts, members.labels, members.root.kind == "periods")
     meant = {at: members.labels[min(fitting[at].places)] for at in unknown if fitting[at].places}
@@ -90,6 +93,8 @@ def _meant_labels(texts: Sequence[str], unknown: Sequence[int], members: Set, fo
 
 
 def _looks_like(text: str, label: str) -> str:
+    if not label:
+        return f"`{text}` is no date"
     if text.casefold() == label.casefold():
         return f"`{text}` differs from `{label}` only in case"
     return f"`{text}` is close to `{label}` but not the same"
@@ -105,14 +110,16 @@ def warn_of_other_attribute(call: TableCall, header: str, scope: Scope) -> None:
         scope.names.log.warn("missing-column", message, call.span, hint)
 
 
-def warn_of_absent_labels(call: TableCall, column: int, labels: Mapping[str, Span], log: Log) -> None:
+def warn_of_absent_labels(
+    call: TableCall, column: int, labels: Mapping[str, Span], log: Log, is_sought: bool = True
+) -> None:
     """A condition compares a column with labels. A list may name more than this file happens to hold."""
-    texts = call.table.texts(column)[1]
-    held = set(call.table.positions(column, tuple(labels)).tolist()) - {-1}
+    texts = call.table.raw_texts(column)[1]
+    held = set(match_labels(texts, tuple(labels)).tolist()) - {-1}
     absent = [label for place, label in enumerate(labels) if place not in held]
     others = [text for text in texts if text and text not in labels]
     for label in absent[:MOST_LABELS_COMPARED] if others else ():
-        if (close := suggestion(label, others)) or not held:
+        if (close := suggestion(label, others)) or (is_sought and not held):
             message = f"no cell in column `{call.table.headers[column]}` of {call.file} is `{label}`"
             log.warn("unknown-label", message, labels[label], close or f"it holds {listed(others)}")
     names = list(labels)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from pdpdsl.base.arrays import Bools, Ints
+from pdpdsl.base.arrays import Bools, Ints, marked
 from pdpdsl.base.diagnostics import Log, respelling
 from pdpdsl.frontend.semantics.labels import MOST_LABELS_COMPARED
 from pdpdsl.frontend.tables import Table, label_rows, left_out, non_data_rows
@@ -33,6 +33,13 @@ def non_data_rows_among(
     if log is not None:
         warn_of_left_out(table, non_data, log)
     return is_non_data
+
+
+def sure_totals_among(table: Table, is_data: Bools, log: Log) -> Bools:
+    """The rows that are totals or footers whatever their keys are, which no merged value may count."""
+    rows = [row for row, extra in non_data_rows(table).items() if extra.is_sure and is_data[row]]
+    warn_of_left_out(table, rows, log)
+    return marked(np.array(rows, np.int64), table.size)
 
 
 def _may_be_slip(text: str, members: Set, positions: Ints, row: int) -> bool:

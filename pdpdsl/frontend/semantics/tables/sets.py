@@ -60,9 +60,11 @@ class Reading:
             self._doubt("total", call.name_of(column), call.table.header_span(column), cure)
         return {call.name_of(c): InTable(call, c) for c in columns if not totals.get(c)}
 
+    def column_in(self, call: TableCall) -> int:
+        return call.label_column([self.name, self.parent.name] if self.parent else [self.name])
+
     def in_column(self, call: TableCall) -> Members:
-        table, parent = call.table, self.parent
-        column = call.label_column([self.name, parent.name] if parent else [self.name])
+        table, parent, column = call.table, self.parent, self.column_in(call)
         codes, labels = table.texts(column)
         if parent:  # a spreadsheet may have turned the parent's `007` into 7
             known = np.empty(len(labels), np.int64)

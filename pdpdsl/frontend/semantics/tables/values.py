@@ -13,6 +13,7 @@ from pdpdsl.frontend.semantics.tables.calls import TableCall
 from pdpdsl.frontend.semantics.tables.keys import FAULTS_SHOWN, Entries, entries_of
 from pdpdsl.frontend.semantics.tables.labels import cell_positions
 from pdpdsl.frontend.semantics.tables.lints import warn_of_decimal_comma, warn_of_other_attribute
+from pdpdsl.frontend.semantics.tables.merging import merged_values
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax.parser import parse
 from pdpdsl.frontend.syntax.source import Fragment
@@ -50,9 +51,42 @@ def table_values(node: tree.Node, scope: Scope) -> Values:
     _note_repeats(node, call, entries, scope)
     found = entries.find(scope)
     present = np.flatnonzero(found >= 0)
+    if entries.merged is None or scope.words:
+        parts, filled = _read(call, name, entries, found[present], scope.take(present))
+    else:
+        parts, filled = _merged(call, name, entries, found[present], scope)
+    parts = [(present[places], values) for places, values in parts]
+    absent = np.flatnonzero(~marked(present[filled], scope.size))
+    if call.default is not None:
+        parts.append((absent, scope.take(absent).data(call.default)))
+    elif len(absent) and not scope.absent_is_zero:
+        raise _missing(call, entries, scope.take(absent), node.span)
+    return parts[0][1] if len(parts) == 1 and not len(absent) else Values.assembled(parts, scope.size)
+
+
+def _merged(
+    call: TableCall, name: tree.Word | None, entries: Entries, found: Ints, scope: Scope
+) -> tuple[list[tuple[Ints, Values]], Bools]:
+    def read(members: Ints) -> tuple[Values, Bools]:
+        alone = replace(scope, frame=Frame(size=len(members)), lacking=scope.indices)
+        parts, filled = _read(call, name, entries, members, alone)
+        is_whole = len(parts) == 1 and filled.all()
+        return parts[0][1] if is_whole else Values.assembled(parts, len(members)), filled
+
+    def locate(entry: int) -> Span:
+        ((columns, _),) = _by_column(call, name, entries, np.array([entry]), scope)
+        return call.table.span(int(entries.rows[entry]), columns[0])
+
+    values, filled = merged_values(call, entries, found, read, locate, scope)
+    return [(np.flatnonzero(filled), values.take(np.flatnonzero(filled)))], filled
+
+
+def _read(
+    call: TableCall, name: tree.Word | None, entries: Entries, found: Ints, scope: Scope
+) -> tuple[list[tuple[Ints, Values]], Bools]:
+    """The values of one entry for each row of the scope, in parts, and which rows have one."""
     parts, filled = [], np.zeros(scope.size, dtype=bool)
-    for columns, places in _by_column(call, name, entries, found[present], scope):
-        places = present[places]
+    for columns, places in _by_column(call, name, entries, found, scope):
         rows = entries.rows[found[places]]
         blank = np.all([_blank(call, column)[rows] for column in columns], axis=0)
         if call.default is None and scope.absent_is_zero and blank.any():
@@ -61,12 +95,31 @@ def table_values(node: tree.Node, scope: Scope) -> Values:
             places, rows = places[~blank], rows[~blank]
         parts.append((places, _cells(call, columns, rows, scope.take(places))))
         filled[places] = True
-    absent = np.flatnonzero(~filled)
+    return parts, filled
+
+
+def table_labels(node: tree.Call, members: Set, scope: Scope) -> Values:
+    """The values of a param of labels, as positions in their set."""
+    call, name = table_of(node, scope)
+    entries = entries_of(call, scope)
+    _note_repeats(node, call, entries, scope)
+    found = entries.find(scope)
+    present, positions = np.flatnonzero(found >= 0), np.full(scope.size, -1)
+    for (column, *_), places in _by_column(call, name, entries, found[present], scope):
+        rows = entries.rows[found[present[places]]]
+        read, blank = cell_positions(call, column, members, scope.names.log)[rows], _blank(call, column)[rows]
+        if (at := first_true((read < 0) & ~blank)) is not None:
+            row = int(rows[at])
+            raise members.lacks(call.table.text(row, column), call.table.span(row, column))
+        if call.default is None and (at := first_true(blank)) is not None:
+            raise call.empty_cell(int(rows[at]), column, FILL_IT)
+        positions[present[places]] = read
+    absent, values = np.flatnonzero(positions < 0), positions.astype(np.float64)
     if call.default is not None:
-        parts.append((absent, scope.take(absent).data(call.default)))
-    elif len(absent) and not scope.absent_is_zero:
+        values[absent] = scope.take(absent).data(call.default).constant
+    elif len(absent):
         raise _missing(call, entries, scope.take(absent), node.span)
-    return parts[0][1] if len(parts) == 1 and not len(absent) else Values.assembled(parts, scope.size)
+    return Values(values)
 
 
 def cell_of(node: tree.Node, scope: Scope) -> Span | None:
@@ -116,7 +169,7 @@ def _note_repeats(node: tree.Node, call: TableCall, entries: Entries, scope: Sco
     """Whether a spare column was meant as a key can be told only when the whole spec has been read."""
     for index in scope.indices if isinstance(node, tree.Call) else ():
         if index.name not in entries.keys.names:
-            call.repeats.setdefault(index, scope.owner or call.table.name)
+            call.repeated_along.setdefault(index, scope.owner or call.table.name)
 
 
 def _warn_of_blank(call: TableCall, entries: Entries, row: int, column: int, scope: Scope) -> None:
@@ -132,10 +185,11 @@ def _by_column(
     call: TableCall, name: tree.Word | None, entries: Entries, found: Ints, scope: Scope
 ) -> list[tuple[tuple[int, ...], Ints]]:
     """The value columns, each with the places in `found` that read it."""
+    is_merged = entries.merged is not None and not scope.words and scope.labels is None
     if entries.columns is not None:
         if name and not call.has_value(name.text):
             raise fault("missing-column", f"the matrix in {call.file} is not called `{name.text}`", name.span)
-        if len(entries.groups) > entries.keys.size:
+        if len(entries.groups) > entries.keys.size and not is_merged:
             keys = [call.name_of(column) for column in entries.key_columns]
             unused = [key for key in keys if key not in scope.running] or keys
             message = f"{call.file} has several rows for each entry of `{scope.owner}`, by {listed(unused)}"
@@ -143,7 +197,7 @@ def _by_column(
         call.read.update(range(len(call.table.headers)))
         return [((column,), places) for column, places in grouped(entries.columns[found])]
     columns = call.value_columns(name.text, name.span) if name else _own_columns(call, entries, scope)
-    for column in columns:
+    for column in () if is_merged else columns:
         _refuse_disagreement(call, entries, column, scope)
     call.read.update(columns)
     return [(columns, np.arange(len(found)))]
@@ -154,6 +208,8 @@ def _own_columns(call: TableCall, entries: Entries, scope: Scope) -> tuple[int, 
     if columns := call.find_value(name):
         return columns
     left = call.value_names(entries.key_columns)
+    if len(left) > 1:  # places are read already
+        left = call.value_names((*entries.key_columns, *call.place_columns))
     if len(left) != 1:
         there = f"its columns are {listed(call.names)}"
         hint = call.matrix_hint()
@@ -189,6 +245,7 @@ def _refuse_disagreement(call: TableCall, entries: Entries, column: int, scope: 
         )
         differing = [c for c in entries.key_columns if call.table.text(row, c) != call.table.text(first, c)]
         hint = f"it cannot vary with {listed(map(call.name_of, differing), 'or')}"
+        hint = hint if differing else "of rows with labels or words, only `repeats = last` chooses one"
         raise fault("conflicting-rows", message, call.table.span(row, column), hint)
 
 
@@ -201,12 +258,12 @@ def _missing(call: TableCall, entries: Entries, scope: Scope, span: Span) -> Spe
 
 def _cells(call: TableCall, columns: tuple[int, ...], rows: Ints, scope: Scope) -> Values:
     if len(columns) == 1:
-        return _column(call, columns[0], rows, scope)
+        return column_values(call, columns[0], rows, scope)
     # A row's points are read and kept once, however many combinations share it.
     used = marked(rows, call.table.size)
     distinct = np.flatnonzero(used)
     alone = replace(scope, frame=Frame(size=len(distinct)))
-    points = each(lambda column: _column(call, column, distinct, alone), columns)
+    points = each(lambda column: column_values(call, column, distinct, alone), columns)
     low, likely, high = rising_if_near([point.constant for point in points])
     wrong = ~((low <= likely) & (likely <= high) & np.isfinite(low) & np.isfinite(high))
     wrong |= np.any([point.uncertain for point in points], axis=0)
@@ -218,7 +275,7 @@ def _cells(call: TableCall, columns: tuple[int, ...], rows: Ints, scope: Scope) 
     return scope.names.atoms.add(Trapezoids((low, likely, likely, high)), len(rows), places)
 
 
-def _column(call: TableCall, column: int, rows: Ints, scope: Scope) -> Values:
+def column_values(call: TableCall, column: int, rows: Ints, scope: Scope) -> Values:
     takes_numbers = scope.words in ((), TRUTH)
     numbers = call.table.numbers(column)[rows] if takes_numbers else np.full(len(rows), np.nan)
     others = np.flatnonzero(np.isnan(numbers))

@@ -58,6 +58,11 @@ _FOUND: WeakKeyDictionary[Table, dict[int, NonDataRow]] = WeakKeyDictionary()
 
 def non_data_rows(table: Table) -> dict[int, NonDataRow]:
     """The rows that are not data, by position. A range of cells whose end the spec gives has none."""
+    if table not in _FOUND and table.part_of:  # a total adds up the rows that were left out too
+        whole, rows = table.part_of
+        extras = non_data_rows(whole)
+        kept = np.flatnonzero(np.isin(rows, list(extras))).tolist()
+        _FOUND[table] = {row: extras[int(rows[row])] for row in kept}
     if table not in _FOUND:
         found: dict[int, NonDataRow] = {}
         if table.size > 1 and _has_units(table):
