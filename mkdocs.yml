@@ -33,6 +33,7 @@ nav:
   - How-to guides:
       - how-to/spreadsheets.md
       - how-to/recipes.md
+      - how-to/purchasing.md
       - how-to/objectives.md
       - how-to/sweeps.md
       - how-to/simulation.md

@@ -163,6 +163,31 @@ def lot_sizing():
     return {"cutting.setup_cost": 300, "shelf.cost": 2, "orders.quantity": asked}, {}
 
 
+def purchasing():
+    data = {
+        "allowance": 900,
+        "overseas.setup_cost": 900,
+        "local.setup_cost": 150,
+        "store.cost": by(0, steel=12, resin=25),
+        "store.capacity": 300,
+        "store.opening": lambda material, _, period: by(0, steel=70, resin=20)(material) * (period == "1"),
+        "store.receipts": lambda material, _, period: by(0, steel=40, resin=15)(material) * (period == "2"),
+        "production.quantity": lambda material, _, period: table("purchasing/needs.csv", [0], period)(
+            material
+        ),
+    }
+    for supplier in ("overseas", "local"):
+        for name in ("cost", "co2", "min_batch"):
+            data[f"{supplier}.{name}"] = table(f"purchasing/{supplier}.csv", [0, 2], name)
+    offered = {
+        supplier: table(f"purchasing/{supplier}.csv", [0, 2], bool) for supplier in ("overseas", "local")
+    }
+    return data, {
+        "local": offered["local"],
+        "overseas": lambda *at: offered["overseas"](*at) and int(at[-1]) <= 4,
+    }
+
+
 def service_level():
     return {"order.cost": 2, "season.quantity": 100 + 10 * Z90}, {}
 
