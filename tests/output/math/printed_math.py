@@ -68,7 +68,7 @@ def number(linear):
 
 
 class PrintedModel:
-    """`data` gives each symbol as a number or a function of labels, and `exists` what a block leaves out."""
+    """`data` gives each symbol as a number or a function of labels, and `exists` what a block or rule has."""
 
     def __init__(self, text, data, exists):
         self.data, self.exists = data, exists
@@ -96,7 +96,7 @@ class PrintedModel:
             node = parsed(formula.text)
             if entry.note.startswith(("minimize", "maximize")):
                 self.objectives[entry.name] = entry.note.startswith("maximize"), node
-            elif entry.note in ("its cost", "its revenue", "of all blocks", "a definition"):
+            elif entry.note.startswith(("its cost", "its revenue", "its `", "of all blocks", "a definition")):
                 self.definitions[ast.unparse(node.left)] = node.comparators[0]
             else:
                 self.constraints.append((entry.name, formula))
@@ -112,7 +112,8 @@ class PrintedModel:
         ]
         if not remark:
             return cases
-        kept = [case for case in cases if self.exists[name.partition(".")[0]](*case.values())]
+        exists = self.exists.get(name) or self.exists[name.partition(".")[0]]
+        kept = [case for case in cases if exists(*case.values())]
         assert remark == f"{len(kept)} of {len(cases)} combinations)"
         return kept
 
@@ -146,6 +147,8 @@ class PrintedModel:
                 return scaled(self.value(node.left, running), 1 / number(self.value(node.right, running)))
             case ast.Call(func=ast.Name(id="sum"), args=[ast.GeneratorExp(elt=body, generators=loops)]):
                 return added(*(self.value(body, case) for case in self._loop(loops, running)))
+            case ast.Name(id=name) if name in self.data:
+                return self._entry(name, ())
             case ast.Subscript(value=symbol, slice=inside):
                 subscripts = inside.elts if isinstance(inside, ast.Tuple) else [inside]
                 return self._entry(

@@ -179,12 +179,11 @@ def purchasing():
     for supplier in ("overseas", "local"):
         for name in ("cost", "co2", "min_batch"):
             data[f"{supplier}.{name}"] = table(f"purchasing/{supplier}.csv", [0, 2], name)
-    offered = {
-        supplier: table(f"purchasing/{supplier}.csv", [0, 2], bool) for supplier in ("overseas", "local")
-    }
     return data, {
-        "local": offered["local"],
-        "overseas": lambda *at: offered["overseas"](*at) and int(at[-1]) <= 4,
+        "local": data["local.cost"],
+        "local.min_batch": data["local.min_batch"],
+        "overseas": lambda *labels: data["overseas.cost"](*labels) and int(labels[-1]) <= 4,
+        "overseas.one_tier": lambda *labels: int(labels[-1]) <= 4,
     }
 
 
