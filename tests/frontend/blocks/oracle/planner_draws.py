@@ -95,8 +95,8 @@ class PlannerDrawing(Drawing):
             self.stock("part", "plant")
         if "resource" in self.terms:
             self.resource(self.random.choice(["plant", "plant", "plant", "hub"]))
-            if self.chance(0.25):
-                self.resource(self.random.choice(["hub", "shop"]))
+            if self.chance(0.25) and self.random.choice(["hub", "shop"]) == "shop":
+                self.resource("shop")
         if self.terms & SITE_TERMS:
             self.sites(self.random.choice(["plant", "plant", "hub", "shop"]))
 
