@@ -291,11 +291,12 @@ class PlannerDrawing(Drawing):
 
     def choose_forms(self):
         for block in self.chain.blocks:
-            for attribute in block.attributes.values():
+            for name, attribute in block.attributes.items():
                 is_plain = all(isinstance(v, int | float) and 0 <= v < inf for v in attribute.values.values())
                 if attribute.form not in ("mapping", "list") or not attribute.roles or not is_plain:
                     continue
                 if self.wants("repeats", 0.4):
-                    attribute.form = self.random.choice(MERGES)
+                    merge = self.random.choice(MERGES)
+                    attribute.form = "last" if name == "existing" else merge  # a yes or no has no sum
                 elif self.wants("labels", 0.3):
                     attribute.form = "zones"
