@@ -12,7 +12,7 @@ from pdpdsl.base.diagnostics.wording import few_suggestions
 from pdpdsl.base.settings import Setting, SolverSettings
 from pdpdsl.compiler.inputs import table_files
 from pdpdsl.compiler.lints.forced_sites import warn_of_forced_sites
-from pdpdsl.compiler.lints.idle_blocks import warn_of_idle_blocks
+from pdpdsl.compiler.lints.idle_blocks import warn_of_idle_blocks, warn_of_idle_measures
 from pdpdsl.compiler.lints.scaling import warn_of_far_apart_numbers
 from pdpdsl.compiler.lints.unread_columns import warn_of_unread_columns
 from pdpdsl.compiler.lints.unused_names import warn_of_unused
@@ -131,6 +131,7 @@ def _crisp_program(names: Environment, whole_file: Span) -> tuple[Rewritten[Prog
     warn_of_unused(names)
     warn_of_unread_columns(names)
     warn_of_idle_blocks(names, ledger)
+    warn_of_idle_measures(names)
     names.forget()
     warn_of_forced_sites(names.symbols, program, ledger, log)
     check_reach(ledger, program.column_count, log)

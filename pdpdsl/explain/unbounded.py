@@ -81,4 +81,5 @@ def _remedy(variable: Variable, direction: Floats) -> str:
     if not variable.origin.block:
         side = "an upper" if (direction[variable.columns] > 0).any() else "a lower"
         return f"give `{variable.name}` {side} bound"
-    return f"give `{variable.origin.block}` {BLOCKS[variable.origin.kind].remedy}"
+    block = BLOCKS[variable.origin.kind]
+    return f"give `{variable.origin.block}` {block.variables[variable.origin.role].remedy or block.remedy}"

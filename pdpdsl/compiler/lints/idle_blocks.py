@@ -7,6 +7,7 @@ import numpy as np
 from pdpdsl.base.arrays import marked
 from pdpdsl.base.diagnostics import joined, listed
 from pdpdsl.frontend.blocks.ledger import Ledger, Movement
+from pdpdsl.frontend.blocks.measures import MEASURED
 from pdpdsl.frontend.blocks.roles import Role
 from pdpdsl.frontend.semantics.blocks import NetworkBlock
 from pdpdsl.frontend.semantics.environment import Environment
@@ -44,6 +45,20 @@ def warn_of_idle_blocks(names: Environment, ledger: Ledger) -> None:
             message = f"`{bought.block}` supplies {listed(items, most=4)}, which nothing uses or asks for"
             hint = "add a `uses` or a `demand`, or remove this supply"
             names.log.warn("no-effect", message, bought.span, hint)
+
+
+def warn_of_idle_measures(names: Environment) -> None:
+    """A cap on a measure that no block gives would always hold."""
+    declared = names.symbols
+    blocks = [names.block(name, node.span) for name, node in declared.blocks.items() if node.kind in MEASURED]
+    changed = (line.head.member for one in declared.scenarios.values() for line in one.assignments)
+    in_scenarios = {member.text for member in changed if member}
+    for name, measure in declared.measures.items():
+        if name not in in_scenarios and not any(block.is_given(name) for block in blocks):
+            hint = f"give `{name} = …` in a `supply`, `make`, `stock` or `lanes` block"
+            names.log.warn(
+                "no-effect", f"no block gives `{name}`, so it is always 0", measure.name.span, hint
+            )
 
 
 def _blocks_in(statements: Iterable[tree.Node], declared: SymbolTable) -> set[str]:

@@ -75,6 +75,7 @@ class VariableDefinition(NamedTuple):
     type: str = "real"
     in_algebra: bool = True  # a spec's formulas may name it, and a result adds it up
     needs: str = ""  # the attribute without which a block does not have it
+    remedy: str = ""  # in the place of its block's, if that would not stop this variable from growing
     hidden: bool = False  # results leave it out
     chart: tuple[str, str] | None = None  # in the report: the title, and what to say if all is 0
 

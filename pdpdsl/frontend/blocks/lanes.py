@@ -144,7 +144,13 @@ LANES = BlockDefinition(
     variables=(
         VariableDefinition("flow", "units sent"),
         VariableDefinition("open", "whether the route is open", "route"),
-        VariableDefinition("vehicles", "vehicles sent", "integer", needs="vehicle_load"),
+        VariableDefinition(
+            "vehicles",
+            "vehicles sent",
+            "integer",
+            needs="vehicle_load",
+            remedy="a `vehicle_cost` of 0 or more",
+        ),
         VariableDefinition(
             "source", "at least 1 where the origin serves the destination", in_algebra=False, hidden=True
         ),

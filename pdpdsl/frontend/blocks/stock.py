@@ -120,7 +120,11 @@ STOCK = BlockDefinition(
             chart=("In stock at the period's end", "Nothing is held in stock."),
         ),
         VariableDefinition(
-            "waste", "units thrown away", needs="waste_cost", chart=("Thrown away", "Nothing is thrown away.")
+            "waste",
+            "units thrown away",
+            needs="waste_cost",
+            remedy="a higher `waste_cost`",
+            chart=("Thrown away", "Nothing is thrown away."),
         ),
     ),
     rules=(

@@ -52,6 +52,12 @@ def test_a_measure_is_an_objective_a_column_and_a_scenario(write):
     assert spec.solve(driver="exact").objective.value == pytest.approx(1000)
 
 
+def test_a_measure_that_no_block_gives_gets_a_warning(write):
+    assert not pdpdsl.check(write(MILL))
+    (warning,) = pdpdsl.check(write(MILL + "measure noise"))
+    assert (warning.message, warning.line) == ("no block gives `noise`, so it is always 0", 15)
+
+
 def test_a_fuzzy_measure_counts_at_its_high_end_in_a_cap(write):
     text = MILL.replace("co2 = 1 }", "co2 = fuzzy(0, 1, 2) }") + "uncertainty { alpha = 0.5 }"
     assert optimum(write(text)) == pytest.approx(1000 + 2 * 60)
@@ -61,7 +67,8 @@ def test_the_yaml_spelling_means_the_same_and_fits_the_schema(write):
     path = write(MILL)
     ran = CliRunner().invoke(app, ["fmt", str(path), "--to", "yaml"])
     assert ran.exit_code == 0, ran.output
-    assert optimum(other := path.with_suffix(".yaml")) == pytest.approx(LEAST)
+    other = path.with_suffix(".yaml")
+    assert optimum(other) == pytest.approx(LEAST)
     document, schema = (
         yaml.safe_load(other.read_text(encoding="utf-8")),
         json.loads(json.dumps(json_schema())),

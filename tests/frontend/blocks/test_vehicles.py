@@ -6,7 +6,7 @@ import pytest
 from benchmarks.everyday import families
 from pdpdsl.compiler.pipeline import compile_source
 from pdpdsl.compiler.source import Changes, read_source
-from tests.frontend.blocks.solving import optimum, refusal
+from tests.frontend.blocks.solving import optimum, refusal, solved
 
 HAUL = """
 items goods = [stool, sofa]; echelon plant = [p]; echelon shop = [s]; set mode = [van, post]
@@ -38,6 +38,11 @@ def test_one_lane(lanes, expected, write):
 def test_a_vehicle_with_a_cost_needs_a_load(lanes, write):
     error = refusal(write(HAUL % lanes))
     assert "`ship.vehicle_cost` needs a `vehicle_load`" in error.message and error.span.line == 3
+
+
+def test_vehicles_that_earn_money_are_blamed_on_their_cost(write):
+    found = solved(write(HAUL % "vehicle_load = 20; vehicle_cost = -1")).diagnostics
+    assert found[0].hint == "give `ship` a `vehicle_cost` of 0 or more"
 
 
 def test_the_matrix_is_that_of_the_algebra(tmp_path):
