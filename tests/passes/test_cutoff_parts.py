@@ -68,8 +68,8 @@ def test_a_column_rises_for_ever_only_if_the_others_can_follow():
 )
 @pytest.mark.parametrize("sign", [1, -1])
 def test_scrap_gains_only_if_it_earns_more_than_it_costs(price, supply, market, both_ways, gains, sign):
-    """The columns are what is bought at 5 and what is sold as scrap."""
-    sparse = sparse_of([[1, -1], [1, 0]], [0, -INF], [0, INF], [0, 0], [supply, market])
+    """The columns are what is bought at 5 and what is sold as scrap. The second row is no balance."""
+    sparse = sparse_of([[1, -1], [1, 0]], [0, 3], [0, 3], [0, 0], [supply, market])
     flows = flows_from([0, 0], [0, 0], ["source", "sale"], [0])
     objective = CrispObjective("z", sign < 0, sign * np.array([5.0, -price]), 0, both_ways)
     found = net_gains(sparse, flows, np.array([True, False]), sparse.upper, [objective])
@@ -286,3 +286,12 @@ def test_a_huge_cost_is_lowered_in_the_cutoff_only_where_that_loosens_it():
     problem = cutoff._no_dearer(model, cost, plan, np.zeros(7, int)).problem
     assert problem.matrix.toarray().tolist() == [[1, 1, 1, 1, 1e6, 1e9, 1e9]]
     assert problem.row_upper == pytest.approx([1e9 + 1e3], rel=1e-12)
+
+
+def test_the_search_for_a_missing_m_keeps_the_others_as_they_are():
+    """A best plan takes 10 of x. If x were shut out, y would carry 1000, and get that as its M."""
+    sparse, switches, integer = two_routes()
+    sparse.values[1] = 0.01
+    objective = CrispObjective("z", False, np.array([1.0, 0, 3, 30]), 0)
+    found = cutoff.bounded_by_cutoff(sparse, switches, integer, [objective], lambda upper: upper)
+    assert found.sizes.tolist() == [13.1, 20.1]
