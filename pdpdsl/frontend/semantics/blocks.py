@@ -61,7 +61,7 @@ class NetworkBlock:
         varies = self.definition.attributes[attribute].varies
         left_out = tuple(self.roles) if varies is Varies.SINGLE else LEFT_OUT.get(varies, ())
         if self.is_by_period and self.definition.attributes[attribute].follows_periods:
-            left_out = [role for role in left_out if role != "period"]
+            left_out = tuple(role for role in left_out if role != "period")
         return tuple(index for role, index in self.roles.items() if role not in left_out)
 
     def check_member(self, node: tree.Reference) -> str:
