@@ -18,7 +18,7 @@ HEADER_WORDS = {
     "customer": "by",
     "recipe": "by",
     "tier": "by",
-    "resource": "items",
+    "resource": "resources",
 }
 
 
