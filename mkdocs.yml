@@ -34,6 +34,7 @@ nav:
       - how-to/spreadsheets.md
       - how-to/recipes.md
       - how-to/purchasing.md
+      - how-to/food-plant.md
       - how-to/objectives.md
       - how-to/sweeps.md
       - how-to/simulation.md

@@ -67,7 +67,7 @@ RESOURCE = BlockDefinition(
     ),
     rules=(
         RuleDefinition(
-            "used",
+            "usage",
             "what all batches and set-ups take",
             Effect.ACCOUNTING,
             "counts what the batches take",

@@ -61,8 +61,8 @@ def taken_from(build: Builder) -> Linear:
 
 
 def count_use(build: Builder, used: Variable, taken: Linear) -> None:
-    frame, origin = used.frame, build.origin("used")
-    left = used.at(frame) - _as_planned(build, taken, "used")
+    frame, origin = used.frame, build.origin("usage")
+    left = used.at(frame) - _as_planned(build, taken, "capacity")
     build.program.rules.append(
         Rule(origin.name, build.block.span, frame, left, "==", np.zeros(frame.size), origin=origin)
     )

@@ -7,6 +7,7 @@ import ast
 import itertools
 import json
 import math
+import operator
 import re
 from dataclasses import dataclass, field
 
@@ -170,8 +171,12 @@ class PrintedModel:
                 yield case
 
     def _holds(self, condition, running):
-        assert [type(op) for op in condition.ops] == [ast.Eq]
-        return self._label(condition.left, running) == self._label(condition.comparators[0], running)
+        (sense,), sides = condition.ops, (condition.left, *condition.comparators)
+        left, right = (self._label(side, running) for side in sides)
+        if isinstance(sense, ast.Eq):
+            return left == right
+        place = self.sets["period"].index
+        return {ast.Gt: operator.gt, ast.LtE: operator.le}[type(sense)](place(left), place(right))
 
     def _label(self, node, running):
         """None for a period outside the horizon."""

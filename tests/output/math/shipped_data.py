@@ -108,6 +108,54 @@ def fill_rate():
     }, {}
 
 
+def food_plant():
+    def of_recipe(*labels):
+        return table("food-plant/recipes.csv", (0, 3, 1), "uses")(*labels) or 0
+
+    def lasts(days):
+        """The days after which a shelf life ends within the week."""
+        week = ["mon", "tue", "wed", "thu", "fri"]
+        return lambda item, _, day: week.index(day) + days(item) < len(week)
+
+    keeps = by(0, milk=1, powder=math.inf, yoghurt=2, quark=1)
+    data = {
+        "buy.cost": by(0, milk=400, powder=2900),
+        "buy.multiple": 5,
+        "buy.lead_time": by(0, milk=0, powder=1),
+        "buy.limit": by(0, milk=30, powder=2),
+        "silo.cost": 5,
+        "silo.waste_cost": 20,
+        "hours.capacity": by(0, vat=16, filler=8),
+        "hours.extra_cost": 150,
+        "hours.extra_limit": 2,
+        "ferment.uses": of_recipe,
+        "ferment.yields": by(3, fresh=0.08, blended=0.03),
+        "ferment.takes": by(1, vat=0.6, filler=0.4),
+        "ferment.setup_takes": by(1, vat=0, filler=1),
+        "ferment.setup_cost": 300,
+        "strain.uses": by(1, milk=3, powder=0),
+        "strain.yields": 0.25,
+        "strain.takes": by(1, vat=2, filler=0.5),
+        "strain.setup_takes": by(1, vat=2, filler=1),
+        "strain.setup_cost": 500,
+        "cold_store.cost": 15,
+        "cold_store.waste_cost": 50,
+        "shops.quantity": table("food-plant/orders.csv", (0, 2), "quantity"),
+        "shops.price": by(0, yoghurt=1100, quark=2400),
+        "creamery.price": 900,
+    }
+    exists = {
+        "buy": lambda item, _, day: (item, day) != ("powder", "fri"),
+        **dict.fromkeys(("buy.multiple", "buy.multiples"), lambda item, *_: item == "milk"),
+        "ferment": lambda item, *_: item == "yoghurt",
+        "strain": lambda item, *_: item == "quark",
+    }
+    for store in ("silo", "cold_store"):
+        data |= {f"{store}.held_for": 1, f"{store}.shelf_life": keeps}
+        exists[store] = lasts(keeps)
+    return data, exists
+
+
 def four_echelon():
     def read(file, places, how):
         return table(f"four-echelon/{file}.csv", places, how)

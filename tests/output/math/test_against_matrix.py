@@ -17,7 +17,8 @@ from tests.output.math.printed_math import ONE, PrintedModel
 
 MODELS = sorted(path.parent.name for path in (TOP / "models").glob("*/model.pdp"))
 ANY_M = 123_456_789.0
-TYPES = {"real": (False, False), "0 or 1, a route": (True, True)}  # is it whole, and is it a route
+# Is it whole, and is it a route?
+TYPES = {"real": (False, False), "whole": (True, False), "0 or 1, a route": (True, True)}
 
 
 @cache

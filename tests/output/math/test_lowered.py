@@ -24,6 +24,7 @@ SETS = {
     "shop": ["x", "y"],
     "mode": ["road", "rail"],
     "customer": ["old", "new"],
+    "line": ["press", "oven"],
 }
 # A mapping is by the attribute's first index.
 BLOCKS = {
@@ -31,6 +32,10 @@ BLOCKS = {
         **{"cost": 2, "limit": 300, "minimum": 1.5, "capacity": 700, "min_batch": {"a": 3, "b": 0, "c": 0}},
         "setup_cost": {"a": 5, "b": 7, "c": 0},
     },
+    "supply order: part at hub by mode": {"lead_time": 1, "multiple": 6.5, "minimum": 0, "capacity": 65},
+    "supply quote: part at hub by mode": {"minimum": 4.5, "min_batch": 5.5},
+    "resource hours: line at hub": {"capacity": 31, "extra_cost": 32, "extra_limit": 34},
+    "make mix: product at site by mode": {"multiple": {"a": 7.5, "b": 0}, "capacity": 36},
     "make build: product at site": {
         **{"cost": -3, "time": {"a": 1, "b": 0}, "setup_time": {"a": 0, "b": 4}, "capacity": 90, "limit": 80},
         **{"lead_time": {"a": 0, "b": 1}, "setup_cost": 6, "min_batch": 2.5, "minimum": 0},
@@ -84,6 +89,9 @@ DERIVED = {
     "unsure.waits": lambda item, *_: item == "a",
     "partly.is_all_paid": lambda item, *_: item == "b",
     "build.uses": lambda item, part, *_: USES.get((item, part), 0),
+    "mix.gives": lambda item, part, *_: (item == part) + 0.625 * (part == "c"),
+    "mix.takes": lambda item, line, *_: 2.125 * (line == "oven"),
+    "mix.setup_takes": lambda item, line, *_: 3.125 * (item == "a"),
     # The cut at 0.5 ends at 35, and the expected value is 25.
     **dict.fromkeys(("unsure.quantity", "partly.quantity"), lambda *_: 35),
     **dict.fromkeys(("unsure.payable", "partly.payable"), lambda *_: 25),
@@ -100,7 +108,7 @@ def spec_text():
     lines = [
         "periods = 1..3; items part = [a, b, c]; items product in part = [a, b]",
         "echelon site = [north, south, east]; echelon hub in site = [north, south]; echelon shop = [x, y]",
-        "set mode = [road, rail]; set customer = [old, new]",
+        "set mode = [road, rail]; set customer = [old, new]; set line = [press, oven]",
         "uncertainty { alpha = 0.5 }; maximize gain: total.profit; measure co2",
     ]
     for header, attributes in BLOCKS.items():
@@ -109,7 +117,10 @@ def spec_text():
             first = {"fixed_cost": "origin", "single_source": "hub"}.get(name, header.split()[2])
             text = str(value).replace("'", "").lower()
             lines.append(f"{name}[{first}] = {text}" if isinstance(value, dict) else f"{name} = {text}")
-        if header.startswith("make"):
+        if header.startswith("make mix"):
+            lines.append("yields[product, output in part] = {a: {c: 0.625}, b: {c: 0.625}}")
+            lines.append("takes[product, oven] = 2.125; setup_takes[product, line] = {a: 3.125}")
+        if header.startswith("make build"):
             lines.append("uses[product, input in part] = {a: {b: 2, c: 3}, b: {c: 1}}")
         lines.append("}")
     return "\n".join(lines)
@@ -201,7 +212,7 @@ def everything(tmp_path_factory):
 def test_the_spec_has_every_attribute_and_every_rule(everything):
     for kind, attributes in ATTRIBUTES.items():
         given = {name for header, own in BLOCKS.items() if header.startswith(kind) for name in own}
-        assert set(attributes) - given <= {"uses"}
+        assert set(attributes) - given <= {"uses", "yields", "takes", "setup_takes"}
     printed = {re.sub(r"^balance\..*", ".balance", name).partition(".")[2] for name in entries_of(everything)}
     defined = {name for block in catalog.BLOCKS.values() for name in block.rules}
     # `initial` and `receipts` are terms of the balances. For `shortage`, see test_backlog.py.
