@@ -1,4 +1,4 @@
-"""Faults that need no solver: demand that nothing reaches, and inputs that nothing supplies."""
+"""Faults that need no solver: unreached demand, unsupplied inputs, and by-products that nothing takes."""
 
 import numpy as np
 
@@ -30,6 +30,19 @@ def check_reach(ledger: Ledger, column_count: int, log: Log) -> None:
             item, site, *_ = used.places.labels(row)
             message = f"`{used.block}` uses `{item}` at `{site}`, where nothing supplies it"
             log.warn("unsupplied-input", message, used.span, "what needs it cannot be made there")
+    _check_by_products(ledger, log)
+
+
+def _check_by_products(ledger: Ledger, log: Log) -> None:
+    if not (yielded := [one for one in ledger.movements if one.role is Role.YIELDED]):
+        return
+    has_outlet = marked(_entries(ledger, False)[0], ledger.node_count)
+    for one in yielded:
+        if (row := first_true(~_ever(one, has_outlet[ledger.nodes[one]]))) is not None:
+            item, site, *_ = one.places.labels(row)
+            message = f"`{one.block}` yields `{item}` at `{site}`, where nothing takes it"
+            hint = "what yields it cannot be made there: add a demand, a lane, or a stock with a `waste_cost`"
+            log.warn("unwanted-output", message, one.span, hint)
 
 
 def _entries(ledger: Ledger, inflow: bool) -> tuple[Ints, Ints]:

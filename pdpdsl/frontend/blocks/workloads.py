@@ -13,13 +13,14 @@ from pdpdsl.frontend.semantics.blocks import NetworkBlock
 from pdpdsl.ir.indices import Frame
 from pdpdsl.ir.linear import Linear
 from pdpdsl.ir.program import Rule, Variable
-from pdpdsl.ir.uncertainty.limits import Side, crisp_coefficients
+from pdpdsl.ir.uncertainty.limits import Side, crisp_coefficients, required_alpha
 from pdpdsl.ir.uncertainty.values import Values
 
 
 def post_workloads(build: Builder, name: str, lines: list[RecipeLines], columns: Ints) -> None:
     """`columns` has one for each batch. A batch cannot start where a resource that it takes is missing."""
     for one in lines:
+        required_alpha(one.amounts, build.program.settings, build.path(name), one.span)
         places = one.places(build).over_roots()
         amounts = Linear.of_columns(columns[one.batches], one.amounts)
         build.ledger.workloads.append(Workload(places, amounts))

@@ -43,7 +43,7 @@ class Lowered:
     def variable(self, variable: Variable) -> Equation:
         binders = tuple(map(self.letters.binder, variable.frame.indices))
         node: tree.Node = _symbol(variable.origin, map(running, binders))
-        if variable.type == "real":
+        if not variable.is_binary:
             node = compared(node, ">=", number(0))
         return Equation(node, binders, remark=extent_of(variable.frame))
 

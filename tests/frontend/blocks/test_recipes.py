@@ -106,6 +106,7 @@ def test_orders_and_by_products_arrive_after_the_lead_time(write):
         (MAKE % "yields = 1", "wrong-indices", "one set of outputs"),
         (MAKE % "takes = 1", "wrong-indices", "one set of resources"),
         (MAKE % "takes[goods, line] = normal(2, 1)" + HOURS % "", "no-crisp-form", "cannot be random"),
+        (MAKE % "takes[goods, line] = fuzzy(1, 2, 3)" + HOURS % "", "missing-setting", "`cut.takes`"),
         ("resource hours: raw at plant\n" + MAKE % "", "wrong-set", "declared with `set`"),
         ("resource a: line at plant; resource b: line at plant\n" + MAKE % "", "repeated-resource", "`a`"),
         (TIERS % "capacity[way] = 3", "wrong-indices", "cannot vary with `way`"),
@@ -125,6 +126,7 @@ def test_a_fault_is_at_its_line(write, blocks, code, words):
             "empty-recipe",
         ),
         (MAKE % "takes[goods, line] = 1", "unsupplied-input"),
+        (MAKE % "yields[goods, residue] = 1", "unwanted-output"),
         (HOURS % "capacity = 3; extra_limit = 1" + MAKE % "takes[goods, line] = 1", "no-effect"),
     ],
 )
