@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pdpdsl.base.arrays import (
     Bools,
@@ -80,7 +82,9 @@ class _EntryBuffer:
     """The matrix's entries, written in place rule by rule. Room that stays unwritten takes no memory."""
 
     def __init__(self, capacity: int) -> None:
-        self._arrays = [np.empty(capacity, kind) for kind in (np.int32, np.int32, np.float64)]
+        self._arrays: list[NDArray[Any]] = [
+            np.empty(capacity, kind) for kind in (np.int32, np.int32, np.float64)
+        ]
         self._count = 0
 
     def append(self, rows: Ints, columns: Ints, values: Floats) -> None:
