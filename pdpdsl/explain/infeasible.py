@@ -92,7 +92,8 @@ def _given(compiled: Compiled, book: Rulebook, clash: Conflict) -> str:
     variables = _variables_in(compiled, book, clash.rows)
     own = [one for one in variables if not one.origin.block]
     if clash.needs_integers:
-        if whole := [one.name for one in own if one.type != "real"]:
+        counts = [one for one in variables if one.origin.block and one.type == "integer"]
+        if whole := [one.name for one in (*own, *counts) if one.type != "real"]:
             return f", given that {listed(whole)} can take whole numbers only"
         return ", given that a route or site is open or closed, never in part" * (len(own) < len(variables))
     if len(np.unique(book.owners[clash.rows])) > 1 or not own or any(one.signed for one in own):

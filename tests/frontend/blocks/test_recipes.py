@@ -138,6 +138,7 @@ def test_a_warning(write, blocks, code):
     ("blocks", "words"),
     [
         ("supply buy: goods at plant { multiple = 4 }", "`buy.multiple` allows only whole multiples"),
+        ("supply buy: goods at plant { multiple = 4 }", "`buy.multiples` can take whole numbers only"),
         (
             "supply buy: goods at plant by way { limit = 6 }",
             "`buy.one_tier` allows only one tier for an order",
