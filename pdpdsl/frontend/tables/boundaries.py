@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pdpdsl.base.arrays import Bools, Ints
+from pdpdsl.base.arrays import Bools, Ints, marked
 from pdpdsl.base.diagnostics import Span, SpecError, counted, fault
 from pdpdsl.frontend.tables.addresses import OPEN_END, Area, column_letters
 from pdpdsl.frontend.tables.grid import Grid
@@ -22,7 +22,7 @@ MARKDOWN_FENCE = "```"
 def find_table(grid: Grid, named_at: Span, layout: Layout, expected: frozenset[str]) -> Table:
     if area := layout.area:
         grid = _cropped(grid, area)
-    filled = grid.has_text[grid.cells]
+    filled = grid.filled
     rows = np.flatnonzero(filled.any(axis=1))
     if not len(rows):
         where = f" in the cells {layout.cells}" if area else ""
@@ -36,13 +36,16 @@ def find_table(grid: Grid, named_at: Span, layout: Layout, expected: frozenset[s
     end_is_open = area is None or area.bottom == OPEN_END
     if filled[header].sum() > 1:
         # Files that were joined repeat their header.
-        rows = rows[(grid.cells != grid.cells[header]).any(axis=1)[rows]]
+        first = int(filled[header].argmax())
+        alike = rows[grid.cells[rows, first] == grid.cells[header, first]]
+        rows = rows[~marked(alike[(grid.cells[alike] == grid.cells[header]).all(axis=1)], len(filled))[rows]]
         if end_is_open:
             rows = _without_footnotes(grid, filled, rows)
     if area is None:
         _refuse_long_rows(grid, filled, header, rows)
     columns = _columns(grid, filled, header, rows)
-    rows = rows[filled[np.ix_(rows, columns)].any(axis=1)]  # a note in the margin makes no row
+    if len(columns) < filled.shape[1]:
+        rows = rows[filled[np.ix_(rows, columns)].any(axis=1)]  # a note in the margin makes no row
     grid = _with_merged_cells_filled(grid, header)
     table = Table(grid, header, rows, columns, layout.decimal, end_is_open)
     if _ends_in_plain_total(table):
@@ -56,7 +59,7 @@ def find_table(grid: Grid, named_at: Span, layout: Layout, expected: frozenset[s
 def _ends_in_plain_total(table: Table) -> bool:
     """A last row that is called `Total` and is one is no data, whatever the spec's sets hold."""
     last = table.size - 1
-    if last < 2 or not is_plain_total(table.text(last, int(table.filled[last].argmax()))):
+    if last < 2 or not is_plain_total(next(filter(None, table.row_texts(last)), "")):
         return False
     extra = non_data_rows(table).get(last)
     return extra is not None and extra.kind == "total"
@@ -116,7 +119,8 @@ def _long_row(grid: Grid, row: int, width: int, written: int) -> SpecError:
 def _columns(grid: Grid, filled: Bools, header: int, rows: Ints) -> Ints:
     """Those with a header, and before them a matrix's labels, whose corner may be empty."""
     named = np.flatnonzero(filled[header])
-    unnamed = np.flatnonzero(filled[rows].any(axis=0) & ~filled[header])
+    unnamed = np.flatnonzero(~filled[header])
+    unnamed = unnamed[filled[:, unnamed][rows].any(axis=0)]
     labels = unnamed[unnamed < named[0]][:1]
     for column in unnamed[len(labels) :].tolist():
         used = rows[filled[rows, column]]

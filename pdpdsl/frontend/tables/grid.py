@@ -2,6 +2,7 @@
 
 Each distinct content is kept once, as an *entry*, and a cell is the number of its entry. So work on text is
 done once for each content, and work on rows is done by numpy.
+In a large file, equal cells may be two entries.
 """
 
 import datetime
@@ -24,6 +25,7 @@ Key = TypeVar("Key", bound=Hashable)
 
 # Soft hyphens, zero-width spaces, direction marks and byte-order marks come along when text is pasted.
 INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
+OTHER_SPACES = "\t\n\v\f\r\x1c\x1d\x1e\x1f"  # those of ASCII
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,11 @@ class Grid:
     def has_text(self) -> Bools:
         """By entry."""
         return np.fromiter(map(bool, self.texts), bool, len(self.texts))
+
+    @cached_property
+    def filled(self) -> Bools:
+        """By row and column."""
+        return self.has_text[self.cells]
 
     def text(self, row: int, column: int) -> str:
         return self.texts[int(self.cells[row, column])]
@@ -69,12 +76,21 @@ class Numbering(Generic[Key]):
 
 def tidied(texts: Sequence[str]) -> list[str]:
     """Texts without stray spaces and invisible signs, and with each accented letter in one form."""
-    if not "".join(texts).isascii():
+    joined = "\0".join(texts)
+    if joined.isascii() and not _may_be_untidy(joined):
+        return list(texts)
+    if not joined.isascii():
         texts = [
             text if text.isascii() else unicodedata.normalize("NFC", text.translate(INVISIBLE))
             for text in texts
         ]
     return list(map(" ".join, map(str.split, texts)))
+
+
+def _may_be_untidy(joined: str) -> bool:
+    if any(sign in joined for sign in OTHER_SPACES):
+        return True
+    return " " in joined and any(gap in f"\0{joined}\0" for gap in ("  ", " \0", "\0 "))
 
 
 def typed_entries(values: Sequence[object]) -> tuple[Ints, list[str], Floats]:

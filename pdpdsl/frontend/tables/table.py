@@ -28,6 +28,7 @@ MEASURE = re.compile(
     r"|k[gm]|lbs?|m[23²³i]|pcs|days?|hours?|tons?|units?)"
 )
 MOST_PLACEHOLDERS = 3  # different texts such as `n/a` and `-`, in a column with few numbers
+TEXTS_JUDGED = 20_000  # of one column; of more, a sample tells what it holds
 MARK_NAMES = {".": "point", ",": "comma"}
 USUAL_MARKS: dict[str | None, str] = {",": ".", ";": ","}  # by delimiter
 
@@ -37,6 +38,20 @@ class _Column:
     codes: Ints  # by row: an index into the others
     entries: Ints  # in the order of their first appearance
     texts: list[str]
+
+
+def _by_first_appearance(cells: Ints) -> tuple[Ints, Ints]:
+    """Each cell's place among the distinct entries, and those."""
+    if not len(cells) or np.ptp(cells) > 8 * len(cells):
+        entries, firsts, codes = np.unique(cells, return_index=True, return_inverse=True)
+        order = np.argsort(firsts)
+        return np.argsort(order)[codes], entries[order]
+    offsets = cells - cells.min()
+    places = np.full(int(offsets.max()) + 1, len(cells))
+    np.minimum.at(places, offsets, np.arange(len(cells)))
+    firsts = np.sort(places[places < len(cells)])
+    places[offsets[firsts]] = np.arange(len(firsts))
+    return places[offsets], cells[firsts]
 
 
 class Table:
@@ -87,12 +102,12 @@ class Table:
     @cached_property
     def filled(self) -> Bools:
         """By row and column."""
-        return self._grid.has_text[self._grid.cells[np.ix_(self._rows, self._places)]]
+        return self._grid.filled.take(self._rows, axis=0).take(self._places, axis=1)
 
     @cached_property
     def follows_gap(self) -> Bools:
         """By row: whether the one above it in the file is empty."""
-        return np.asarray(~self._grid.has_text[self._grid.cells[self._rows - 1]].any(axis=1))
+        return np.asarray(~self._grid.filled.any(axis=1)[self._rows - 1])
 
     @cached_property
     def has_short_rows(self) -> bool:
@@ -117,6 +132,9 @@ class Table:
     def text(self, row: int, col: int) -> str:
         return self._grid.text(int(self._rows[row]), int(self._places[col]))
 
+    def row_texts(self, row: int) -> list[str]:
+        return self._grid.texts_of(self._grid.cells[self._rows[row], self._places])
+
     def texts(self, col: int) -> tuple[Ints, list[str]]:
         """Each row's index into the column's distinct texts, and those in the order of first appearance."""
         self._sound_column(col)
@@ -129,7 +147,8 @@ class Table:
             numbering: Numbering[str] = Numbering()
             self._texts[col] = numbering.add(column.texts), numbering.distinct
         codes, distinct = self._texts[col]
-        return codes[self._column(col).codes], distinct
+        by_row = self._column(col).codes
+        return by_row if len(codes) == len(distinct) else codes[by_row], distinct
 
     def positions(self, col: int, labels: Sequence[str]) -> Ints:
         """Where each row's cell stands among the labels, or -1."""
@@ -155,17 +174,24 @@ class Table:
         is_number = self._numerals_of(col).is_number | ~np.isnan(self._grid.stored[entries])
         return bool(is_number.any() and (is_number == self._grid.has_text[entries]).all())
 
+    def is_varied(self, col: int) -> bool:
+        """Whether most of its first cells differ, as order numbers do. It is quick in a long table."""
+        sample = self._grid.cells[self._rows[:TEXTS_JUDGED], self._places[col]]
+        return 2 * len(np.unique(sample)) > len(sample)
+
     def holds_numbers(self, col: int) -> bool:
         """Whether it is a column of numbers, even if some are literals, `5 kg`, failed formulas or `n/a`."""
         column = self._column(col)
         is_plain = self._numerals_of(col).is_number | ~np.isnan(self._grid.stored[column.entries])
         numbers, words = int(is_plain.sum()), 0
-        for code in np.flatnonzero(~is_plain).tolist():
+        others = np.flatnonzero(~is_plain)
+        step = len(others) // TEXTS_JUDGED + 1
+        for code in others[::step].tolist():
             text, is_formula = column.texts[code], int(column.entries[code]) in self._grid.uncomputed
             if is_formula or text in SPREADSHEET_ERRORS or LITERAL.fullmatch(text) or MEASURE.fullmatch(text):
-                numbers += 1
+                numbers += step
             elif text:
-                words += 1
+                words += step
         return numbers > 0 and words <= max(numbers, MOST_PLACEHOLDERS)
 
     def suggests_decimal_comma(self, col: int) -> bool:
@@ -191,10 +217,8 @@ class Table:
     def _column(self, col: int) -> _Column:
         if col not in self._columns:
             cells = self._grid.cells[self._rows, self._places[col]]
-            entries, firsts, codes = np.unique(cells, return_index=True, return_inverse=True)
-            order = np.argsort(firsts)
-            entries = entries[order]
-            self._columns[col] = _Column(np.argsort(order)[codes], entries, self._grid.texts_of(entries))
+            codes, entries = _by_first_appearance(cells)
+            self._columns[col] = _Column(codes, entries, self._grid.texts_of(entries))
         return self._columns[col]
 
     def _numerals_of(self, col: int) -> Numerals:

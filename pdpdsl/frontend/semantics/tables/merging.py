@@ -25,6 +25,8 @@ def merged_values(
 ) -> tuple[Values, Bools]:
     """For each entry in `found`, the merged value of its rows, and whether any of them is filled in."""
     assert entries.merged is not None
+    if not len(found):  # the column is looked for all the same
+        return read(found)
     merged, count = entries.merged, int(entries.merged.max(initial=-1)) + 1
 
     def merge(wanted: Ints) -> tuple[Values, Bools]:
@@ -35,7 +37,7 @@ def merged_values(
         sizes = np.bincount(owners, minlength=len(wanted))
         is_shared = sizes[owners] > 1
         if call.merge == "sum" and (at := first_true(is_shared)) is not None:
-            _warn_of_prices(call, entries, int(members[at]), locate(int(members[at])), scope)
+            _warn_of_prices(call, entries, int(members[at]), locate, scope)
         if call.merge in ("min", "max") and (at := first_true(is_shared & values.uncertain)) is not None:
             message = f"this value is uncertain, so `repeats = {call.merge}` cannot compare it with others"
             hint = "merge by `sum`, `mean` or `last`, or keep one row"
@@ -91,7 +93,9 @@ def _refuse_disagreement(
         raise fault("conflicting-rows", message, locate(int(read[at])), hint)
 
 
-def _warn_of_prices(call: TableCall, entries: Entries, entry: int, cell: Span, scope: Scope) -> None:
+def _warn_of_prices(
+    call: TableCall, entries: Entries, entry: int, locate: Callable[[int], Span], scope: Scope
+) -> None:
     defined = scope.block.definition.attributes.get(scope.attribute) if scope.block else None
     names = [scope.short_name, call.column.text if call.column else ""]
     if any(header_key(name) in PRICES for name in names) or (defined and defined.unit is Unit.MONEY):
@@ -100,4 +104,4 @@ def _warn_of_prices(call: TableCall, entries: Entries, entry: int, cell: Span, s
             f"as here{entries.keys.describe(int(entries.groups[entry]))}"
         )
         hint = "a price is rather merged by `mean` or `last`, in a `table(…)` of its own"
-        scope.names.log.warn("repeated-row", message, cell, hint)
+        scope.names.log.warn("repeated-row", message, locate(entry), hint)

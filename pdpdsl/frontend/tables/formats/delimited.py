@@ -34,6 +34,7 @@ DECLARED_DELIMITER = re.compile(r'"?sep=([^\w"\n])"?[,;\t]*\n', re.IGNORECASE)
 SAMPLE_CHARACTERS = 100_000
 SAMPLE_ROWS = 100
 ROWS_AT_ONCE = 500
+BULK_CHARACTERS = 8_000_000
 ENCODING_HINT = 'save it as UTF-8, or name its encoding in `table(…)`, such as `encoding = "windows-1250"`'
 
 
@@ -58,14 +59,18 @@ def read_delimited(raw: bytes, name: str, named_at: Span, layout: Layout, expect
     width = int(written.max(initial=0))
     limits.enforce(width, limits.COLUMNS, "columns", name, named_at)
     limits.enforce(width * len(written), limits.TEXT_CELLS, "cells", name, named_at)
-    cells = np.zeros((len(written), width), np.int64)
-    cells[np.arange(width) < written[:, None]] = entries
-    lines = _first_lines(entries, written, contents)
+    if len(entries) == width * len(written):
+        cells = entries.reshape(len(written), width)
+    else:
+        cells = np.zeros((len(written), width), np.int64)
+        cells[np.arange(width) < written[:, None]] = entries
+    has_quotes = '"' in text
+    lines = _first_lines(entries, written, contents) if has_quotes else np.arange(1, len(written) + 1)
 
     def locate(row: int, column: int) -> Span:
         return file.span(int(lines[row]), column)
 
-    if '="' in text:  # exports write ="007" to keep a spreadsheet from dropping the zeros
+    if has_quotes and '="' in text:  # exports write ="007" to keep a spreadsheet from dropping the zeros
         contents = [re.sub(r'^="(.*)"$', r"\1", content) for content in contents]
     stored = np.full(len(contents), np.nan)
     return Grid(name, cells, tidied(contents), stored, lines, locate, delimiter, written, warnings=warnings)
@@ -135,8 +140,14 @@ class _DelimitedText:
     def _split_plain(self) -> tuple[Ints, Ints, list[str]] | None:
         """Twice as quick as the csv module. None if the text has quotes or padding, or a very long line."""
         text, delimiter = self._text, self._delimiter
-        if text.startswith(" ") or any(sign in text for sign in ('"', "\r", "\n ", delimiter + " ")):
+        is_padded = " " in text and (text.startswith(" ") or "\n " in text or delimiter + " " in text)
+        if is_padded or '"' in text or "\r" in text:
             return None
+        if len(text) > BULK_CHARACTERS and not self._may_have_long_line():
+            from pdpdsl.frontend.tables.formats.bulk_text import split_regular  # polars is slow to import
+
+            if regular := split_regular(text, delimiter):
+                return regular
         lines = text.removesuffix("\n").split("\n") if text else []
         lengths = np.fromiter(map(len, lines), np.int64, len(lines))
         if lengths.max(initial=0) > csv.field_size_limit():
@@ -147,6 +158,10 @@ class _DelimitedText:
             if cells := delimiter.join(filter(None, lines[start : start + ROWS_AT_ONCE])):
                 entries.append(numbering.add(cells.split(delimiter)))
         return np.concatenate(entries), written, numbering.distinct
+
+    def _may_have_long_line(self) -> bool:
+        step = csv.field_size_limit() // 2
+        return any(self._text.find("\n", at, at + step) < 0 for at in range(0, len(self._text) - step, step))
 
     def _split(self, strict: bool) -> tuple[Ints, Ints, list[str]]:
         rows = _rows(self._text, self._delimiter, strict)

@@ -11,7 +11,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from pdpdsl.base.diagnostics import Diagnostic, listed
-from pdpdsl.frontend.tables.non_data.total_words import is_called_total
+from pdpdsl.frontend.tables.non_data.total_words import is_called_total, speak_of_totals
 from pdpdsl.frontend.tables.non_data.totals import rows_of_totals
 from pdpdsl.frontend.tables.table import LITERAL, Table
 
@@ -37,6 +37,7 @@ UNIT = re.compile(
 DATE = re.compile(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1([0-9]{2}){1,2}\b")
 LONGEST_REMARK = 200
 MOST_FOOTERS = 20
+LONG_LIST = 100_000  # rows
 ROWS_COMPARED = 200
 CELLS_COMPARED = 20
 UNIT_WORD = re.compile(
@@ -67,14 +68,30 @@ def non_data_rows(table: Table) -> dict[int, NonDataRow]:
         found: dict[int, NonDataRow] = {}
         if table.size > 1 and _has_units(table):
             found[0] = NonDataRow("row of units", UNIT_WORD.fullmatch(table.text(0, 0)) is not None)
-        if table.size > 1 and table.end_is_open:
+        if table.size > 1 and table.end_is_open and not _is_plain_list(table):
             found |= _footers(table, len(found))
-            rest = np.setdiff1d(np.arange(table.size), list(found))
+            rest = np.delete(np.arange(table.size), list(found))
             found |= {
                 row: NonDataRow("total", is_sure) for row, is_sure in rows_of_totals(table, rest).items()
             }
         _FOUND[table] = dict(sorted(found.items()))
     return _FOUND[table]
+
+
+def _is_plain_list(table: Table) -> bool:
+    """Whether it is a long list in which no row stands out, so that the slow search for totals is idle."""
+    if table.size < LONG_LIST:
+        return False
+    columns = range(len(table.headers))
+    counts = [np.count_nonzero(table.filled[:, column]) for column in columns]
+    if any(table.size / 2 < count < table.size for count in counts):
+        return False
+    repeating = [table.raw_texts(column) for column in columns if not table.is_varied(column)]
+    ends = [text for row in range(table.size - MOST_FOOTERS, table.size) for text in table.row_texts(row)]
+    if any(speak_of_totals(texts).any() for texts in (ends, *(texts for _, texts in repeating))):
+        return False
+    labels = [codes for codes, texts in repeating if not _is_value(texts[codes[-1]])]
+    return bool(labels) and all(codes[-1] in codes[:-1] for codes in labels)
 
 
 def hand_down(table: Table, shortened: Table) -> None:
