@@ -35,6 +35,7 @@ nav:
       - how-to/recipes.md
       - how-to/purchasing.md
       - how-to/food-plant.md
+      - how-to/network-redesign.md
       - how-to/objectives.md
       - how-to/sweeps.md
       - how-to/simulation.md

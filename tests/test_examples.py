@@ -1,5 +1,7 @@
 """The examples' answers, which were computed with models written directly in highspy."""
 
+import shutil
+
 import pytest
 
 import pdpdsl
@@ -33,6 +35,7 @@ BIKES = [
         (FOUR_ECHELON, {"overrides": [CAUTIOUS]}, 18152789.26),
         (FOUR_ECHELON, {"overrides": [EXACT]}, 17509918.73),
         (FOUR_ECHELON, {"overrides": [CAUTIOUS, EXACT]}, 13171395.29),
+        ("../../models/network-redesign/model.pdp", {}, 229414.54175),  # the best of all 64 choices
         ("faults/other-row-order/model.pdp", {}, 501),
         ("faults/too-late/model.pdp", {}, 2040),
         ("faults/site-without-capacity/model.pdp", {}, 150000700),
@@ -65,6 +68,28 @@ def test_fault(examples, folder, places, words):
         (str(spec.parent / name), line) for name, line in places
     ]
     assert all(word in str(raised.value) for word in words)
+
+
+# The shipped models as the first release had them, with no `language` line, and that release's answers.
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("bikes", 179278.528177),
+        ("blending", 27.295081967),
+        ("delivery-time", 0.686233981),
+        ("depots", 4310),
+        ("fill-rate", 0.578947368),
+        ("four-echelon", 24261964.783),
+        ("lot-sizing", 1160),
+        ("service-level", 225.631031311),
+        ("transport", 1750),
+        ("workshop", 10496.09),
+    ],
+)
+def test_language_1_keeps_its_answers(examples, models, tmp_path, name, value):
+    folder = shutil.copytree(models / name, tmp_path / name)
+    spec = pdpdsl.load(shutil.copy(examples / "language-1" / f"{name}.pdp", folder))
+    assert spec.solve(driver="exact", gap=0, workers=1).objective.value == pytest.approx(value, rel=1e-7)
 
 
 def test_every_shipped_model_is_clean(models):

@@ -109,7 +109,8 @@ var x
 maximize km: sum(distance(s, a) for s in large if region_of[s] == "south") - x
 """
     path = write(HEAD + text)
-    as_yaml = write(CliRunner().invoke(app, ["fmt", str(path), "--to", "yaml"]).stdout, "model.yaml")
+    CliRunner().invoke(app, ["fmt", str(path), "--to", "yaml"])
+    as_yaml = path.with_suffix(".yaml")
     bare = as_yaml.read_text().replace("'[s in shop if area[s] > 600]'", "[s in shop if area > 600]")
     assert "area > 600" in bare
     for spec in (path, as_yaml, write(bare, "bare.yaml")):
