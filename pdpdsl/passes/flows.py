@@ -20,7 +20,7 @@ from pdpdsl.base.arrays import Bools, Floats, Ints, marked, paired, product, tot
 from pdpdsl.frontend.blocks.ledger import Follower, Ledger
 from pdpdsl.frontend.blocks.roles import Role
 from pdpdsl.passes.losses import markups
-from pdpdsl.passes.ripples import Lines, ripple
+from pdpdsl.passes.ripples import Ratios, ripple
 from pdpdsl.passes.sparse import Inequalities, Sides
 
 
@@ -35,8 +35,8 @@ class Flows:
     is_batch: Bools  # a source that uses or yields other items
     is_left_over: Bools  # stock at the end of the last period, waste, and what is all lost
     initial: Floats  # for each item, with its receipts
-    uses: Lines
-    yields: Lines
+    uses: Ratios
+    yields: Ratios
     markups: Floats | None  # for each column, if anything is lost
     item_markups: Floats  # the largest of each item
     followers: tuple[Follower, ...]
@@ -97,13 +97,13 @@ def flows_of(ledger: Ledger, column_count: int) -> Flows:
     )
 
 
-def _lines(parts: list[tuple[Ints, Ints, Floats]], items: Ints, count: int) -> Lines:
+def _lines(parts: list[tuple[Ints, Ints, Floats]], items: Ints, count: int) -> Ratios:
     nothing = (np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))
     batches, others, amounts = map(np.concatenate, zip(nothing, *parts, strict=True))
     if len(parts) > 1:  # two sets may both hold an item, and then its amounts add up
         pairs, groups = np.unique(paired(batches, others, count), return_inverse=True)
         (batches, others), amounts = np.divmod(pairs, max(count, 1)), totals(groups, amounts, len(pairs))
-    return Lines.of(items[batches], others, amounts, count)
+    return Ratios.of(items[batches], others, amounts, count)
 
 
 def _filled(size: int, value: int, largest: int) -> Ints:

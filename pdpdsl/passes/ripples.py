@@ -17,7 +17,7 @@ ROUNDING = 1e-14  # of a sum from which one term is taken out again
 
 
 @dataclass(frozen=True, eq=False)
-class Lines:
+class Ratios:
     """Each pair of a product and an item that its batches use, or yield, with the amounts for one unit."""
 
     products: Ints
@@ -26,16 +26,16 @@ class Lines:
     most: Floats
 
     @staticmethod
-    def of(products: Ints, items: Ints, amounts: Floats, count: int) -> Lines:
+    def of(products: Ints, items: Ints, amounts: Floats, count: int) -> Ratios:
         pairs, groups = np.unique(paired(products, items, count), return_inverse=True)
         least, most = np.full(len(pairs), np.inf), np.zeros(len(pairs))
         np.minimum.at(least, groups, amounts)
         np.maximum.at(most, groups, amounts)
-        return Lines(*np.divmod(pairs, max(count, 1)), least, most)
+        return Ratios(*np.divmod(pairs, max(count, 1)), least, most)
 
 
 def ripple(
-    uses: Lines, yields: Lines, markups: Floats, wanted: Floats, spare: Floats, started: Floats
+    uses: Ratios, yields: Ratios, markups: Floats, wanted: Floats, spare: Floats, started: Floats
 ) -> tuple[Floats, Floats]:
     """For each item: the units of its batches that follow from these amounts, and all that is then wanted.
 
@@ -43,7 +43,7 @@ def ripple(
     """
     count, made = len(wanted), np.union1d(uses.products, yields.products)
     ones = np.ones(len(made))
-    parts = (uses, yields, Lines(made, made, ones, ones))
+    parts = (uses, yields, Ratios(made, made, ones, ones))
     products, items, least, most = (
         np.concatenate([getattr(part, name) for part in parts])
         for name in ("products", "items", "least", "most")

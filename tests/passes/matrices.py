@@ -3,7 +3,7 @@
 import numpy as np
 
 from pdpdsl.passes.flows import Flows
-from pdpdsl.passes.ripples import Lines
+from pdpdsl.passes.ripples import Ratios
 from pdpdsl.passes.sparse import Sparse
 
 
@@ -16,7 +16,7 @@ def sparse_of(matrix, least, most, lower, upper):
 def lines_of(recipes, count):
     """A line is a product, an item, and the amount of it in one batch."""
     products, items, amounts = np.array(recipes, int).reshape(-1, 3).T
-    return Lines.of(products, items, amounts * 1.0, count)
+    return Ratios.of(products, items, amounts * 1.0, count)
 
 
 def flows_from(items, periods, roles, initial, recipes=(), yields=()):
