@@ -45,7 +45,15 @@ DECIDED_BY = {
     "distance": 45,
 }
 WITHOUT_AN_OPTIMUM = (52,)
-SEEDS = sorted({*range(int(os.environ.get("PDPDSL_DRAWS", "0"))), *DECIDED_BY.values(), *WITHOUT_AN_OPTIMUM})
+CEILING_CUT_AT_ZERO = 1291
+SEEDS = sorted(
+    {
+        *range(int(os.environ.get("PDPDSL_DRAWS", "0"))),
+        *DECIDED_BY.values(),
+        *WITHOUT_AN_OPTIMUM,
+        CEILING_CUT_AT_ZERO,
+    }
+)
 
 
 @cache

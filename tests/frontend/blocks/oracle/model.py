@@ -183,6 +183,8 @@ class Oracle:
         is_late = self.column(0, 1, whole=True)
         ceilings = [self.ceiling(quantity) for quantity in quantities]
         most = sum(ceilings)
+        if self.chain.uncertainty["beta"] >= 0.5:  # a low normal takes nothing from the other periods
+            joint = max(joint, most)
         self.row([(1, sales[-1]), (-most, is_late)], upper=ceilings[-1])
         self.row([*((1, sold) for sold in sales), (most, is_late)], upper=joint + most)
         return max(0, most - joint)
