@@ -63,8 +63,8 @@ def _named_site(node: tree.Node, scope: Scope) -> Members:
         hint = f'say which with a param: `param hub in {owners[0].name} = "{label}"`'
         raise fault("ambiguous-index", message, node.span, hint)
     message = f"`{label}` is no running index and no site" if label else "expected a site here"
-    hint = f"the indices here are {listed(scope.running)}" if scope.running else None
-    raise fault("wrong-indices", message, node.span, hint)
+    known = f"the indices here are {listed(scope.running)}" if scope.running else None
+    raise fault("wrong-indices", message, node.span, known)
 
 
 def _points(sites: Members, node: tree.Node, scope: Scope) -> Floats:

@@ -107,7 +107,7 @@ class Table:
     @cached_property
     def follows_gap(self) -> Bools:
         """By row: whether the one above it in the file is empty."""
-        return np.asarray(~self._grid.filled.any(axis=1)[self._rows - 1])
+        return ~np.asarray(self._grid.filled.any(axis=1))[self._rows - 1]
 
     @cached_property
     def has_short_rows(self) -> bool:

@@ -26,7 +26,7 @@ def periods_holding(texts: Sequence[str], calendar: Set) -> Ints:
 
 def is_unclear(found: Ints) -> Bools:
     """The dates that may lie in the calendar, but in no one period for sure."""
-    return (found == DAY_OR_MONTH) | (found == TOO_LONG)
+    return np.isin(found, (DAY_OR_MONTH, TOO_LONG))
 
 
 def unclear_date(text: str, why: int, span: Span) -> SpecError:
