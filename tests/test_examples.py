@@ -88,7 +88,7 @@ def test_fault(examples, folder, places, words):
 )
 def test_language_1_keeps_its_answers(examples, models, tmp_path, name, value):
     folder = shutil.copytree(models / name, tmp_path / name)
-    spec = pdpdsl.load(shutil.copy(examples / "language-1" / f"{name}.pdp", folder))
+    spec = pdpdsl.load(shutil.copy(examples.parent / "language-1" / f"{name}.pdp", folder))
     assert spec.solve(driver="exact", gap=0, workers=1).objective.value == pytest.approx(value, rel=1e-7)
 
 
