@@ -211,6 +211,41 @@ def lot_sizing():
     return {"cutting.setup_cost": 300, "shelf.cost": 2, "orders.quantity": asked}, {}
 
 
+def network_redesign():
+    def column(file, read, place=0):
+        return table(f"network-redesign/{file}.csv", [place], read)
+
+    def km(*ends):
+        (p, x), (q, y) = (
+            [math.radians(column(file, axis)(site)) for axis in ("lat", "lon")] for file, site in ends
+        )
+        half = math.sin((q - p) / 2) ** 2 + math.cos(p) * math.cos(q) * math.sin((y - x) / 2) ** 2
+        return 2 * 6371.0088 * math.asin(math.sqrt(half))
+
+    def trip(_, depot, shop, _period):
+        return km(("depots", depot), ("shops", shop))
+
+    def ordered(_, shop, period):
+        with (TOP / "models/network-redesign/orders.csv").open(encoding="utf-8") as file:
+            rows = [row for row in csv.DictReader(file) if row["shop"] == shop and row["status"] == "open"]
+        return sum(int(row["pallets"]) for row in rows if (int(row["due"][5:7]) + 2) // 3 == int(period[-1]))
+
+    fee = column("shops", lambda row: {"north": 6, "west": 9, "south": 7}[row["region"]], 2)
+    return {
+        **{f"depots.{name}": column("depots", name) for name in ("capacity", "handling_cost", "close_cost")},
+        "depots.cost_if_open": column(
+            "depots", lambda row: 4 * int(row["running_cost"]) + int(row["open_cost"])
+        ),
+        "works.cost": 40,
+        "trunk.cost": lambda _, plant, depot, _period: 0.05 * km(("plants", plant), ("depots", depot)),
+        "delivery.cost": lambda *lane: fee(*lane) + 0.2 * trip(*lane),
+        "orders.quantity": ordered,
+    }, {
+        "delivery": lambda *lane: trip(*lane) < 250,
+        "depots.closing": column("depots", lambda row: row["existing"] == "yes"),
+    }
+
+
 def purchasing():
     data = {
         "allowance": 900,
