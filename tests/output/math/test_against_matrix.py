@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from functools import cache
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -24,7 +25,8 @@ TYPES = {"real": (False, False), "whole": (True, False), "0 or 1, a route": (Tru
 @cache
 def printed_and_compiled(name):
     path = TOP / "models" / name / "model.pdp"
-    printed = CliRunner().invoke(app, ["math", str(path)], catch_exceptions=False).stdout
+    with patch("pdpdsl.output.math.outline.MOST_LABELS", 100):  # every member must be printed
+        printed = CliRunner().invoke(app, ["math", str(path)], catch_exceptions=False).stdout
     return printed, compile_source(read_source(path), Changes())
 
 
