@@ -74,7 +74,11 @@ class PrintedModel:
     def __init__(self, text, data, exists):
         self.data, self.exists = data, exists
         entries = entries_in(text)
-        self.sets = {one.name: json.loads(one.formulas[0].text) for one in entries if one.section == "Sets"}
+        self.sets = {
+            one.name: json.loads(one.formulas[0].text)
+            for one in entries
+            if one.section == "Sets" and one.formulas
+        }
         self.types, self.columns, self.definitions = {}, set(), {}
         self.constraints, self.objectives = [], {}
         for entry in entries:
