@@ -70,7 +70,8 @@ def compare(name, text):
     wanted, rows = matrix_rows(compiled, keys), defaultdict(list)
     bounds = {key: [0, 1] if own else [-math.inf, math.inf] for key, own in zip(keys, is_route, strict=True)}
     for rule, terms, least, most in printed.rows():
-        if rule in wanted:
+        is_own_bound = [name for name, _ in terms] == [rule]  # a variable may be named like its rule
+        if rule in wanted and not is_own_bound:
             rows[rule].append(normal_form(terms, least, most))
         else:
             assert len(terms) == 1, f"{rule} is no row of the matrix"
