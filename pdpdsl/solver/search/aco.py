@@ -4,37 +4,54 @@ import numpy as np
 
 from pdpdsl.base.arrays import Floats
 from pdpdsl.solver.incumbent import Incumbent, Plan
-from pdpdsl.solver.search.proposal import Proposal, draw
+from pdpdsl.solver.search.descent import PATIENCE, Course, Descent
+from pdpdsl.solver.search.proposal import Proposal, draw, guided
 
 _ANTS = 6
 _EVAPORATION = 0.05
 _HOMING = 0.1  # how often the colony sets out from the best plan again
 _WINDOW = 0.15  # of the gap: an ant that is further behind the best plan lays no trail
-_PULL = 0.1  # the share of its fixed cost by which a well-trodden route looks cheaper to the pivots
 
 
 class Colony:
-    """An ant gives up some of the leader's routes, the less trodden first, and draws others by trail."""
+    """An ant gives up some of the leader's routes, the less trodden first, and draws others by trail.
 
-    def __init__(self, incumbent: Incumbent) -> None:
-        self._incumbent = incumbent
+    Where a descent is quick, each ant makes one of its own from the first plan, drawn along by the trails.
+    """
+
+    def __init__(self, incumbent: Incumbent, course: Course) -> None:
+        self._incumbent, self._course = incumbent, course
         self._pheromone = np.zeros(len(incumbent.problem.routes))
         self._returned: list[Plan] = []
         self._best: Plan | None = None
+        self._descent: Descent | None = None
+        self._idle = 0
 
     def propose(self, best: Plan, lp_score: Floats, random: np.random.Generator) -> Proposal:
         if best is not self._best:
             self._best = self._leader = best
+            self._idle = 0
+        self._idle += 1
+        if self._descent.is_over if self._descent else self._idle > PATIENCE and self._course.is_early:
+            self._rank(self._descent.plan if self._descent else best)
+            self._descent = Descent(
+                self._course.origin(),
+            )
+        if self._descent is not None:
+            self._leader = self._descent.plan
         weights, choice = lp_score + self._pheromone, self._leader.opened.copy()
         trodden, others = np.flatnonzero(choice), np.flatnonzero(~choice)
         given_up = int((len(trodden) + 1) ** random.random() ** 2) if random.random() < 0.7 else 0
         taken = int(random.integers(3)) if given_up else 1
         choice[trodden[draw(2.1 - weights[trodden], given_up, random)]] = False
         choice[others[draw(weights[others], taken, random)]] = True
-        return Proposal(self._leader, choice, weights, slopes=1 - _PULL * self._pheromone)
+        return Proposal(self._leader, choice, weights, slopes=guided(self._pheromone, random))
 
     def learn(self, proposal: Proposal, result: Plan, random: np.random.Generator) -> None:
         """When all the ants are back, the best lays its trail, and the next ones set out from its plan."""
+        if self._descent is not None:
+            self._descent.learn(proposal, result)
+            return
         incumbent = self._incumbent
         dearest = incumbent.cost + _WINDOW * min(incumbent.cost - incumbent.bound, abs(incumbent.cost))
         if (result.opened != proposal.start.opened).any() and result.cost <= dearest:
@@ -44,3 +61,12 @@ class Colony:
             self._pheromone += _EVAPORATION * (winner.opened - self._pheromone)
             self._leader = self._best if random.random() < _HOMING else winner
             self._returned = []
+
+    def _rank(self, plan: Plan) -> None:
+        """The best few ants so far lay the trails. They count for more as the solve goes on."""
+        if self._descent is None:
+            self._returned = []
+        others = [other for other in self._returned if (other.opened != plan.opened).any()]
+        self._returned = sorted([plan, *others], key=lambda ant: ant.cost)[:_ANTS]
+        trails = np.sum([ant.opened for ant in self._returned], axis=0) / _ANTS
+        self._pheromone = trails * min(1.0, 2 * self._course.progress())

@@ -5,42 +5,77 @@ import numpy as np
 from pdpdsl.base.arrays import Floats
 from pdpdsl.solver.incumbent import Incumbent, Plan
 from pdpdsl.solver.search.crossover import partition_crossover
-from pdpdsl.solver.search.proposal import Proposal, mutated
+from pdpdsl.solver.search.descent import PATIENCE, Course, Descent
+from pdpdsl.solver.search.proposal import Proposal, guided, mutated
 
 _POPULATION, _ELITE, _NEIGHBOURS = 10, 4, 3
 _WINDOW = 0.15  # of the gap: a plan that is further behind the best is of no use as a parent
-_PATIENCE = 20  # proposals without a better plan, after which the best is no more a mother than the rest
+_STALL = 20  # proposals without a better plan, after which the best is no more a mother than the rest
 _EXPLORING = 0.8
 _CROSSING = 0.5
+_FOUNDERS, _FOUNDING = 6, 0.3  # at most so many, in this share of the solve
 _APART = 0.05  # of their routes: parents that differ less have nothing to give each other
 
 
 class Genetic:
-    def __init__(self, incumbent: Incumbent) -> None:
-        self._incumbent = incumbent
+    """Where a descent is quick, each founder and each child gets one. Elsewhere a child is one move."""
+
+    def __init__(self, incumbent: Incumbent, course: Course) -> None:
+        self._incumbent, self._course = incumbent, course
         self._population: list[Plan] = []  # the fittest first
         self._best: Plan | None = None
-        self._idle = 0
+        self._idle = self._founders = 0
+        self._descent: Descent | None = None
+        self._parents: tuple[Plan, Plan] | None = None
 
     def propose(self, best: Plan, lp_score: Floats, random: np.random.Generator) -> Proposal:
         if best is not self._best:
             self._best, self._idle = best, 0
-            self._admit(best)
+            if self._descent is None:
+                self._admit(best)
         self._idle += 1
-        mother = self._select(random) if random.random() < min(_EXPLORING, self._idle / _PATIENCE) else best
-        father = self._select(random)
-        genes = np.mean([member.opened for member in self._population], axis=0)
-        if (
-            father.opened != mother.opened
-        ).sum() > _APART * mother.opened.sum() and random.random() < _CROSSING:
-            return Proposal(mother, father.opened, lp_score + genes, mate=father)
-        return Proposal(mother, mutated(mother.opened, lp_score, random), lp_score + genes)
+        if self._descent is None and self._idle > PATIENCE and self._course.is_early:
+            self._descent = self._next_descent(random)
+        elif self._descent is not None and self._descent.is_over:
+            self._admit(self._descent.plan)
+            self._descent = self._next_descent(random)
+        if self._descent is not None:
+            return self._educate(self._descent.plan, lp_score, random)
+        mother = self._select(random) if random.random() < min(_EXPLORING, self._idle / _STALL) else best
+        father = self._select(random) if random.random() < _CROSSING else mother
+        weights = lp_score + np.mean([member.opened for member in self._population], axis=0)
+        if (father.opened != mother.opened).sum() > _APART * mother.opened.sum():
+            return Proposal(mother, father.opened, weights, mate=father)
+        return Proposal(mother, mutated(mother.opened, lp_score, random), weights)
 
     def learn(self, proposal: Proposal, result: Plan, random: np.random.Generator) -> None:
-        if result.cost != proposal.start.cost and self._best is not None:
-            for parent in dict.fromkeys((proposal.start, self._best)):
-                result = partition_crossover(self._incumbent, parent, result) or result
+        if result.cost != proposal.start.cost:
+            result = partition_crossover(self._incumbent, proposal.start, result) or result
+        if self._descent is not None:
+            self._descent.learn(proposal, result)
+        elif result.cost != proposal.start.cost:
             self._admit(result)
+
+    def _next_descent(self, random: np.random.Generator) -> Descent:
+        if self._founders < _FOUNDERS and self._course.progress() < _FOUNDING:
+            if not self._founders:
+                del self._population[1:]  # the others are its kin
+            self._founders += 1
+        else:
+            mother = self._select(random)
+            others = [member for member in self._population if member is not mother] or [mother]
+            self._parents = (mother, others[int(random.integers(len(others)))])
+        return Descent(
+            self._course.origin(),
+        )
+
+    def _educate(self, child: Plan, lp_score: Floats, random: np.random.Generator) -> Proposal:
+        """A child starts afresh, and inherits by being drawn to its parents' routes."""
+        choice = mutated(child.opened, lp_score, random)
+        if self._parents is None:
+            return Proposal(child, choice, lp_score)
+        genes = np.mean([parent.opened for parent in self._parents], axis=0)
+        return Proposal(child, choice, lp_score + genes, slopes=guided(genes, random))
 
     def _select(self, random: np.random.Generator) -> Plan:
         """The fitter of two."""
@@ -49,9 +84,11 @@ class Genetic:
     def _admit(self, plan: Plan) -> None:
         """Fitness is a plan's rank by cost, plus its rank by how far it is from its nearest kin."""
         incumbent = self._incumbent
+        if self._best is not None and self._best is not plan:
+            partition_crossover(incumbent, self._best, plan)
         dearest = incumbent.cost + _WINDOW * min(incumbent.cost - incumbent.bound, abs(incumbent.cost))
         members = sorted([plan, *self._population], key=lambda member: member.cost)
-        members = members[:1] + [member for member in members[1:] if member.cost <= dearest]
+        members = members[:1] + [member for member in members[1:] if member.cost <= dearest or self._founders]
         counts = np.array([member.values[incumbent.problem.routes] for member in members], dtype=np.float32)
         apart = np.array([np.abs(counts - own).sum(axis=1) for own in counts])
         kept = np.flatnonzero(~np.tril(apart == 0, -1).any(axis=1))  # no clones

@@ -11,6 +11,7 @@ from pdpdsl.solver.prover import Prover
 from pdpdsl.solver.runtime.threads import cores, side_by_side
 from pdpdsl.solver.search.aco import Colony
 from pdpdsl.solver.search.context import SearchContext
+from pdpdsl.solver.search.descent import Course
 from pdpdsl.solver.search.ga import Genetic
 from pdpdsl.solver.search.moves.fix_and_repair import FixAndRepair
 from pdpdsl.solver.search.moves.pivots import Pivots
@@ -39,8 +40,9 @@ class Search:
         self._lock = threading.Lock()
         self._started = threading.Event()
         self.found: float = np.inf  # the cost of the best plan that is this search's own
+        self._origin: Plan | None = None
         self.is_past_root = False
-        self._root = Root(context, parts, prover, self._note)
+        self._root = Root(context, parts, prover, self._note_origin)
 
     @property
     def first_bound(self) -> float:
@@ -103,6 +105,11 @@ class Search:
         if plan is not None and plan is self._incumbent.best:
             self.found = plan.cost
 
+    def _note_origin(self, plan: Plan | None) -> None:
+        self._note(plan)
+        if plan is not None and (self._origin is None or plan.cost < self._origin.cost):
+            self._origin = plan
+
     def _graft(self, start: Plan, result: Plan) -> Plan | None:
         """Make the same change to the best plan, which another worker may have improved elsewhere."""
         best = self._incumbent.best
@@ -116,7 +123,8 @@ class Search:
         driver = self._settings.driver
         if driver is Driver.SA:
             return Annealing(first, self._progress)
-        return Colony(self._incumbent) if driver is Driver.ACO else Genetic(self._incumbent)
+        course = Course(self._progress, lambda: self._origin or first)
+        return (Colony if driver is Driver.ACO else Genetic)(self._incumbent, course)
 
     def _progress(self) -> float:
         clock, limit = self._incumbent.clock, self._settings.iterations

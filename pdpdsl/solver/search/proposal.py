@@ -8,6 +8,8 @@ import numpy as np
 from pdpdsl.base.arrays import Bools, Floats
 from pdpdsl.solver.incumbent import Plan
 
+_PULL = 0.1  # the share of its fixed cost by which a route can look cheaper
+
 
 @dataclass(frozen=True, eq=False)
 class Proposal:
@@ -44,6 +46,11 @@ def draw(weights: Floats, count: int, random: np.random.Generator) -> Bools:
     waits = random.exponential(size=len(weights)) / weights
     drawn: Bools = waits < np.partition(waits, count)[count]
     return drawn
+
+
+def guided(liking: Floats, random: np.random.Generator) -> Floats | None:
+    """Slopes that favour the routes that are liked, from 0 to 1. Every other move sees the true costs."""
+    return 1 - _PULL * liking if random.random() < 0.5 else None
 
 
 def mutated(choice: Bools, lp_score: Floats, random: np.random.Generator) -> Bools:
