@@ -47,11 +47,13 @@ class FirstOrderLp:
 
     @property
     def point(self) -> Floats:
-        return np.multiply(self._x, self._unit)
+        point: Floats = self._x * self._unit
+        return point
 
     @property
     def prices(self) -> Floats:
-        return np.multiply(self._y, self._row_unit)
+        prices: Floats = self._y * self._row_unit
+        return prices
 
     def go_on_from(self, other: FirstOrderLp) -> None:
         """`other` had the same columns, and the first of these rows."""
