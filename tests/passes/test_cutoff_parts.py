@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 
 from pdpdsl.passes import cutoff, maxima
 from pdpdsl.passes.big_m import BigMs
-from pdpdsl.passes.indicators import NoPlan, best_plan, good_plan, indicator_model
+from pdpdsl.passes.indicators import IndicatorModel, NoPlan, best_plan, good_plan, indicator_model
 from pdpdsl.passes.net_costs import net_gains
 from pdpdsl.passes.objectives import CrispObjective
 from pdpdsl.solver.core.highs import Termination
@@ -295,3 +295,27 @@ def test_the_search_for_a_missing_m_keeps_the_others_as_they_are():
     objective = CrispObjective("z", False, np.array([1.0, 0, 3, 30]), 0)
     found = cutoff.bounded_by_cutoff(sparse, switches, integer, [objective], lambda upper: upper)
     assert found.sizes.tolist() == [13.1, 20.1]
+
+
+def test_an_inequality_among_the_balances_gets_no_price():
+    """Scrap costs 5 and earns 6. A limit of 9 on it, as a shelf life might set, leaves it a gain."""
+    sparse = sparse_of([[1, -1], [0, 1]], [0, -INF], [0, 9], [0, 0], [INF, INF])
+    flows = flows_from([0, 0], [0, 0], ["source", "sale"], [0])
+    objective = CrispObjective("z", False, np.array([5.0, -6]), 0)
+    assert net_gains(sparse, flows, np.ones(2, bool), sparse.upper, [objective]).tolist() == [False, True]
+
+
+def test_the_search_for_a_free_amount_leaves_the_other_routes_their_room(monkeypatch):
+    """The known plan buys 10 at 5. The best makes them at 1, from 1000 of water that is free."""
+    builder = Builder()
+    made, water, bought = (builder.column(cost) for cost in (1, 0, 5))
+    routes = np.array([builder.route(1), builder.route(1)])
+    builder.row({made: 1})
+    builder.row({water: 1})
+    builder.row({made: 1, bought: 1}, 10, 10)
+    builder.row({water: 1, made: -100}, lower=0)
+    model = IndicatorModel(builder.problem(), np.arange(2), routes, True)
+    monkeypatch.setattr(cutoff, "good_plan", lambda _: np.array([0, 0, 10.0, 0, 0]))
+    objective = CrispObjective("z", False, model.problem.cost, 0)
+    sizes = cutoff._for_one_objective(model, objective, lambda upper: model.left @ upper)
+    assert np.isfinite(sizes).all() and (sizes >= [10, 1000]).all()

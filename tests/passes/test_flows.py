@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import pdpdsl
-from pdpdsl.passes.flows import flow_bounds
+from pdpdsl.passes.flows import _lines, flow_bounds
 from tests.passes.matrices import flows_from, sparse_of
 
 INF = np.inf
@@ -152,3 +152,62 @@ def test_amounts_pass_through_recipes(initial, recipes, upper, expected):
     columns = [(name, item, 0, "source") for item, name in enumerate(["ore", "part", "good"])]
     found = bounds([*columns, ("sold", 2, 0, "sale")], [initial, 0, 0], recipes, upper={"sold": 10} | upper)
     assert found == [*expected, 10]
+
+
+SAWMILL = """
+language 2
+items raw = [log, chips]
+items good = [plank]
+echelon home = [h]
+echelon shop = [near, far]
+supply buy: raw at home { setup_cost = 1 }
+make work: good at home { uses[good, raw] = {plank: {log: 2, chips: 0}}; YIELDS }
+lanes ship: good from home to shop { LOSS }
+demand want: good at shop { quantity = 5 }
+demand burn: raw at home { quantity = inf }
+"""
+
+
+def sawmill(write, loss="", yields=""):
+    model = compiled(write, SAWMILL.replace("LOSS", loss).replace("YIELDS", yields))
+    return model.flows, {one.name: one.columns for one in model.program.variables.values()}
+
+
+def test_one_lane_that_loses_half_doubles_the_product_but_not_its_by_product(write):
+    flows, columns = sawmill(
+        write, "loss[shop] = [0, 0.5]", "yields[good, raw] = {plank: {log: 0, chips: 3}}"
+    )
+    assert flows.item_markups.tolist() == [1, 1, 2]
+    markups = flows.widened(len(flows.items) + 1).markups
+    assert markups[columns["work.quantity"]].tolist() == [2]
+    assert markups[columns["ship.flow"]].tolist() == [1, 2]
+    assert markups[len(flows.items) :].tolist() == [INF]
+
+
+def test_a_recipe_without_by_products_is_a_batch_and_loses_nothing(write):
+    flows, columns = sawmill(write)
+    assert np.flatnonzero(flows.is_batch).tolist() == columns["work.quantity"].tolist()
+    assert flows.markups is None
+
+
+def test_stock_that_is_all_lost_is_left_over(write):
+    model = compiled(
+        write,
+        """
+        language 2
+        periods = 1..2
+        items good = [a, b]
+        echelon home = [h]
+        supply buy: good at home { setup_cost = 1 }
+        stock keep: good at home { loss[good] = [0.5, 1] }
+        demand want: good at home { quantity = 5 }
+        """,
+    )
+    levels = next(one.columns for one in model.program.variables.values() if one.name == "keep.level")
+    assert model.flows.is_left_over[levels].tolist() == [False, True, True, True]
+
+
+def test_the_amounts_of_an_input_that_is_in_two_sets_add_up():
+    parts = [(np.array([0]), np.array([0]), np.array([amount])) for amount in (2.0, 3.0)]
+    uses = _lines(parts, np.array([1]), 2)
+    assert np.transpose([uses.products, uses.items, uses.least, uses.most]).tolist() == [[1, 0, 5, 5]]

@@ -71,3 +71,26 @@ def test_two_multiples_in_one_chain_get_no_bound():
     flows = replace(flows, followers=(Follower(np.array([3, 4]), np.array([0, 1]), np.array([7.0, 5])),))
     found = bounds(flows, [INF, INF, 1, INF, INF], [[1, 0, 0, -7, 0], [0, 1, 0, 0, -5]])
     assert (found[:2] >= 35).all()
+
+
+def test_two_inputs_in_multiples_must_come_out_even():
+    """A good takes one of each input. They come in 7s and 5s, so one sale takes 35 of all."""
+    roles = ["source", "source", "source", "sale", "", ""]
+    flows = flows_from([0, 1, 2, 2, -1, -1], [0] * 6, roles, [0] * 3, [(2, 0, 1), (2, 1, 1)])
+    flows = replace(flows, followers=(Follower(np.array([4, 5]), np.array([0, 1]), np.array([7.0, 5])),))
+    found = bounds(flows, [INF, INF, INF, 1, INF, INF], [[1, 0, 0, 0, -7, 0], [0, 1, 0, 0, 0, -5]])
+    assert (found[:3] >= 35).all()
+
+
+def test_one_input_in_multiples_keeps_its_bound():
+    """10 are sold and 7 more may be made of a spare multiple, which may also be left as it is."""
+    flows = flows_from([0, 1, 1, -1], [0] * 4, ["source", "source", "sale", ""], [0, 0], [(1, 0, 1)])
+    flows = replace(flows, followers=(Follower(np.array([3]), np.array([0]), np.array([7.0])),))
+    assert bounds(flows, [INF, INF, 10, INF], [[1, 0, 0, -7]])[:2].tolist() == [17 + 7, 17]
+
+
+def test_a_by_product_may_be_used_up_by_another_recipe():
+    """10 batches of item 1 yield 30 of item 2, which are enough for 5 batches of item 3."""
+    uses, yields = lines_of([(1, 0, 2), (3, 2, 6)], 4), lines_of([(1, 2, 3)], 4)
+    batches, _ = ripple(uses, yields, np.ones(4), np.array([0, 10.0, 0, 0]), np.zeros(4), np.zeros(4))
+    assert batches == pytest.approx([0, 10, 0, 5])
