@@ -58,6 +58,7 @@ nav:
       - background/formulations.md
       - background/big-m.md
       - background/paper.md
+      - background/everyday-benchmarks.md
       - background/search-benchmarks.md
       - background/public-benchmarks.md
       - background/scale.md
