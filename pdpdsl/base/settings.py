@@ -15,6 +15,7 @@ class Driver(StrEnum):
     GA = "ga"
     ACO = "aco"
     SA = "sa"
+    BENDERS = "benders"
 
 
 class Preset(StrEnum):

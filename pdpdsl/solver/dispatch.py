@@ -28,6 +28,8 @@ def with_all_routes(problem: Problem, settings: SolverSettings) -> Problem:
 
 def settings_in_force(problem: Problem, settings: SolverSettings, clock: Clock) -> SolverSettings:
     """`auto` is a plain search where there can be no race: a race does not repeat, and the paper has none."""
+    if settings.driver is Driver.BENDERS:  # a single matrix has no futures to take apart
+        return replace(settings, driver=Driver.EXACT)
     no_race = clock.endless or settings.preset is Preset.PAPER or len(problem.cost) > auto.MOST_COLUMNS
     if settings.driver is Driver.AUTO and len(problem.routes) and no_race:
         return replace(settings, driver=auto.SEARCH)

@@ -1,0 +1,1 @@
+"""Two-stage problems, solved future by future."""
