@@ -59,6 +59,7 @@ nav:
       - background/big-m.md
       - background/paper.md
       - background/everyday-benchmarks.md
+      - background/futures-benchmarks.md
       - background/search-benchmarks.md
       - background/public-benchmarks.md
       - background/scale.md
