@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +25,7 @@ from pdpdsl.frontend.blocks.lowering import lower_network
 from pdpdsl.frontend.blocks.reach import check_reach
 from pdpdsl.frontend.semantics.decisions import Decisions
 from pdpdsl.frontend.semantics.environment import Environment
+from pdpdsl.frontend.semantics.geography import Geography, geography_of
 from pdpdsl.frontend.semantics.symbol_table import SymbolTable, declare
 from pdpdsl.ir.program import Objective, Program
 from pdpdsl.ir.uncertain_program import UncertainProgram
@@ -49,6 +50,7 @@ class Compiled:
     objectives: list[CrispObjective]  # one, or the goals of a compromise
     warnings: tuple[Diagnostic, ...]
     restore: Restore = same_plan  # from a plan for the matrix to one for the program as it was lowered
+    geography: Geography = field(default_factory=Geography)
 
     @property
     def title(self) -> str:
@@ -90,7 +92,7 @@ def _compiled(source: SpecSource, changes: Changes, log: Log) -> Compiled:
     declared = declare(source.statements, log)
     layers, uncertainty, solver = read_changes(changes, source, declared, log)
     names = Environment(declared, layers, uncertainty, source.frames, log)
-    crisp, flows = _crisp_program(names, Span(str(source.path)))
+    crisp, flows, geography = _crisp_program(names, Span(str(source.path)))
     del names  # it holds the program as it was lowered
     (program, assembly), restore = assemble(crisp.program, log), crisp.restore
     del crisp  # its terms are in the matrix now
@@ -117,26 +119,30 @@ def _compiled(source: SpecSource, changes: Changes, log: Log) -> Compiled:
         objectives,
         log.diagnostics,
         restore,
+        geography=geography,
     )
 
 
-def _crisp_program(names: Environment, whole_file: Span) -> tuple[Rewritten[Program], Flows | None]:
+def _crisp_program(
+    names: Environment, whole_file: Span
+) -> tuple[Rewritten[Program], Flows | None, Geography]:
     """With the flows, if some rule needs a big M."""
     uncertain, ledger = lower(names, whole_file)
     crisp, log = made_crisp(uncertain, names.log), names.log
     uncertain.rules.clear()  # reference cycles would keep these terms beside the matrix
     if log.failed:
-        return crisp, None
+        return crisp, None, Geography()
     program, ledger = crisp.program, ledger.settled(crisp.program)
     warn_of_unused(names)
     warn_of_unread_columns(names)
     warn_of_idle_blocks(names, ledger)
     warn_of_idle_measures(names)
+    geography = geography_of(names)
     names.forget()
     warn_of_forced_sites(names.symbols, program, ledger, log)
     check_reach(ledger, program.column_count, log)
     needs_big_m = ledger.movements and any(rule.needs_big_m for rule in program.rules)
-    return crisp, flows_of(ledger, program.column_count) if needs_big_m else None
+    return crisp, flows_of(ledger, program.column_count) if needs_big_m else None, geography
 
 
 def lower(names: Environment, whole_file: Span) -> tuple[UncertainProgram, Ledger]:

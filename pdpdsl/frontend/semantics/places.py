@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pdpdsl.base.arrays import Floats, Ints, first_true, marked
-from pdpdsl.base.diagnostics import Log, SpecError, fault, listed, number_text
+from pdpdsl.base.diagnostics import Log, Span, SpecError, fault, listed, number_text
 from pdpdsl.frontend.semantics.members import Members, members_of
 from pdpdsl.frontend.semantics.scope import Scope
 from pdpdsl.frontend.semantics.tables.calls import TableCall
@@ -15,6 +16,9 @@ from pdpdsl.frontend.semantics.tables.labels import cell_positions
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.ir.indices import Index, Set
 from pdpdsl.ir.uncertainty.values import Values
+
+if TYPE_CHECKING:
+    from pdpdsl.frontend.semantics.environment import Environment
 
 EARTH_RADIUS = 6371.0088  # km, the mean radius
 MOST_DEGREES = (90, 180)
@@ -73,7 +77,7 @@ def _points(sites: Members, node: tree.Node, scope: Scope) -> Floats:
     degrees = np.full((2, len(members)), np.nan)
     is_lacking = marked(sites.positions, len(members))
     empty: dict[int, SpecError] = {}
-    sources = _sources(members, node, scope)
+    sources = (one for one in tables_of(members, scope.names, node.span) if one[0].place_columns)
     while is_lacking.any() and (source := next(sources, None)):
         call, labels = source
         owners = scope.names.memo.get(
@@ -100,16 +104,16 @@ def _points(sites: Members, node: tree.Node, scope: Scope) -> Floats:
     return np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
 
-def _sources(members: Set, node: tree.Node, scope: Scope) -> Iterator[tuple[TableCall, int]]:
-    """The tables with places, and their columns of labels: the set's own first, then its relatives'."""
-    sets, declared = scope.names.sets, scope.names.symbols.sets
+def tables_of(members: Set, names: Environment, span: Span) -> Iterator[tuple[TableCall, int]]:
+    """The tables that may hold places, and their columns of labels: the set's own, then its relatives'."""
+    sets, declared = names.sets, names.symbols.sets
     waiting, seen = [members.name], set[str]()
     while waiting:
         if (name := waiting.pop(0)) in seen:
             continue
         seen.add(name)
-        sets.build(name, node.span)
-        yield from (source for source in reversed(sets.tables[name]) if source[0].place_columns)
+        sets.build(name, span)
+        yield from reversed(sets.tables[name])
         parent = declared[name].parent
         waiting += [*([parent.text] if parent else []), *sets.parts[name]]
         waiting += [

@@ -162,7 +162,7 @@ class Sets:
                 members = reading.in_column(call)
                 self.tables[name].append((call, reading.column_in(call)))
                 if self._symbols.sets[name].kind == "echelon" or (parent and parent.root.kind == "echelon"):
-                    call.read.update(call.place_columns)
+                    call.read.update(call.place_columns or call.plane_columns)
                 return members
             case tree.Call() if node.function in CALENDARS:
                 return dict(calendar_of(node))

@@ -16,6 +16,7 @@ from pdpdsl.ir.program import Program
 from pdpdsl.output.results.assumptions import conversions
 from pdpdsl.output.results.blocks import block_totals
 from pdpdsl.output.results.document import finite
+from pdpdsl.output.results.places import geography_sections
 from pdpdsl.output.results.result import Column, GoalResult, ObjectiveResult, Outcome, Result, SolverRun
 from pdpdsl.solver.core.problem import Progress, Solution
 from pdpdsl.solver.core.rounding import SMALL, rounded
@@ -60,6 +61,7 @@ def gather(compiled: Compiled, settings: SolverSettings, solved: Solved) -> Resu
         "blocks": block_totals(compiled, columns),
         "bottlenecks": list(solved.bottlenecks),
         "conversions": conversions(program),
+        **geography_sections(compiled.geography),
         "progress": [
             {
                 "seconds": one.seconds,

@@ -2,7 +2,7 @@
 
 from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict, model_validator
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from pdpdsl.frontend.blocks.catalog import BLOCKS
 from pdpdsl.frontend.syntax.vocabulary import HEADERS, VARIABLES
@@ -116,6 +116,26 @@ class SavedProgress(SavedPart):
     stage: str
 
 
+class SavedPlace(SavedPart):
+    echelon: str
+    site: str
+
+
+class SavedGlobePlace(SavedPlace):
+    lat: float = Field(ge=-90, le=90)
+    lon: float = Field(ge=-180, le=180)
+
+
+class SavedPlanePlace(SavedPlace):
+    x: float
+    y: float
+
+
+class SavedCandidates(SavedPart):
+    sites: list[str]
+    existing: list[str]
+
+
 class SavedResult(SavedPart):
     format: int
     status: Literal["optimal", "feasible", "infeasible", "unbounded", "no_plan"]
@@ -131,6 +151,8 @@ class SavedResult(SavedPart):
     bottlenecks: list[SavedBottleneck]
     progress: list[SavedProgress]
     variables: dict[str, list[Row]]
+    places: list[SavedGlobePlace] | list[SavedPlanePlace] = []
+    candidates: dict[str, SavedCandidates] = {}
 
     @model_validator(mode="after")
     def parts_agree(self) -> Self:

@@ -190,8 +190,16 @@ class TableCall:
     @cached_property
     def place_columns(self) -> tuple[int, ...]:
         """Those of latitude and longitude, if it has both."""
+        return self._axes(PLACE_COLUMNS)
+
+    @cached_property
+    def plane_columns(self) -> tuple[int, ...]:
+        """Those of `x` and `y`, if it has both."""
+        return self._axes((("x",), ("y",)))
+
+    def _axes(self, spellings: tuple[tuple[str, ...], ...]) -> tuple[int, ...]:
         keys = [None if c in self.ignored else header_key(name) for c, name in enumerate(self.names)]
-        found = [[keys.index(name) for name in names if name in keys] for names in PLACE_COLUMNS]
+        found = [[keys.index(name) for name in names if name in keys] for names in spellings]
         return tuple(columns[0] for columns in found) if all(found) and not self.across else ()
 
     def name_of(self, column: int) -> str:
