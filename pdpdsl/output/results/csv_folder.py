@@ -5,13 +5,22 @@ import hashlib
 import io
 import json
 import re
-from functools import lru_cache
+from collections.abc import Mapping
+from functools import lru_cache, partial
 from pathlib import Path
 
 from pdpdsl.base.files import write_together
 from pdpdsl.output.results.document import Document
 from pdpdsl.output.results.names import Names
-from pdpdsl.output.results.tables import Cell, ResultTable, overview_tables, summary_table, variable_tables
+from pdpdsl.output.results.tables import (
+    Cell,
+    ResultTable,
+    Row,
+    Summary,
+    overview_tables,
+    summary_table,
+    variable_tables,
+)
 
 SUMMARY = "0-summary.csv"
 RECORD = ".pdpdsl-files.json"  # the files that we wrote, each with its digest
@@ -36,9 +45,18 @@ def check_folder(folder: Path) -> None:
 
 
 def write_folder(document: Document, folder: Path) -> None:
+    """The overview is numbered, so that it is listed first and no variable can have one of its names."""
+    overview = enumerate(overview_tables(document), start=1)
+    wanted = {f"{number}-{table.name.replace(' ', '-')}": table for number, table in overview if table.rows}
+    wanted |= {table.name: table for table in variable_tables(document)}
+    write_tables(partial(summary_table, document), wanted, folder)
+
+
+def write_tables(summary: Summary, wanted: Mapping[str, ResultTable], folder: Path) -> None:
+    """`wanted` has each table under the name that its file should have."""
     earlier = _recorded(folder)
     others = [path.stem for path in folder.glob("*.[cC][sS][vV]") if path.name not in earlier]
-    files = {name: csv_text(table).encode() for name, table in _files(document, others).items()}
+    files = {name: csv_text(table).encode() for name, table in _files(summary, wanted, others).items()}
     record = json.dumps({name: _digest(content) for name, content in files.items()}, indent=2) + "\n"
     unwanted = (folder / name for name in earlier.keys() - files.keys())
     # One that was changed is the user's work.
@@ -48,15 +66,11 @@ def write_folder(document: Document, folder: Path) -> None:
     write_together(((folder / name, content) for name, content in contents.items()), stale)
 
 
-def _files(document: Document, others: list[str]) -> dict[str, ResultTable]:
-    """The overview is numbered, so that it is listed first and no variable can have one of its names."""
-    overview = enumerate(overview_tables(document), start=1)
-    wanted = {f"{number}-{table.name.replace(' ', '-')}": table for number, table in overview if table.rows}
-    wanted |= {table.name: table for table in variable_tables(document)}
+def _files(summary: Summary, wanted: Mapping[str, ResultTable], others: list[str]) -> dict[str, ResultTable]:
     names = Names([*others, *RESERVED_BY_WINDOWS, Path(SUMMARY).stem], LONGEST_NAME)
     files = {f"{names.claim(stem)}.csv": table for stem, table in wanted.items()}
-    contents = [(f"file of {table.name}", name) for name, table in files.items()]
-    return {**files, SUMMARY: summary_table(document, contents)}
+    contents: list[Row] = [(f"file of {table.name}", name) for name, table in files.items()]
+    return {**files, SUMMARY: summary(contents)}
 
 
 def _recorded(folder: Path) -> dict[str, str]:

@@ -1,6 +1,6 @@
 """A result as flat tables: the sheets of its workbook, its CSV files and the tables of its report."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from operator import itemgetter
 from typing import Any
@@ -20,6 +20,9 @@ class ResultTable:
     name: str
     header: Sequence[str]
     rows: Sequence[Row]
+
+
+Summary = Callable[[list[Row]], ResultTable]  # makes the first table, from rows that say where the others are
 
 
 def summary_table(document: Document, contents: Iterable[Row]) -> ResultTable:

@@ -1,8 +1,9 @@
 """A result as an Excel workbook."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import xlsxwriter
 from xlsxwriter.format import Format
@@ -10,7 +11,14 @@ from xlsxwriter.worksheet import Worksheet
 
 from pdpdsl.output.results.document import Document
 from pdpdsl.output.results.names import Names
-from pdpdsl.output.results.tables import ResultTable, overview_tables, summary_table, variable_tables
+from pdpdsl.output.results.tables import (
+    ResultTable,
+    Row,
+    Summary,
+    overview_tables,
+    summary_table,
+    variable_tables,
+)
 
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header
 SHEET_NAME_LENGTH = 31
@@ -20,10 +28,14 @@ ROWS_MEASURED = 200
 
 
 def workbook_of(document: Document) -> bytes:
-    names = Names(("summary", RESERVED_BY_EXCEL), SHEET_NAME_LENGTH)
     tables = [*(table for table in overview_tables(document) if table.rows), *variable_tables(document)]
+    return workbook_from(partial(summary_table, document), tables)
+
+
+def workbook_from(summary: Summary, tables: Iterable[ResultTable]) -> bytes:
+    names = Names(("summary", RESERVED_BY_EXCEL), SHEET_NAME_LENGTH)
     sheets = {names.claim(part.name): part for table in tables for part in _parts(table)}
-    contents = [(f"sheet of {table.name}", name) for name, table in sheets.items() if name != table.name]
+    contents: list[Row] = [(f"sheet of {one.name}", name) for name, one in sheets.items() if name != one.name]
 
     saved = io.BytesIO()
     # With temporary files, XlsxWriter would leave them open and behind when the disk is full.
@@ -33,7 +45,7 @@ def workbook_of(document: Document) -> bytes:
             "whole": book.add_format({"num_format": "#,##0"}),
             "large": book.add_format({"num_format": "#,##0.00"}),
         }
-        for name, table in {"summary": summary_table(document, contents), **sheets}.items():
+        for name, table in {"summary": summary(contents), **sheets}.items():
             _fill(book.add_worksheet(name), table, styles)
     return saved.getvalue()
 
