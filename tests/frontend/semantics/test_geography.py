@@ -56,6 +56,6 @@ def test_a_subset_s_table_places_the_sites_of_its_parent(saved, tmp_path):
 
 
 def test_the_candidates_are_those_that_the_block_governs(saved):
-    block = 'sites rent: depot { where = depot != "A"; existing = {B: false, C: true}; open_cost = 1 }'
+    block = 'sites rent: depot { where = depot != "A"; existing[depot] = {B: false, C: true}; open_cost = 1 }'
     result = saved("depot,lat,lon\nA,1,1\nB,2,2\nC,3,3\n", more=block)
     assert result["candidates"] == {"rent": {"sites": ["B", "C"], "existing": ["C"]}}
