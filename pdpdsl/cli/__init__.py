@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from pdpdsl.cli.check import check
+from pdpdsl.cli.compare import compare
 from pdpdsl.cli.compile import compile_spec
 from pdpdsl.cli.fmt import fmt
 from pdpdsl.cli.generate import generate
@@ -27,7 +28,20 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for _command in (solve, check, compile_spec, generate, sweep, simulate, report, math, fmt, init, schema):
+for _command in (
+    solve,
+    check,
+    compile_spec,
+    generate,
+    sweep,
+    simulate,
+    compare,
+    report,
+    math,
+    fmt,
+    init,
+    schema,
+):
     app.command(_command.__name__.removesuffix("_spec"), cls=PlainCommand)(_command)
 
 

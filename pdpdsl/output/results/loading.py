@@ -27,6 +27,8 @@ def read_saved(path: Path) -> Document:
     saved = _parsed(path)
     if not isinstance(saved, dict) or not ("format" in saved or is_sweep(saved)):
         raise _refusal(path, "this JSON is not a result of pdpdsl")
+    if "before" in saved and "after" in saved:
+        raise _refusal(path, "this is a comparison of two results, and one result is needed")
     if not is_sweep(saved):
         _check(saved_schema.SavedResult, saved, path)
         return saved

@@ -64,7 +64,7 @@ def _picked(name: str, keys: Sequence[str], rows: Iterable[Mapping[str, Any]]) -
     return ResultTable(name, keys, list(map(itemgetter(*keys), rows)))
 
 
-def _units(block: Mapping[str, Any]) -> float | None:
+def units_of(block: Mapping[str, Any]) -> float | None:
     main = BLOCKS[block["kind"]].main_variable
     return None if main.type == "route" else block["totals"][main.name]
 
@@ -77,7 +77,7 @@ def _blocks(document: Document) -> ResultTable:
             block["kind"],
             block["cost"],
             block.get("revenue"),
-            _units(block),
+            units_of(block),
             block["sites_used"],
             block["sites"],
             *map(block.get("measures", {}).get, measures),

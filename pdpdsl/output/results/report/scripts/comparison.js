@@ -1,0 +1,121 @@
+// The sections of a comparison's page.
+
+const MOST_CHANGE_BARS = 10;
+const [GAIN, LOSS, NEUTRAL] = [colour(2), colour(4), colour(8)];
+const STATE_COLOURS = { opened: colour(0), "now used": colour(0), closed: colour(1), "now unused": colour(1) };
+
+function signed(number) {
+  return `${number > 0 ? "+" : ""}${amount(number)}`;
+}
+
+function stateText(state, cell) {
+  cell?.classList.add("state");
+  cell?.style.setProperty("--state", STATE_COLOURS[state] ?? NEUTRAL);
+  return state;
+}
+
+/** The rows of one of the tables, each as an object. */
+function recordsOf(name) {
+  const { header, rows } = data.tables[name];
+  return rows.map((row) => Object.fromEntries(header.map((key, at) => [key, row[at]])));
+}
+
+function showChanges(container, table) {
+  const texts = { change: signed, state: stateText };
+  if (table.rows.length) showTable(container, table, { texts: table.header.map((name) => texts[name]) });
+}
+
+/** A table with a menu of the values in one of its columns. Without "all", that column need not be shown. */
+function showByMenu(part, table, column, { withAll = true } = {}) {
+  const at = table.header.indexOf(column);
+  const choices = [...new Set(table.rows.map((row) => row[at]))].map((value) => [value, value]);
+  if (!choices.length) return;
+  const chosen = (withAll ? filterMenu : menu)(part("controls"), "Show", choices, draw);
+  const shown = (cells) => cells.filter((_, place) => withAll || place !== at);
+
+  function draw() {
+    const rows = table.rows.filter((row) => [null, row[at]].includes(chosen()));
+    showChanges(part("table"), { ...table, header: shown(table.header), rows: rows.map(shown) });
+  }
+
+  draw();
+}
+
+/** The largest of `bars`, which are {label, value, colour}. With `rest`, one more bar adds up the others. */
+function plotChanges(container, bars, { title = "", rest }) {
+  const ranked = bars.filter(({ value }) => value).sort((a, b) => Math.abs(b.value) - Math.abs(a.value));
+  const shown = ranked.slice(0, MOST_CHANGE_BARS);
+  const others = ranked.slice(MOST_CHANGE_BARS);
+  if (rest && others.length) {
+    const value = others.reduce((sum, bar) => sum + rest(bar), 0);
+    shown.push({ label: `${others.length} others, as a cost`, value, colour: NEUTRAL });
+  }
+  if (!shown.length) return;
+  const cut = others.length && !rest ? `, the ${MOST_CHANGE_BARS} largest` : "";
+  if (title) container.before(element("h3", {}, title + cut));
+  const values = shown.map(({ value }) => value);
+  const trace = {
+    type: "bar",
+    orientation: "h",
+    x: values,
+    y: shown.map((_, row) => row),
+    width: 0.7,
+    marker: { color: shown.map((bar) => bar.colour) },
+    hovertext: shown.map(({ label, value }) => `${plain(label)}<br>${signed(value)}`),
+    hoverinfo: "text",
+  };
+  // The text of a bar that points left stands right of the axis, where it cannot meet the labels.
+  const annotations = shown.map(({ value, text }, y) => ({
+    x: Math.max(value, 0),
+    y,
+    text: text ?? signed(value),
+    xanchor: "left",
+    xshift: 2,
+    showarrow: false,
+  }));
+  plot(container, [trace], {
+    annotations,
+    margin: { ...MARGIN, r: BAR_TEXT_WIDTH, b: 12 },
+    height: 28 * shown.length + 30,
+    xaxis: { range: [Math.min(0, ...values), Math.max(0, ...values)], showticklabels: false, showgrid: false },
+    yaxis: rowAxis(
+      container,
+      shown.map(({ label }) => label),
+    ),
+  });
+}
+
+function drawChange(part) {
+  const bars = data.money.map((bar) => ({ ...bar, colour: bar.isGain ? GAIN : LOSS }));
+  plotChanges(part("chart"), bars, { rest: ({ value, isGain }) => (isGain ? -1 : 1) * Math.abs(value) });
+}
+
+function drawSites(part) {
+  const bars = recordsOf("sites").map(({ site, state, change }) => ({
+    label: state === "kept" ? site : `${site} (${state})`,
+    value: change,
+    colour: STATE_COLOURS[state] ?? NEUTRAL,
+  }));
+  plotChanges(part("chart"), bars, { title: "Change in units" });
+  showByMenu(part, data.tables.sites, "state");
+}
+
+function drawCustomers(part) {
+  const bars = recordsOf("moves").map(({ from, to, customers, units }) => ({
+    label: `${from} → ${to}`,
+    value: units,
+    text: `${brief(units)} (${amount(customers)})`,
+    colour: colour(0),
+  }));
+  plotChanges(part("chart"), bars, { title: "Units (and customers) that move" });
+  showByMenu(part, data.tables.customers, "state");
+}
+
+section("change", drawChange);
+section("totals", (part) => showChanges(part("table"), data.tables.totals));
+section("blocks", (part) => showByMenu(part, data.tables.blocks, "figure", { withAll: false }));
+section("sites", drawSites);
+section("customers", drawCustomers);
+section("lanes", (part) => showByMenu(part, data.tables.lanes, "state"));
+section("decisions", (part) => showChanges(part("table"), data.tables.decisions));
+section("premises", (part) => showChanges(part("table"), data.tables.sets));

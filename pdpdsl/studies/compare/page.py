@@ -1,0 +1,81 @@
+"""The page of a comparison."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from pdpdsl.output.results.document import Document
+from pdpdsl.output.results.report.figures import Figure
+from pdpdsl.output.results.report.page import render, table_data
+from pdpdsl.output.results.tables import ResultTable
+from pdpdsl.output.results.text import amount
+from pdpdsl.studies.compare.comparison import has_both_plans
+from pdpdsl.studies.compare.plans import SIDES
+from pdpdsl.studies.compare.tables import tables_of
+from pdpdsl.studies.compare.wording import percent, share_of, signed, states_text, title_of, verdict
+
+# A phone shows the first few columns, so those that say least come last.
+COLUMN_ORDER = {"before": 1, "after": 1, "units before": 1, "units after": 1}
+COLUMN_ORDER |= dict.fromkeys(("periods before", "periods after", "echelon", "kind", "block"), 2)
+
+
+def comparison_page(comparison: Document, before: Document, after: Document) -> str:
+    """`before` and `after` are the results that were compared."""
+    tables = {table.name: table for table in tables_of(comparison)}
+    kinds = {block["kind"] for one in (before, after) for block in one["blocks"]}
+    data = {
+        "tables": {name: table_data(_for_reading(table)) for name, table in tables.items()},
+        "money": list(_money(comparison)),
+    }
+    return render(
+        "comparison.html",
+        data,
+        comparison=comparison,
+        title=title_of(comparison),
+        verdict=verdict(comparison),
+        figures=list(_figures(comparison, kinds)),
+        tables=tables,
+        kinds=kinds if has_both_plans(comparison) else (),
+        states={key: states_text(comparison[key]) for key in ("sites", "lanes", "customers")},
+    )
+
+
+def _for_reading(table: ResultTable) -> ResultTable:
+    """Without the columns that tell nothing: empty ones, and periods that never change."""
+    columns = dict(zip(table.header, zip(*table.rows, strict=True), strict=False))
+    if "periods before" in columns and "retimed" not in columns["state"]:
+        spans = {*columns["periods before"], *columns["periods after"]} - {None}
+        columns = {name: one for name, one in columns.items() if len(spans) > 1 or "periods" not in name}
+    kept = [name for name in columns if name in SIDES or any(cell is not None for cell in columns[name])]
+    kept[1:] = sorted(kept[1:], key=lambda name: COLUMN_ORDER.get(name, 0))
+    return ResultTable(table.name, kept, list(zip(*map(columns.__getitem__, kept), strict=True)))
+
+
+def _money(comparison: Document) -> Iterator[dict[str, Any]]:
+    """The bars of the chart. A cost that falls is a gain, and so is a revenue that rises."""
+    for block in comparison["blocks"]:
+        if change := block["change"]:
+            yield {"label": block["name"], "value": change, "isGain": change < 0}
+        if change := block["revenue"] and block["revenue"]["change"]:
+            yield {"label": f"{block['name']}, revenue", "value": change, "isGain": change > 0}
+
+
+def _figures(comparison: Document, kinds: set[str]) -> Iterator[Figure]:
+    objective = comparison["objective"]
+    if objective["change"] is None:
+        for side in SIDES:
+            one, aim = comparison[side], comparison[side]["objective"]
+            text = "no plan" if aim["value"] is None else amount(aim["value"])
+            yield Figure(f"{aim['name']} {side}", text, one["label"])
+    else:
+        share = share_of(objective)
+        judged = {"after": "better", "before": "worse"}.get(objective["better"], "")
+        remark = f"{percent(abs(share))} {judged}".strip() if share else judged
+        yield Figure(f"change in {objective['name']}", signed(objective["change"]), remark)
+    if has_both_plans(comparison):
+        for key in ("sites", "lanes"):
+            if key in kinds:
+                switched = [one for one in comparison[key] if one["state"] in ("opened", "closed")]
+                yield Figure(f"{key} switched", f"{len(switched):,}", states_text(switched))
+        if {"lanes", "demand"} <= kinds:
+            moved = [one["moved"] for one in comparison["customers"] if one["state"] == "moved"]
+            yield Figure("customers moved", f"{len(moved):,}", f"{amount(sum(moved))} units" if moved else "")
