@@ -91,7 +91,7 @@ class ComparedPlan:
     @cached_property
     def probabilities(self) -> dict[str, float]:
         """By future. It is empty if the spec has none."""
-        return {}
+        return dict((self.document.get("futures") or {}).get("probabilities", {}))
 
     def _echelon(self, table: str, index: str) -> str:
         return self.echelon_of(self.document["model"]["indices"][table][index])

@@ -13,7 +13,7 @@ from pdpdsl.base.arrays import Bools, Floats, first_true, marked
 from pdpdsl.base.diagnostics import Diagnostic, Span, SpecError, fault, number_text
 from pdpdsl.base.settings import Setting, UncertaintySettings
 from pdpdsl.compiler.pipeline import Compiled, compile_source
-from pdpdsl.compiler.source import SET_FLAG, Changes, is_usage_error, read_source
+from pdpdsl.compiler.source import SET_FLAG, Changes, SpecSource, is_usage_error, read_source
 from pdpdsl.frontend.semantics.settings import setting_value
 from pdpdsl.ir.indices import Frame
 from pdpdsl.ir.program import Program, Variable
@@ -39,11 +39,17 @@ class _PlanMismatch(Exception):
 
 
 def load_plan(spec: Path, saved: Path) -> SavedPlan:
-    result, whole_file = read_result(saved), Span(str(saved))
+    result = read_result(saved)
+    return plan_of(read_source(spec), result, str(saved))
+
+
+def plan_of(source: SpecSource, result: Document, name: str) -> SavedPlan:
+    """`name` stands for the result in messages."""
+    spec, whole_file = source.path, Span(name)
     if result["objective"]["value"] is None:
         raise fault("wrong-plan", f"this result has no plan: its status is `{result['status']}`", whole_file)
     try:
-        compiled = _compiled(spec, result["solved_with"])
+        compiled = _compiled(source, result["solved_with"])
         values = _values(compiled.program, result)
         _check_rules(compiled.program, values)
     except _PlanMismatch as misfit:
@@ -62,13 +68,11 @@ def load_plan(spec: Path, saved: Path) -> SavedPlan:
     return SavedPlan(compiled, values, (warning,))
 
 
-def _compiled(spec: Path, solved_with: dict[str, Any]) -> Compiled:
+def _compiled(source: SpecSource, solved_with: dict[str, Any]) -> Compiled:
     saved = ((one.name, solved_with["uncertainty"].get(one.name)) for one in fields(UncertaintySettings))
     try:
         settings = [_setting(name, value) for name, value in saved if value is not None]
-        return compile_source(
-            read_source(spec), Changes(solved_with["scenario"], (*solved_with["set"], *settings))
-        )
+        return compile_source(source, Changes(solved_with["scenario"], (*solved_with["set"], *settings)))
     except SpecError as error:
         if not is_usage_error(error):
             raise
