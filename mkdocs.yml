@@ -36,6 +36,8 @@ nav:
       - how-to/purchasing.md
       - how-to/food-plant.md
       - how-to/network-redesign.md
+      - how-to/baseline.md
+      - how-to/replanning.md
       - how-to/objectives.md
       - how-to/sweeps.md
       - how-to/simulation.md

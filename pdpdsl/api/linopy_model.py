@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
     from pdpdsl.base.settings import SolverSettings
     from pdpdsl.output.results.result import Result
+    from pdpdsl.planning.baseline.actuals import Baseline
+    from pdpdsl.planning.earlier_plan import EarlierPlan
 
 
 def from_linopy(model: linopy.Model, routes: Iterable[str] | None = None) -> Model:
@@ -49,6 +51,8 @@ class LinopyModel(Model):
         self._compiled = with_routes(imported.compiled, self._model, self._named)
         self._coordinates = imported.coordinates
 
-    def _plan(self, settings: SolverSettings) -> Result:
+    def _plan(
+        self, settings: SolverSettings, earlier: EarlierPlan | None, baseline: Baseline | None
+    ) -> Result:
         self._read()
-        return replace(super()._plan(settings), _coordinates=self._coordinates)
+        return replace(super()._plan(settings, earlier, baseline), _coordinates=self._coordinates)

@@ -11,12 +11,19 @@ from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.output.results.display import table_html
 
 if TYPE_CHECKING:
-    import linopy
+    from collections.abc import Mapping
+    from os import PathLike
 
+    import linopy
+    import pandas as pd
+
+    from pdpdsl.api.inputs import Saved
     from pdpdsl.base.settings import SolverSettings
     from pdpdsl.compiler.edits import Edits
     from pdpdsl.output.export.building import BuiltModel
     from pdpdsl.output.results.result import Result
+    from pdpdsl.planning.baseline.actuals import Baseline
+    from pdpdsl.planning.earlier_plan import EarlierPlan
     from pdpdsl.solver.core.problem import Problem
 
 
@@ -58,8 +65,17 @@ class Model:
         gap: float | None = None,
         seed: int | None = None,
         workers: int | None = None,
+        fix: Saved | None = None,
+        start: Saved | None = None,
+        baseline: Mapping[str, str | PathLike[str] | pd.DataFrame] | None = None,
     ) -> Result:
-        """What is left out comes from the spec's `solver` statement, or else from the defaults."""
+        """What is left out comes from the spec's `solver` statement, or else from the defaults.
+
+        `fix` keeps the routes of an earlier result, and `start` begins from it. `baseline` has a table of
+        what really ran for each of some variables.
+        """
+        from pdpdsl.api.inputs import baseline_of, earlier_plan
+
         settings = solver_settings(
             self._compiled.solver,
             driver=driver,
@@ -70,7 +86,8 @@ class Model:
             seed=seed,
             workers=workers,
         )
-        return self._plan(settings)
+        earlier, actuals = earlier_plan(self._compiled, fix, start), baseline_of(self._compiled, baseline)
+        return self._plan(settings, earlier, actuals)
 
     def __repr__(self) -> str:
         compiled = self._compiled
@@ -93,10 +110,12 @@ class Model:
 
         return build(self._compiled)
 
-    def _plan(self, settings: SolverSettings) -> Result:
+    def _plan(
+        self, settings: SolverSettings, earlier: EarlierPlan | None, baseline: Baseline | None
+    ) -> Result:
         from pdpdsl.planning.planner import plan
 
-        return plan(self._compiled, settings, self._edits())
+        return plan(self._compiled, settings, self._edits(), earlier=earlier, baseline=baseline)
 
     def _edits(self) -> Edits:
         from pdpdsl.compiler.edits import Edits

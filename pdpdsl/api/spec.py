@@ -20,6 +20,7 @@ from pdpdsl.output.results.display import table_html
 if TYPE_CHECKING:
     import pandas as pd
 
+    from pdpdsl.api.inputs import Saved
     from pdpdsl.output.results.result import Result
 
 
@@ -93,6 +94,9 @@ class Spec:
         gap: float | None = None,
         seed: int | None = None,
         workers: int | None = None,
+        fix: Saved | None = None,
+        start: Saved | None = None,
+        baseline: Mapping[str, str | PathLike[str] | pd.DataFrame] | None = None,
     ) -> Result:
         """`compile`, then `Model.solve`."""
         model = self.compile(
@@ -106,6 +110,9 @@ class Spec:
             gap=gap,
             seed=seed,
             workers=workers,
+            fix=fix,
+            start=start,
+            baseline=baseline,
         )
 
     def __repr__(self) -> str:

@@ -28,6 +28,23 @@ def solve(
     alpha: flags.Alpha = None,
     beta: flags.Beta = None,
     objective: flags.Objective = None,
+    baseline: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--baseline",
+            metavar="NAME=TABLE",
+            help="Also cost what really ran, as in --baseline ship.flow=actuals.csv, and report the saving. "
+            "Can be repeated.",
+        ),
+    ] = None,
+    fix: Annotated[
+        Path | None,
+        typer.Option("--fix", metavar="RESULT", help="Keep a saved plan's routes, and plan the rest."),
+    ] = None,
+    start: Annotated[
+        Path | None,
+        typer.Option("--start", metavar="RESULT", help="Begin from a saved plan, repaired if need be."),
+    ] = None,
     driver: flags.DriverName = None,
     preset: flags.PresetName = None,
     time_limit: flags.TimeLimit = None,
@@ -37,6 +54,7 @@ def solve(
     workers: flags.Workers = None,
 ) -> None:
     """Find the best plan for a spec, and print a summary of it."""
+    from pdpdsl.api.inputs import baseline_of, earlier_plan
     from pdpdsl.api.options import changed, solver_settings
     from pdpdsl.cli.progress import shown_progress
     from pdpdsl.compiler.pipeline import compile_source
@@ -66,8 +84,10 @@ def solve(
             workers=workers,
         )
         show(compiled.warnings)
+        earlier, actuals = earlier_plan(compiled, fix, start), baseline_of(compiled, baseline)
+        spare_inputs(outputs or (), [table.path for table in actuals.tables] if actuals else ())
         with shown_progress() as watcher:
-            result = plan(compiled, settings, watcher=watcher)
+            result = plan(compiled, settings, watcher=watcher, earlier=earlier, baseline=actuals)
     document = result.to_dict()
     try:
         print(to_json(document) if as_json else summary_of(document) + "\n", end="", flush=True)

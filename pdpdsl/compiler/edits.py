@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from pdpdsl.base.arrays import Bools, Ints, marked
-from pdpdsl.base.diagnostics import Log
+from pdpdsl.base.diagnostics import Log, Span
 from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.compiler.sizing import sized_switches
 from pdpdsl.passes import big_m
@@ -19,17 +19,35 @@ from pdpdsl.solver.core.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
+class KeptRoutes:
+    """Routes that stay as a saved plan has them."""
+
+    columns: Ints
+    is_open: Bools
+    span: Span  # of the saved result
+
+
+@dataclass(frozen=True, eq=False)
 class Edits:
     added: Sparse  # the new rows, and the bounds of every column; new columns come last
     dropped: Ints
     integer: Bools
     objective: CrispObjective | None
+    kept: KeptRoutes | None = None
 
     @staticmethod
     def none(compiled: Compiled) -> Edits:
         ours, no_ints, no_floats = compiled.assembly.sparse, np.zeros(0, np.int64), np.zeros(0)
         added = Sparse(no_ints, no_ints, no_floats, no_floats, no_floats, ours.lower, ours.upper)
         return Edits(added, no_ints, compiled.assembly.integer, None)
+
+    def changes(self, compiled: Compiled) -> bool:
+        """Whether the linopy model was changed at all."""
+        assembly, added = compiled.assembly, self.added
+        own = assembly.sparse
+        pairs = (self.integer, assembly.integer), (added.lower, own.lower), (added.upper, own.upper)
+        is_same = all(np.array_equal(*pair) for pair in pairs)
+        return bool(self.objective or added.row_count or len(self.dropped)) or not is_same
 
     def objectives(self, compiled: Compiled) -> list[CrispObjective]:
         if self.objective and len(compiled.objectives) > 1:
@@ -49,6 +67,11 @@ def problem_of(compiled: Compiled, edits: Edits, edited: Compiled | None = None)
     own = compiled.assembly.sparse
     lower[:count] = np.where(lower[:count] == before.lower, own.lower, lower[:count])
     upper[:count] = np.where(upper[:count] == before.upper, own.upper, upper[:count])
+    integer = edits.integer
+    if kept := edits.kept:
+        lower[kept.columns] = np.maximum(lower[kept.columns], kept.is_open)
+        upper[kept.columns] = np.minimum(upper[kept.columns], kept.is_open)
+        integer = integer & ~marked(kept.columns, len(integer))  # so that no driver takes them for a choice
     is_unchanged = not (edits.objective or edits.added.row_count or len(edits.dropped))
     is_unchanged &= np.array_equal(edits.integer, compiled.assembly.integer)
     if is_unchanged and np.array_equal(lower, own.lower) and np.array_equal(upper, own.upper):
@@ -64,7 +87,7 @@ def problem_of(compiled: Compiled, edits: Edits, edited: Compiled | None = None)
     matrix = csr_array((sparse.values, sparse.columns, sparse.row_starts), (sparse.row_count, len(lower)))
     lower, upper = cleaned_bounds(lower, upper, edits.integer)
     routes = compiled.assembly.routes
-    routes = routes[edits.integer[routes] & (lower[routes] >= 0) & (upper[routes] <= 1)]
+    routes = routes[integer[routes] & (lower[routes] >= 0) & (upper[routes] <= 1)]
     objective = objectives[0]
     return Problem(
         matrix,
@@ -72,7 +95,7 @@ def problem_of(compiled: Compiled, edits: Edits, edited: Compiled | None = None)
         sparse.row_upper,
         lower,
         upper,
-        edits.integer,
+        integer,
         routes,
         objective.cost,
         objective.offset,

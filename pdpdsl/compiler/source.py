@@ -20,7 +20,7 @@ from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax.reader import read_assignment, read_leniently
 
 # What stands for the file in a diagnostic about something that is in none.
-SET_FLAG, SCENARIO_FLAG = "--set", "--scenario"
+SET_FLAG, SCENARIO_FLAG, BASELINE_FLAG = "--set", "--scenario", "--baseline"
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,4 +117,4 @@ def _scenario(name: str, declared: SymbolTable) -> Layer:
 def is_usage_error(error: SpecError) -> bool:
     """Whether the command line is at fault, and not the spec."""
     errors = [found for found in error.diagnostics if found.severity == "error"]
-    return all(found.file in (SET_FLAG, SCENARIO_FLAG) for found in errors)
+    return all(found.file in (SET_FLAG, SCENARIO_FLAG, BASELINE_FLAG) for found in errors)

@@ -11,7 +11,7 @@ from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.compiler.source import SET_FLAG
 from pdpdsl.explain.conflicts import Findings
 from pdpdsl.explain.phrases import amount, change, statement, title
-from pdpdsl.explain.rulebook import ADDED, Clause, Rulebook
+from pdpdsl.explain.rulebook import ADDED, KEPT, Clause, Rulebook
 from pdpdsl.frontend.blocks.definition import Effect
 from pdpdsl.ir.program import Variable
 from pdpdsl.solver.conflict.iis import Conflict
@@ -32,7 +32,8 @@ def _messages(compiled: Compiled, book: Rulebook, found: Findings, clash: Confli
     parts = [(owner, clash.rows[own]) for owner, own in grouped(book.owners[clash.rows])]
     parts.sort(key=lambda part: astuple(book.clauses[part[0]].span))
     clauses = [book.clauses[owner] for owner, _ in parts]
-    span = next((one for one in reversed(clauses) if one.sense != "<="), clauses[0]).span
+    written = [one for one in clauses if one.kind != KEPT] or clauses
+    span = next((one for one in reversed(written) if one.sense != "<="), written[0]).span
     message = _headline(clauses, span) + _given(compiled, book, clash) + _shortfall(book, found, clash)
     gentlest = _gentlest(book, found)
     best = found.joint_cure if gentlest is None else found.cures[gentlest]
@@ -56,7 +57,7 @@ def _messages(compiled: Compiled, book: Rulebook, found: Findings, clash: Confli
 
 def _located(clauses: list[Clause], here: Span) -> list[str]:
     def place(clause: Clause) -> str:
-        if clause.kind == ADDED or not clause.span.line:
+        if clause.kind in (ADDED, KEPT) or not clause.span.line:
             return ""
         if clause.span.file == SET_FLAG:
             return f" (from {SET_FLAG})"
@@ -108,6 +109,8 @@ def _gentlest(book: Rulebook, found: Findings) -> int | None:
 
     def size(owner: int) -> float:
         clause, cure = book.clauses[owner], found.cures[owner]
+        if clause.kind == KEPT:  # it needs no change to the spec
+            return -1
         before = np.abs(clause.numbers[clause.cases(cure.rows)]).sum()
         after = np.abs(clause.numbers[clause.cases(cure.rows)] + cure.changes).sum()
         return round(float(np.abs(cure.changes).sum() / max(min(before, after), 1e-9)), 6)

@@ -7,7 +7,7 @@ import numpy as np
 from pdpdsl.base.arrays import Floats, Ints
 from pdpdsl.base.diagnostics import counted, joined, listed, number_text
 from pdpdsl.compiler.pipeline import Compiled
-from pdpdsl.explain.rulebook import ADDED, ADDED_COLUMNS, Clause, shares_of
+from pdpdsl.explain.rulebook import ADDED, ADDED_COLUMNS, KEPT, Clause, shares_of
 from pdpdsl.frontend.blocks.catalog import limits_with
 from pdpdsl.frontend.blocks.definition import Effect
 from pdpdsl.ir.indices import Frame
@@ -24,6 +24,8 @@ def amount(number: float) -> str:
 def title(clause: Clause) -> str:
     if clause.is_added_row:
         return "a constraint added in linopy"
+    if clause.kind == KEPT:
+        return f"the saved plan's `{clause.name}`"
     if clause.kind not in ("var", ADDED):
         return f"`{clause.name}`"
     variable = "an added variable" if clause.name == ADDED_COLUMNS else f"`{clause.name}`"
@@ -49,7 +51,9 @@ def statement(compiled: Compiled, clause: Clause, rows: Ints) -> str:
     cases = clause.cases(rows)
     frame, numbers = clause.frame.take(cases), clause.numbers[cases]
     number = _summed(numbers)
-    if clause.definition and clause.definition.says:
+    if clause.kind == KEPT:
+        says = f"stays {'open' if clause.sense == '>=' else 'closed'}"
+    elif clause.definition and clause.definition.says:
         says = clause.definition.says.format(amount=number)
     elif clause.effect is Effect.THRESHOLD:
         least, most = numbers.min(), numbers.max()
@@ -93,6 +97,9 @@ def change(compiled: Compiled, clause: Clause, rows: Ints, changes: Floats) -> s
     """An instruction, with the largest changes spelt out."""
     order = np.argsort(-np.abs(changes), kind="stable")
     cases, changes = clause.cases(rows)[order], changes[order]
+    if clause.kind == KEPT:
+        verb = "close" if clause.sense == ">=" else "open"
+        return f"let `{clause.name}` {verb}{where(clause.frame.take(cases))}"
     if clause.effect is Effect.OPTION:
         return f"turn {title(clause)} off{where(clause.frame.take(cases))}"
     is_formula = clause.kind == "constraint" or clause.is_added_row

@@ -19,6 +19,7 @@ from pdpdsl.passes.sparse import Sparse
 from pdpdsl.solver.core.problem import Problem
 
 ADDED = "linopy"  # the kind of a constraint or a bound that was set in the linopy model
+KEPT = "saved plan"  # the kind of the routes that `--fix` keeps
 ADDED_ROWS, ADDED_COLUMNS = "added constraint", "added variable"  # their names, which no spec can have
 
 
@@ -27,7 +28,7 @@ class Clause:
     """An attribute, a constraint or a variable's bound. Each row of its frame is one case of it."""
 
     name: str
-    kind: str  # the block's kind, "constraint", "var" or ADDED
+    kind: str  # the block's kind, "constraint", "var", ADDED or KEPT
     span: Span
     sense: Sense
     frame: Frame
@@ -76,6 +77,7 @@ def rulebook_of(compiled: Compiled, edits: Edits) -> Rulebook:
     draft.add_rows()
     draft.add_bounds()
     draft.add_edits()
+    draft.add_kept_routes()
     return draft.finished()
 
 
@@ -188,6 +190,18 @@ class _RulebookBuilder:
                 numbers = bounds[columns[own]]
                 rows = self._bound(columns[own], sense, numbers)
                 self._name(Clause(name, ADDED, place, sense, frame.where(own), numbers, rows, origin))
+
+    def add_kept_routes(self) -> None:
+        if (kept := self.edits.kept) is None:
+            return
+        sides: tuple[tuple[Sense, bool], ...] = (("<=", False), (">=", True))
+        for sense, is_open in sides:
+            is_kept = marked(kept.columns[kept.is_open == is_open], self.width)
+            for one in self.compiled.program.variables.values():
+                own = is_kept[one.column_slice]
+                numbers = np.full(own.sum(), float(is_open))
+                rows = self._bound(one.columns[own], sense, numbers)
+                self._name(Clause(one.name, KEPT, kept.span, sense, one.frame.where(own), numbers, rows))
 
     def finished(self) -> Rulebook:
         assembly, added = self.compiled.assembly, self.edits.added

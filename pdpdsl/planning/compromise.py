@@ -1,8 +1,9 @@
 """Solving for several goals at once: setting up the compromise, and warning if it is a poor one."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from pdpdsl.base.arrays import Floats
 from pdpdsl.base.diagnostics import Diagnostic, listed
 from pdpdsl.base.settings import Driver, Ideals, Preset, Setting, Stance
 from pdpdsl.compiler.edits import Edits
@@ -21,7 +22,7 @@ RIVAL_SHARE, RIVAL_GAP = 0.05, 0.002  # the `expected` plan is only for comparis
 
 
 def find_compromise(
-    compiled: Compiled, edits: Edits, budget: Budget, watcher: Watcher
+    compiled: Compiled, edits: Edits, budget: Budget, watcher: Watcher, starts: Sequence[Floats] = ()
 ) -> tuple[Compromise, list[Diagnostic]]:
     problem, settings = problem_to_solve(compiled, edits), compiled.program.settings
     limits = {settings.stance: problem}
@@ -43,6 +44,7 @@ def find_compromise(
         watcher,
         limits.get(Stance.CAUTIOUS),
         limits.get(Stance.OPTIMISTIC),
+        starts,
     )
     return found, list(_warnings(compiled, found, rival))
 

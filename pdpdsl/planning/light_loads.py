@@ -20,7 +20,8 @@ _CLASS = 10  # bits between the heaviest load and the lightest that share a big 
 def problem_to_solve(compiled: Compiled, edits: Edits, edited: Compiled | None = None) -> Problem:
     """The problem of `problem_of`, with one more row for each class of light loads on a route."""
     problem = problem_of(compiled, edits, edited)
-    if compiled.flows is None or has_ordinary_amounts(problem) or _is_edited(edited or compiled, edits):
+    is_edited = edits.kept is not None or edits.changes(edited or compiled)
+    if compiled.flows is None or has_ordinary_amounts(problem) or is_edited:
         return problem
     assembly, own = compiled.assembly, compiled.assembly.sparse
     is_link = (assembly.switches >= 0) & ~marked(
@@ -69,12 +70,3 @@ def _with_rows_of(problem: Problem, sparse: Sparse) -> Problem:
     shape = (sparse.row_count, len(problem.cost))
     matrix = csr_array((sparse.values, sparse.columns, sparse.row_starts), shape)
     return replace(problem, matrix=matrix, row_lower=sparse.row_lower, row_upper=sparse.row_upper)
-
-
-def _is_edited(compiled: Compiled, edits: Edits) -> bool:
-    assembly, added = compiled.assembly, edits.added
-    own = assembly.sparse
-    pairs = (edits.integer, assembly.integer), (added.lower, own.lower), (added.upper, own.upper)
-    return bool(edits.objective or added.row_count or len(edits.dropped)) or not all(
-        np.array_equal(*p) for p in pairs
-    )

@@ -12,19 +12,34 @@ from pdpdsl.explain.failure import explain_failure
 from pdpdsl.explain.sizes import clashing_sizes
 from pdpdsl.output.results.gathering import Solved, gather
 from pdpdsl.output.results.result import Result
+from pdpdsl.planning.baseline.actuals import Baseline
+from pdpdsl.planning.baseline.costing import baseline_section, baseline_warnings, cost_baseline
 from pdpdsl.planning.budget import Budget
 from pdpdsl.planning.compromise import find_compromise
+from pdpdsl.planning.earlier_plan import EarlierPlan
 from pdpdsl.planning.light_loads import problem_to_solve
+from pdpdsl.planning.restart import Restart, restart_from
 from pdpdsl.solver.core.problem import Progress, Watcher
-from pdpdsl.solver.drivers import solve_problem
 
 LONGEST_EXPLANATION, LONGEST_PRICING = 30.0, 5.0  # seconds
 
 
 def plan(
-    compiled: Compiled, settings: SolverSettings, edits: Edits | None = None, watcher: Watcher | None = None
+    compiled: Compiled,
+    settings: SolverSettings,
+    edits: Edits | None = None,
+    watcher: Watcher | None = None,
+    earlier: EarlierPlan | None = None,
+    baseline: Baseline | None = None,
 ) -> Result:
     edits, budget = edits or Edits.none(compiled), Budget(settings)
+    if earlier and earlier.use == "fix":
+        edits = replace(edits, kept=earlier.routes)
+    costed = cost_baseline(compiled, edits, baseline, budget) if baseline else None
+    restart = (
+        restart_from(earlier, compiled, edits, budget) if earlier and earlier.use == "start" else Restart()
+    )
+    starts = [*restart.plans, *(costed.plans_for(compiled, edits) if costed else ())]
     trace: list[Progress] = []
 
     def watch(progress: Progress) -> None:
@@ -37,11 +52,10 @@ def plan(
     objectives = edits.objectives(compiled)
     if len(objectives) == 1:
         problem = problem_to_solve(compiled, edits)
-        solved = Solved(
-            solve_problem(problem, budget.settings(), watch), objectives[0].name, objectives[0].maximize
-        )
+        solution = restart.improved(problem, budget.settings(), watch, starts)
+        solved = Solved(solution, objectives[0].name, objectives[0].maximize)
     else:
-        found, warnings = find_compromise(compiled, edits, budget, watch)
+        found, warnings = find_compromise(compiled, edits, budget, watch, starts)
         solved = Solved(found.solution, "satisfaction", True, found.goals, warnings)
     solution = replace(solved.solution, seconds=budget.spent)
     solved = replace(solved, solution=solution, trace=trace)
@@ -52,6 +66,7 @@ def plan(
         causes = explain_failure(compiled, edits, solution.status, seconds, compiled.recompiled)
         solved = replace(solved, notes=(*solved.notes, *causes))
     else:
+        edits = replace(edits, kept=None)  # the explanations of a plan hold all its routes fixed anyway
         seconds = budget.afterwards(1 if solution.interrupted else max(LONGEST_PRICING, solution.seconds))
         with suppress(KeyboardInterrupt):  # the plan must not be lost
             circles = needless_circles(compiled, edits, solution.plan, seconds / 2)
@@ -61,4 +76,12 @@ def plan(
                 compiled, edits, objectives[0] if len(objectives) == 1 else None, solution.plan, seconds
             )
             solved = replace(solved, bottlenecks=found_limits)
-    return gather(compiled, settings, solved)
+    if earlier:
+        sections = {**solved.sections, "saved_plan": earlier.section() | restart.section()}
+        solved = replace(solved, notes=(*earlier.warnings, *solved.notes), sections=sections)
+    if costed:
+        sections = {**solved.sections, "baseline": baseline_section(costed, compiled, edits, solution.plan)}
+        solved = replace(solved, notes=(*solved.notes, *baseline_warnings(costed)), sections=sections)
+    result = gather(compiled, settings, solved)
+    inputs = tuple(table.path.absolute() for table in baseline.tables) if baseline else ()
+    return replace(result, _tables=(*result._tables, *inputs))

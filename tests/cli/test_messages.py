@@ -40,6 +40,13 @@ FILES = {
     "supply buy: goods at site { limit[site] = [99, 0] }\n"
     "lanes ship: goods from site as x to site as y { cost = 1; min_load[x] = [50, 0] }\n"
     "demand orders: goods at site { quantity[site] = [0, 30] }\n",
+    "lanes.pdp": "items goods = [tea]\nechelon plant = [a, b]\nechelon shop = [x, y]\n"
+    "supply buy: goods at plant { limit = 40 }\n"
+    'lanes ship: goods from plant to shop { data = table("lanes.csv"); fixed_cost = 5 }\n'
+    "demand orders: goods at shop { quantity = 20 }\n",
+    "lanes.csv": "plant,shop,cost\na,x,1\na,y,2\nb,y,3\n",
+    "ran.csv": "From,To,Tonnes\na,x,10\na,x,15\na,y,20\nb,x,1\n",
+    "slip.csv": "plant,shop,flow\na,z,10\n",
     "untidy.pdp": "var   x\n",
     "list.json": "[]",
     "future.json": '{"format": 99}',
@@ -58,6 +65,14 @@ COMMANDS = [
     "report future.json -o report.html",
     "simulate other.pdp --plan plan.json",
     "simulate dearer.pdp --plan plan.json --samples 10",
+    f"solve lanes.pdp --baseline ship.flow=ran.csv -o lanes.json {QUICK}",
+    "solve lanes.pdp --baseline ship.flow=slip.csv",
+    "solve lanes.pdp --baseline ship=ran.csv",
+    "solve lanes.pdp --baseline ran.csv",
+    f"solve lanes.pdp --fix lanes.json --set buy.limit=30 {QUICK}",
+    f"solve lanes.pdp --fix lanes.json --set 'ship.where=data.cost != 2' {QUICK}",
+    "solve lanes.pdp --start plan.json",
+    "solve lanes.pdp --start lanes.json --fix lanes.json",
 ]
 
 

@@ -17,6 +17,7 @@ from pdpdsl.output.results.tables import (
     ResultTable,
     Row,
     Summary,
+    baseline_tables,
     overview_tables,
     summary_table,
     variable_tables,
@@ -48,6 +49,7 @@ def write_folder(document: Document, folder: Path) -> None:
     """The overview is numbered, so that it is listed first and no variable can have one of its names."""
     overview = enumerate(overview_tables(document), start=1)
     wanted = {f"{number}-{table.name.replace(' ', '-')}": table for number, table in overview if table.rows}
+    wanted |= {f"0-{table.name.replace(' ', '-')}": table for table in baseline_tables(document)}
     wanted |= {table.name: table for table in variable_tables(document)}
     write_tables(partial(summary_table, document), wanted, folder)
 

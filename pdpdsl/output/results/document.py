@@ -37,6 +37,12 @@ def routes_opened(document: Document) -> int:
     return sum(len(document["variables"][name]) for name in document["model"]["routes"])
 
 
+def keeps_routes(document: Document) -> bool:
+    """Whether the status and the bound hold only for the routes of a saved plan."""
+    saved = document.get("saved_plan")
+    return bool(saved and saved["use"] == "fix" and saved["open"] + saved["closed"])
+
+
 def measures_of(document: Document) -> list[str]:
     """The names of the measures other than money, if there is a plan."""
     return list(dict.fromkeys(name for block in document["blocks"] for name in block.get("measures", ())))

@@ -1,7 +1,7 @@
 """Building a result from a driver's solution, by mapping columns back to the spec's names."""
 
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -36,6 +36,7 @@ class Solved:
     notes: Sequence[Diagnostic] = ()
     bottlenecks: Sequence[dict[str, Any]] = ()
     trace: Sequence[Progress] = ()
+    sections: Mapping[str, Any] = field(default_factory=dict)  # further keys of the result
 
 
 def gather(compiled: Compiled, settings: SolverSettings, solved: Solved) -> Result:
@@ -62,6 +63,7 @@ def gather(compiled: Compiled, settings: SolverSettings, solved: Solved) -> Resu
         "bottlenecks": list(solved.bottlenecks),
         "conversions": conversions(program),
         **geography_sections(compiled.geography),
+        **solved.sections,
         "progress": [
             {
                 "seconds": one.seconds,

@@ -136,6 +136,61 @@ class SavedCandidates(SavedPart):
     existing: list[str]
 
 
+class SavedEarlierPlan(SavedPart):
+    use: Literal["fix", "start"]
+    file: str
+    open: int
+    closed: int
+    free: int
+    first_value: float | None = None
+    repaired: bool = False
+
+
+class SavedCase(SavedPart):
+    labels: dict[str, str]
+    used: float
+    limit: float
+
+
+class SavedBreach(SavedPart):
+    name: str
+    file: str
+    line: int
+    message: str
+    count: int
+    excess: float
+    cases: list[SavedCase]
+
+
+class SavedActuals(SavedPart):
+    name: str
+    file: str
+    total: float
+    uncosted: float
+    totals_over: list[str]
+
+
+class SavedBaselineTotal(SavedPart):
+    name: str
+    baseline: float | None
+    plan: float | None
+
+
+class SavedBaseline(SavedPart):
+    name: str
+    sense: Sense
+    value: float | None
+    bound: float | None
+    is_proved: bool
+    plan: float | None
+    saving: float | None
+    like_for_like: bool
+    saving_on_equal_terms: float | None
+    totals: list[SavedBaselineTotal]
+    broken: list[SavedBreach]
+    tables: list[SavedActuals]
+
+
 class SavedResult(SavedPart):
     format: int
     status: Literal["optimal", "feasible", "infeasible", "unbounded", "no_plan"]
@@ -153,6 +208,8 @@ class SavedResult(SavedPart):
     variables: dict[str, list[Row]]
     places: list[SavedGlobePlace] | list[SavedPlanePlace] = []
     candidates: dict[str, SavedCandidates] = {}
+    saved_plan: SavedEarlierPlan | None = None
+    baseline: SavedBaseline | None = None
 
     @model_validator(mode="after")
     def parts_agree(self) -> Self:

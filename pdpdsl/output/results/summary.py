@@ -7,7 +7,8 @@ from typing import Any
 from pdpdsl.base.diagnostics import counted
 from pdpdsl.base.diagnostics.wording import printable
 from pdpdsl.frontend.blocks.catalog import BLOCKS
-from pdpdsl.output.results.document import Document, is_declared, measures_of
+from pdpdsl.output.results.baseline import baseline_lines
+from pdpdsl.output.results.document import Document, is_declared, keeps_routes, measures_of
 from pdpdsl.output.results.text import WIDTH, aligned, amount
 
 MOST_ROWS = 14
@@ -30,6 +31,7 @@ def summary_of(document: Document) -> str:
             _routes(document),
             _bottlenecks(document),
         ]
+    parts.append(baseline_lines(document, MOST_ROWS))
     return "\n\n".join("\n".join(map(printable, lines)) for part in parts if (lines := list(part)))
 
 
@@ -44,18 +46,38 @@ def _headline(document: Document) -> Iterator[str]:
     scenario = document["solved_with"]["scenario"]
     title = document["model"]["title"] + (f", scenario {scenario}" if scenario else "")
     stopped = ", stopped early" if solver["interrupted"] else ""
-    yield f"{title}: {document['status']} ({solver['driver']}, {solver['seconds']:.1f} s{stopped})"
+    status = document["status"] + (" with the saved routes" if keeps_routes(document) else "")
+    yield f"{title}: {status} ({solver['driver']}, {solver['seconds']:.1f} s{stopped})"
     if objective["value"] is None:
         cut_short = solver["interrupted"] and document["status"] == "no_plan"
         yield "No plan had been found yet." if cut_short else WITHOUT_PLAN[document["status"]]
+        yield from saved_plan_lines(document)
         return
     gap = "unknown" if objective["gap"] is None else f"{objective['gap']:.3%}"
     yield f"{objective['name']} {amount(objective['value'])}   bound {amount(objective['bound'])}   gap {gap}"
     points = " / ".join(amount(outcome[point]) for point in ("low", "likely", "high"))
     yield f"{document['model']['outcome_of']} low / likely / high: {points}"
+    yield from saved_plan_lines(document)
     together = document["solved_with"]["uncertainty"].get("spreads") == "together"
     if together and not outcome["low"] <= outcome["likely"] <= outcome["high"]:
         yield "Under `spreads = together`, low takes every number low and high every number high, costs too."
+
+
+def saved_plan_lines(document: Document) -> Iterator[str]:
+    """What `--fix` kept, or where `--start` began."""
+    if not (saved := document.get("saved_plan")):
+        return
+    name = Path(saved["file"]).name
+    if keeps_routes(document):
+        free = f", and {saved['free']:,} left free" if saved["free"] else ""
+        yield f"Routes kept from {name}: {saved['open']:,} open, {saved['closed']:,} closed{free}."
+        if document["objective"]["value"] is not None:
+            yield "The status and the bound hold for these routes only: others may do better."
+        elif document["status"] == "infeasible":
+            yield "Other routes may give a plan: --start repairs the saved one."
+    elif saved.get("first_value") is not None:
+        how = ", whose routes had to be repaired," if saved.get("repaired") else ","
+        yield f"Started from {name}{how} at {amount(saved['first_value'])}."
 
 
 def _goals(document: Document) -> Iterator[str]:

@@ -6,7 +6,8 @@ from operator import itemgetter
 from typing import Any
 
 from pdpdsl.frontend.blocks.catalog import BLOCKS
-from pdpdsl.output.results.document import Document, measures_of
+from pdpdsl.output.results.baseline import comparison_rows, saving_word, verdict
+from pdpdsl.output.results.document import Document, keeps_routes, measures_of
 
 Cell = str | float | None
 Row = Sequence[Cell]
@@ -28,14 +29,18 @@ Summary = Callable[[list[Row]], ResultTable]  # makes the first table, from rows
 def summary_table(document: Document, contents: Iterable[Row]) -> ResultTable:
     """The headline, and then `contents`: where each of the other tables is."""
     objective, outcome, model = document["objective"], document["outcome"] or {}, document["model"]
+    saved = document.get("saved_plan") or {}
     rows: list[Row] = [
         ("model", model["title"]),
         ("spec", model["file"]),
         ("scenario", document["solved_with"]["scenario"]),
         ("status", document["status"]),
+        ("status and bound hold for", f"the routes of {saved['file']}" if keeps_routes(document) else None),
+        ("started from", saved["file"] if saved.get("use") == "start" else None),
         ("objective", f"{objective['sense']} {objective['name']}"),
         *((key, objective[key]) for key in ("value", "bound", "gap")),
         *((f"{model['outcome_of']}, {point}", value) for point, value in outcome.items()),
+        *_saving(document),
         *((key, document["solver"][key]) for key in ("driver", "seconds")),
         *((found["severity"], found["message"]) for found in document["diagnostics"]),
     ]
@@ -54,6 +59,29 @@ def variable_tables(document: Document) -> list[ResultTable]:
     """One for each variable or `let` that has indices, even if it is all zero."""
     headers = {name: (*document["model"]["indices"][name], "value") for name in document["variables"]}
     return [_picked(name, keys, document["variables"][name]) for name, keys in headers.items() if keys[1:]]
+
+
+def baseline_tables(document: Document) -> list[ResultTable]:
+    if not (baseline := document.get("baseline")):
+        return []
+    cases = [
+        (one["name"], labels_text(case["labels"]), case["used"], case["limit"], one["file"], one["line"])
+        for one in baseline["broken"]
+        for case in one["cases"]
+    ]
+    tables = (
+        ResultTable("baseline", ("name", "baseline", "plan", "change"), comparison_rows(baseline)),
+        ResultTable("broken by the baseline", ("name", "at", "baseline", "limit", "file", "line"), cases),
+    )
+    return [table for table in tables if table.rows]
+
+
+def _saving(document: Document) -> Iterator[Row]:
+    if baseline := document.get("baseline"):
+        yield f"baseline {baseline['name']}", baseline["value"]
+        yield saving_word(baseline), baseline["saving"]
+        yield "saving on equal terms", baseline["saving_on_equal_terms"]
+        yield from (("against the baseline", sentence) for sentence in verdict(baseline))
 
 
 def labels_text(row: Mapping[str, Any]) -> str:

@@ -15,6 +15,7 @@ from pdpdsl.output.results.tables import (
     ResultTable,
     Row,
     Summary,
+    baseline_tables,
     overview_tables,
     summary_table,
     variable_tables,
@@ -29,7 +30,7 @@ ROWS_MEASURED = 200
 
 def workbook_of(document: Document) -> bytes:
     tables = [*(table for table in overview_tables(document) if table.rows), *variable_tables(document)]
-    return workbook_from(partial(summary_table, document), tables)
+    return workbook_from(partial(summary_table, document), [*baseline_tables(document), *tables])
 
 
 def workbook_from(summary: Summary, tables: Iterable[ResultTable]) -> bytes:

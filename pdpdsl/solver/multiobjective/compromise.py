@@ -57,11 +57,12 @@ def solve_compromise(
     watcher: Watcher | None = None,
     cautious: Problem | None = None,
     optimistic: Problem | None = None,
+    starts: Sequence[Floats] = (),
 ) -> Compromise:
     """`cautious` and `optimistic` are the same columns under the other limits; only `split` reads them."""
     clock = Clock()
     limits = (cautious or problem, optimistic or problem) if ideals is Ideals.SPLIT else (problem, problem)
-    job = partial(_Procedure, problem, tuple(goals), ideals, limits, settings)
+    job = partial(_Procedure, problem, tuple(goals), ideals, limits, tuple(starts), settings)
     result, interrupted = supervise(job, problem, settings.seconds, watcher)
     return replace(result, solution=replace(result.solution, seconds=clock.elapsed, interrupted=interrupted))
 
@@ -82,6 +83,7 @@ class _Procedure:
         goals: Sequence[Goal],
         ideals: Ideals,
         limits: tuple[Problem, Problem],
+        starts: Sequence[Floats],
         settings: SolverSettings,
         clock: Clock,
     ) -> None:
@@ -95,8 +97,8 @@ class _Procedure:
 
         self._solve = Solve(problem, settings, clock)  # the one under way, once there is one
         self._stage, self._iterations = "", 0
-        self._found: list[Floats] = []  # under any limits
-        self._plans: list[Floats] = []  # those that are plans of the problem itself
+        self._found = [plan for plan in starts if is_plan(problem, plan)]  # under any limits
+        self._plans = list(self._found)  # those that are plans of the problem itself
         self._extremes: dict[tuple[Goal, bool], tuple[float, bool]] = {}  # by (goal, largest): value, proved
         self._solved: dict[tuple[object, ...], Solution] = {}  # by what was optimised, under which limits
         self._spans: dict[Goal, float] = {}  # once the first pass has shown them

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from pdpdsl.output.results.baseline import saving_word
 from pdpdsl.output.results.document import Document, measures_of, routes_opened
 from pdpdsl.output.results.text import amount
 
@@ -23,6 +24,9 @@ def headline_figures(document: Document) -> Iterator[Figure]:
         yield Figure(
             model["outcome_of"], amount(outcome["expected"]), "expected" if is_fuzzy(document) else ""
         )
+    if (baseline := document.get("baseline")) and baseline["saving"] is not None:
+        remark = f"against {amount(baseline['value'])}" if baseline["like_for_like"] else "not like for like"
+        yield Figure(saving_word(baseline), amount(baseline["saving"]), remark)
     yield from _network_figures(document)
     for name in measures_of(document):
         total = sum(block.get("measures", {}).get(name, 0) for block in document["blocks"])

@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from pdpdsl.output.results.document import Document, is_declared
+from pdpdsl.output.results.baseline import comparison_rows, signed, verdict
+from pdpdsl.output.results.document import Document, is_declared, keeps_routes
 from pdpdsl.output.results.report.figures import headline_figures, is_fuzzy
 from pdpdsl.output.results.report.network import activities_of, lanes_of
 from pdpdsl.output.results.report.page import render, table_data
-from pdpdsl.output.results.summary import WITHOUT_PLAN
+from pdpdsl.output.results.summary import WITHOUT_PLAN, saved_plan_lines
 from pdpdsl.output.results.tables import overview_tables, variable_tables
 from pdpdsl.output.results.text import amount
 
@@ -34,7 +35,9 @@ def result_page(document: Document) -> str:
         "result.html",
         data,
         result=document,
-        verdict=_verdict(document),
+        verdict=" ".join([_verdict(document), *saved_plan_lines(document)]),
+        keeps_routes=keeps_routes(document),
+        baseline=_baseline(document),
         figures=list(headline_figures(document)),
         is_fuzzy=is_fuzzy(document),
         overview=overview,
@@ -49,10 +52,18 @@ def _verdict(document: Document) -> str:
         return WITHOUT_PLAN[document["status"]]
     if gap is None:
         return "This plan keeps every rule. How far it is from the best is not known."
+    best = "the best with the saved routes" if keeps_routes(document) else "the best"
     if gap < ROUNDING:
-        return "This plan keeps every rule, and is proved to be the best."
+        return f"This plan keeps every rule, and is proved to be {best}."
     shown = max(gap, SMALLEST_GAP_SHOWN)
-    return f"This plan keeps every rule, and is proved to be within {shown:.3%} of the best."
+    return f"This plan keeps every rule, and is proved to be within {shown:.3%} of {best}."
+
+
+def _baseline(document: Document) -> dict[str, Any] | None:
+    if not (baseline := document.get("baseline")):
+        return None
+    rows = [(*row[:3], signed(row[3])) for row in comparison_rows(baseline)]
+    return {"verdict": list(verdict(baseline)), "rows": rows}
 
 
 def _span_of_values(conversion: dict[str, Any]) -> str:

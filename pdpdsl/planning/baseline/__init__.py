@@ -1,0 +1,1 @@
+"""The baseline: what really ran, costed by the spec and checked against its rules."""
