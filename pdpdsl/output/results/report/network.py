@@ -15,18 +15,18 @@ ACTIVITIES = [
 
 
 def lanes_of(document: Document) -> list[dict[str, Any]]:
-    return _sources(document, "lanes", "flow")
+    return sources_of(document, "lanes", "flow")
 
 
 def activities_of(document: Document) -> list[dict[str, Any]]:
     return [
         {"title": title, "sources": sources, "whenEmpty": when_empty}
         for title, kind, variable, when_empty in ACTIVITIES
-        if (sources := _sources(document, kind, variable))
+        if (sources := sources_of(document, kind, variable))
     ]
 
 
-def _sources(document: Document, kind: str, variable: str) -> list[dict[str, Any]]:
+def sources_of(document: Document, kind: str, variable: str) -> list[dict[str, Any]]:
     blocks = document["blocks"] if document["outcome"] else ()
     return [
         _source(document, block, variable)

@@ -5,6 +5,7 @@ from typing import Any
 from pdpdsl.output.results.baseline import comparison_rows, signed, verdict
 from pdpdsl.output.results.document import Document, is_declared, keeps_routes
 from pdpdsl.output.results.report.figures import headline_figures, is_fuzzy
+from pdpdsl.output.results.report.map import map_of
 from pdpdsl.output.results.report.network import activities_of, lanes_of
 from pdpdsl.output.results.report.page import render, table_data
 from pdpdsl.output.results.summary import WITHOUT_PLAN, saved_plan_lines
@@ -27,6 +28,7 @@ def result_page(document: Document) -> str:
         "sets": list(document["model"]["sets"].items()),
         "overview": {name: table_data(table) for name, table in overview.items()},
         "variables": [table_data(table, most_rows=None) for table in variables],  # charts add these up
+        "map": map_of(document),
         "lanes": lanes_of(document),
         "activities": activities_of(document),
         "decisions": decisions[:MOST_DECISION_CHARTS],

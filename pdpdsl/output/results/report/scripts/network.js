@@ -3,11 +3,6 @@
 const sets = new Map(data.sets);
 const variables = new Map(data.variables.map((table) => [table.name, table]));
 
-/** Sets may share labels, so a member is known by both. */
-function memberKey(set, label) {
-  return `${set} ${label}`;
-}
-
 function memberOf(row, place) {
   return memberKey(place.set, row[place.column]);
 }

@@ -31,3 +31,8 @@ function plain(text, longest = Infinity) {
 function category(label) {
   return `<span>${plain(label)}</span>`;
 }
+
+/** Sets may share labels, so a member is known by both. */
+function memberKey(set, label) {
+  return `${set} ${label}`;
+}
