@@ -97,6 +97,9 @@ class Expression:
     origin: Origin = NO_BLOCK
     # For `math`: the symbol before each variable, where that is not the costs that are charged on it.
     rates: Mapping[str, str] = field(default_factory=dict)
+    terms: tuple[
+        Linear, ...
+    ] = ()  # of the spec's own formula, if it has no indices: as written, without signs
 
     @property
     def linear(self) -> Linear:

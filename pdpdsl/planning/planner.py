@@ -58,7 +58,7 @@ def plan(
         found, warnings = find_compromise(compiled, edits, budget, watch, starts)
         solved = Solved(found.solution, "satisfaction", True, found.goals, warnings)
     solution = replace(solved.solution, seconds=budget.spent)
-    solved = replace(solved, solution=solution, trace=trace)
+    solved = replace(solved, solution=solution, trace=trace, replaced=edits.objective)
     if solution.clashing is not None:
         solved = replace(solved, notes=(*solved.notes, clashing_sizes(compiled, edits, solution.clashing)))
     if solution.plan is None:

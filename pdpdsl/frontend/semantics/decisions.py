@@ -10,6 +10,7 @@ from pdpdsl.frontend.semantics.combinations import combinations
 from pdpdsl.frontend.semantics.environment import Environment
 from pdpdsl.frontend.semantics.memo import each
 from pdpdsl.frontend.semantics.scope import Scope
+from pdpdsl.frontend.semantics.terms import expression_by_terms
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax.vocabulary import VARIABLE_TYPES
 from pdpdsl.ir.indices import Frame
@@ -37,9 +38,8 @@ class Decisions:
                 self._constraint(constraint)
         for name, objective in declared.objectives.items():
             with log.attempt():
-                linear = as_linear(self._scope(objective.head).value(objective.value))
+                formula = expression_by_terms(objective.head, objective.value, self._scope(objective.head))
                 maximize = objective.kind == "maximize"
-                formula = Expression(name, objective.head.span, Frame(), (linear,))
                 self.program.objectives.append(Objective(name, objective.head.span, maximize, formula))
 
     def get(self, node: tree.Reference) -> Variable | Expression:
@@ -73,6 +73,9 @@ class Decisions:
         scope = self._scope(statement.head)
         if isinstance(statement, tree.Var):
             return self._variable(statement, scope)
+        if not statement.head.binders:
+            self.program.expressions[name] = expression_by_terms(statement.head, statement.value, scope)
+            return self.program.expressions[name]
         value = scope.value(statement.value)
         frame = _keyed(scope.frame, statement.head.span)
         found = Expression(

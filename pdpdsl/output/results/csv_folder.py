@@ -11,6 +11,7 @@ from pathlib import Path
 
 from pdpdsl.base.files import write_together
 from pdpdsl.output.results.document import Document
+from pdpdsl.output.results.money.tables import costed_tables, money_tables
 from pdpdsl.output.results.names import Names
 from pdpdsl.output.results.tables import (
     Cell,
@@ -20,7 +21,6 @@ from pdpdsl.output.results.tables import (
     baseline_tables,
     overview_tables,
     summary_table,
-    variable_tables,
 )
 
 SUMMARY = "0-summary.csv"
@@ -47,10 +47,10 @@ def check_folder(folder: Path) -> None:
 
 def write_folder(document: Document, folder: Path) -> None:
     """The overview is numbered, so that it is listed first and no variable can have one of its names."""
-    overview = enumerate(overview_tables(document), start=1)
+    overview = enumerate([*overview_tables(document), *money_tables(document)], start=1)
     wanted = {f"{number}-{table.name.replace(' ', '-')}": table for number, table in overview if table.rows}
     wanted |= {f"0-{table.name.replace(' ', '-')}": table for table in baseline_tables(document)}
-    wanted |= {table.name: table for table in variable_tables(document)}
+    wanted |= {table.name: table for table in costed_tables(document)}
     write_tables(partial(summary_table, document), wanted, folder)
 
 

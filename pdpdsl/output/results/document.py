@@ -23,6 +23,7 @@ def document_of(result: Result) -> Document:
         "solver": asdict(result.solver),
         "diagnostics": [as_json(found) for found in result.diagnostics],
         **deepcopy(dict(result._sections)),
+        **(result._money.sections() if result._money else {}),
         "variables": {name: rows_of(column) for name, column in result._columns.items()},
     }
 

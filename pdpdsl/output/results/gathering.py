@@ -16,8 +16,10 @@ from pdpdsl.ir.program import Program
 from pdpdsl.output.results.assumptions import conversions
 from pdpdsl.output.results.blocks import block_totals
 from pdpdsl.output.results.document import finite
+from pdpdsl.output.results.money.sections import money_of
 from pdpdsl.output.results.places import geography_sections
 from pdpdsl.output.results.result import Column, GoalResult, ObjectiveResult, Outcome, Result, SolverRun
+from pdpdsl.passes.objectives import CrispObjective
 from pdpdsl.solver.core.problem import Progress, Solution
 from pdpdsl.solver.core.rounding import SMALL, rounded
 from pdpdsl.solver.multiobjective.compromise import GoalOutcome
@@ -37,6 +39,7 @@ class Solved:
     bottlenecks: Sequence[dict[str, Any]] = ()
     trace: Sequence[Progress] = ()
     sections: Mapping[str, Any] = field(default_factory=dict)  # further keys of the result
+    replaced: CrispObjective | None = None  # the objective, if it was changed in the linopy model
 
 
 def gather(compiled: Compiled, settings: SolverSettings, solved: Solved) -> Result:
@@ -84,6 +87,7 @@ def gather(compiled: Compiled, settings: SolverSettings, solved: Solved) -> Resu
         columns,
         sections,
         tuple(path.absolute() for path in compiled.tables),
+        _money=None if plan is None else money_of(compiled, plan, solved.replaced),
     )
 
 

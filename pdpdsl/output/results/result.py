@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
+    from pdpdsl.output.results.money.sections import Money
+
 
 @dataclass(frozen=True)
 class ObjectiveResult:
@@ -97,6 +99,7 @@ class Result:
     _sections: Mapping[str, Any] = field(default_factory=dict)  # the other keys of the JSON
     _tables: tuple[Path, ...] = ()  # that the spec reads
     _coordinates: Mapping[str, Coordinates] = field(default_factory=dict)  # of a model written in linopy
+    _money: Money | None = None  # of a plan
 
     @property
     def names(self) -> tuple[str, ...]:

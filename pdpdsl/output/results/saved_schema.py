@@ -6,6 +6,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from pdpdsl.frontend.blocks.catalog import BLOCKS
 from pdpdsl.frontend.syntax.vocabulary import HEADERS, VARIABLES
+from pdpdsl.output.results.money.saved import SavedMoney
 
 Row = dict[str, str | float | None]
 Sense = Literal["minimize", "maximize"]
@@ -191,7 +192,7 @@ class SavedBaseline(SavedPart):
     tables: list[SavedActuals]
 
 
-class SavedResult(SavedPart):
+class SavedResult(SavedPart, SavedMoney):
     format: int
     status: Literal["optimal", "feasible", "infeasible", "unbounded", "no_plan"]
     objective: SavedObjective
@@ -226,6 +227,8 @@ class SavedResult(SavedPart):
                 self._check_block(block)
         elif self.objective.value is not None:
             raise ValueError(f"it is {self.status}, but has an objective value")
+        demands = (one.name for one in self.blocks if one.kind == "demand" and self.outcome)
+        self.check_money(self.variables, {name: self._indices(f"{name}.sold") for name in demands})
         return self
 
     def _indices(self, name: str) -> dict[str, str]:

@@ -9,6 +9,7 @@ from pdpdsl.base.diagnostics.wording import printable
 from pdpdsl.frontend.blocks.catalog import BLOCKS
 from pdpdsl.output.results.baseline import baseline_lines
 from pdpdsl.output.results.document import Document, is_declared, keeps_routes, measures_of
+from pdpdsl.output.results.money.summary import objective_lines
 from pdpdsl.output.results.text import WIDTH, aligned, amount
 
 MOST_ROWS = 14
@@ -26,6 +27,7 @@ def summary_of(document: Document) -> str:
         parts += [
             _goals(document),
             _blocks(document),
+            objective_lines(document),
             _measures(document),
             _variables(document),
             _routes(document),

@@ -10,6 +10,7 @@ from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
 from pdpdsl.output.results.document import Document
+from pdpdsl.output.results.money.tables import costed_tables, money_tables
 from pdpdsl.output.results.names import Names
 from pdpdsl.output.results.tables import (
     ResultTable,
@@ -18,7 +19,6 @@ from pdpdsl.output.results.tables import (
     baseline_tables,
     overview_tables,
     summary_table,
-    variable_tables,
 )
 
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header
@@ -29,7 +29,8 @@ ROWS_MEASURED = 200
 
 
 def workbook_of(document: Document) -> bytes:
-    tables = [*(table for table in overview_tables(document) if table.rows), *variable_tables(document)]
+    overview = [*overview_tables(document), *money_tables(document)]
+    tables = [*(table for table in overview if table.rows), *costed_tables(document)]
     return workbook_from(partial(summary_table, document), [*baseline_tables(document), *tables])
 
 

@@ -6,6 +6,7 @@ from pdpdsl.output.results.baseline import comparison_rows, signed, verdict
 from pdpdsl.output.results.document import Document, is_declared, keeps_routes
 from pdpdsl.output.results.report.figures import headline_figures, is_fuzzy
 from pdpdsl.output.results.report.map import map_of
+from pdpdsl.output.results.report.money import money_data
 from pdpdsl.output.results.report.network import activities_of, lanes_of
 from pdpdsl.output.results.report.page import render, table_data
 from pdpdsl.output.results.summary import WITHOUT_PLAN, saved_plan_lines
@@ -31,6 +32,7 @@ def result_page(document: Document) -> str:
         "map": map_of(document),
         "lanes": lanes_of(document),
         "activities": activities_of(document),
+        "money": money_data(document),
         "decisions": decisions[:MOST_DECISION_CHARTS],
     }
     return render(

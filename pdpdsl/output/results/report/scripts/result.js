@@ -141,7 +141,8 @@ function drawPlan(part) {
   function draw() {
     if (overview.includes(chosen())) return showOverview(part("table"), chosen());
     const orders = chosen().header.map((name) => (name === "period" ? sets.get(name) : undefined));
-    showTable(part("table"), chosen(), { orders });
+    const [table, texts] = withMoney(chosen());
+    showTable(part("table"), table, { texts, orders });
   }
 
   draw();
