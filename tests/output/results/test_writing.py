@@ -27,7 +27,7 @@ def with_variables(document, *names, labels=("a",)):
     """The result, with only these variables."""
     rows = [{"shop": label, "value": -1.5} for label in labels]
     model = {**document["model"], "indices": {name: {"shop": "shop"} for name in names}}
-    return {**document, "model": model, "variables": dict.fromkeys(names, rows)}
+    return {**document, "model": model, "variables": dict.fromkeys(names, rows), "cost_to_serve": []}
 
 
 def sheets_of(document, tmp_path):
@@ -59,8 +59,8 @@ def test_a_workbook_has_its_summary_first_and_labels_as_text(awkward, tmp_path):
     summary = dict(sheets["summary"])
     assert (summary["status"], summary["value"], summary["cost, low"]) == ("optimal", 210, 150)
     assert sheets["ship.flow"] == [
-        ("goods", "plant", "shop", "period", "value"),
-        *(("%{x} &amp; <br>", PLANT, shop, "<b>now</b>", 10) for shop in SHOPS),
+        ("goods", "plant", "shop", "period", "value", "cost"),
+        *(("%{x} &amp; <br>", PLANT, shop, "<b>now</b>", 10, 10) for shop in SHOPS),
     ]
     assert sheets[summary["sheet of summary"]][1] == ("=1+1", 10)
     assert ("ship", "lanes", 90, None, 60, 1, 1) in sheets["blocks"]

@@ -125,7 +125,7 @@ def _charging(document: Document, parts: Iterable[Mapping[str, float]]) -> dict[
 
 
 def _parts(parts: Mapping[str, float], names: Iterable[str]) -> tuple[Cell, ...]:
-    return tuple(parts.get(name, 0) for name in names)
+    return tuple(map(parts.get, names))
 
 
 def _ratio(cost: float, quantity: float) -> float | None:

@@ -58,8 +58,10 @@ def test_the_numbers_are_those_of_the_json(show, bikes):
         assert bars["y"] == about([totals[period,] for period in ("jan", "feb", "mar")])
     for name in ("inbound.flow", "sales.sold"):
         shown.choose("plan", "Table", f"{name} ({len(variables[name])})")
-        assert [[*row[:-1], number(row[-1])] for row in shown.rows("plan")] == [
-            [*list(row.values())[:-1], about(row["value"])] for row in variables[name][:15]
+        money = (bikes["costs"] | bikes["revenues"])[name]
+        assert [[*row[:-2], *map(number, row[-2:])] for row in shown.rows("plan")] == [
+            [*list(row.values())[:-1], about(row["value"]), about(amount)]
+            for row, amount in zip(variables[name][:15], money, strict=False)
         ]
     first, leader = shown.rows("bottlenecks")[0], bikes["bottlenecks"][0]
     assert (first[0], number(first[6])) == (leader["name"], about(leader["worth"]))

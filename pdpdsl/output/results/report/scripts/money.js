@@ -1,8 +1,7 @@
 // The sections on money. Their tables come from money.py.
 
 const RANKED_BARS = 12;
-const NOT_MONEY = new Set(["quantity", "value"]);
-const LINE_KINDS = { cost: "cost of a block", revenue: "revenue", term: "term of the spec", adjustment: "adjustment" };
+const LINE_KINDS = { cost: "cost of a block", term: "term of the spec" };
 const threeDigits = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 3 });
 
 /** To the cent, unless that would hide a small amount. */
@@ -13,7 +12,7 @@ function moneyText(number) {
 function showMoney(container, table) {
   const text = (value) => (typeof value === "number" ? moneyText(value) : value);
   showTable(container, table, {
-    texts: table.header.map((name) => (NOT_MONEY.has(name) ? undefined : text)),
+    texts: table.header.map((name) => (name === "quantity" ? undefined : text)),
     orders: table.header.map((name) => (name === "period" ? periodOrder(table) : undefined)),
   });
 }
@@ -29,7 +28,8 @@ function withMoney(table) {
   if (!columns.length) return [table, []];
   const header = [...table.header, ...columns.map(([heading]) => heading)];
   const rows = table.rows.map((row, at) => [...row, ...columns.map(([, amounts]) => amounts[at])]);
-  return [{ ...table, header, rows }, header.map((_, at) => (at < table.header.length ? undefined : moneyText))];
+  const texts = header.map((_, at) => (at < table.header.length ? undefined : moneyText));
+  return [{ ...table, header, rows }, texts];
 }
 
 function drawObjective(part) {
@@ -40,7 +40,7 @@ function drawObjective(part) {
     const cells = [
       element(tag, { className: "term" }, name),
       element(tag, { className: "kind" }, kind),
-      element(tag, { className: "number", title: value }, typeof value === "number" ? moneyText(value) : value),
+      element(tag, { className: "number", title: value }, tag === "th" ? value : moneyText(value)),
     ];
     return element("tr", {}, ...cells);
   }
@@ -49,7 +49,7 @@ function drawObjective(part) {
     const [objective, lines] = chosen();
     const total = lines.reduce((sum, { value }) => sum + value, 0);
     const body = element("tbody");
-    for (const { name, kind, value } of lines) body.append(row("td", name, LINE_KINDS[kind], value));
+    for (const { name, kind, value } of lines) body.append(row("td", name, LINE_KINDS[kind] ?? kind, value));
     const head = element("thead", {}, row("th", "line", "kind", "value"));
     const foot = element("tfoot", {}, row("td", objective, "total", total));
     part("table").replaceChildren(element("table", {}, head, body, foot));
@@ -96,7 +96,8 @@ function plotRanking(container, { header, rows, leftOut }) {
   const bars = (isLong ? ends : rows).map((row) => {
     const value = row[at] ?? 0;
     const share = row[revenueAt] > 0 ? `  ${percent(value / row[revenueAt])}` : "";
-    return { label: row[0], value, text: `<b>${brief(value)}</b>${share}` };
+    const shown = Math.abs(value) < 1000 ? moneyText(value) : brief(value);
+    return { label: row[0], value, text: `<b>${shown}</b>${share}` };
   });
   const which = leftOut ? `the ${RANKED_BARS} highest` : `the ${half} highest and lowest`;
   const title = isLong
