@@ -135,7 +135,9 @@ def test_labels_stay_text(show, awkward):
     assert {"=1+1 · 10", "<r>@a</r> · 10", "__proto__ · 10"} < set(shown.texts("#flows .node-label"))
     assert set(shops) < set(shown.texts("#activity .xtick"))
     shown.choose("plan", "Table", "ship.flow (6)")
-    assert shown.rows("plan") == [["%{x} &amp; <br>", SCRIPT, shop, "<b>now</b>", "10"] for shop in shops]
+    assert shown.rows("plan") == [
+        ["%{x} &amp; <br>", SCRIPT, shop, "<b>now</b>", "10", "10.00"] for shop in shops
+    ]
     shown.page.locator("#flows .sankey-link").first.hover(force=True)
     shown.page.locator("#flows .hovertext").wait_for()
     (tooltip,) = shown.texts("#flows .hovertext")
