@@ -36,6 +36,25 @@ def sweep(
         ),
     ] = None,
     as_json: flags.AsJson = False,
+    samples: Annotated[
+        int | None,
+        typer.Option(
+            "--simulate",
+            metavar="N",
+            help="Try each plan on N random samples, and add its service and its mean profit or cost.",
+        ),
+    ] = None,
+    service: Annotated[
+        float | None,
+        typer.Option(
+            "--service",
+            metavar="SHARE",
+            help="With --simulate, name the best plan that holds in this share of the samples, such as 0.95.",
+        ),
+    ] = None,
+    draw_fuzzy: Annotated[
+        bool, typer.Option("--draw-fuzzy", help="With --simulate, draw fuzzy values too, which tests alpha.")
+    ] = False,
     scheduler: Annotated[
         str | None,
         typer.Option("--scheduler", metavar="ADDRESS", help="Solve on the workers of this Dask scheduler."),
@@ -60,7 +79,8 @@ def sweep(
     from pdpdsl.api.options import changed, checked
     from pdpdsl.compiler.source import Changes, read_source
     from pdpdsl.studies.sweep.runs import runs_of
-    from pdpdsl.studies.sweep.sweeping import Sweep
+    from pdpdsl.studies.sweep.sampling import sampling_of
+    from pdpdsl.studies.sweep.sweeping import SweepJob
     from pdpdsl.studies.sweep.table import summary_of
     from pdpdsl.studies.sweep.writing import check_target, to_json, write_sweep
 
@@ -78,13 +98,15 @@ def sweep(
     with reporting(as_json):
         changes = changed(Changes(), scenario, set_lines or (), alpha=alpha, beta=beta, objective=objective)
         checked("solver", {"workers": workers})
+        solver = checked("solver", solver)
+        sampling = sampling_of(samples, service, seed, draw_fuzzy)
         source = read_source(spec)
         if any(found.severity == "error" for found in source.found):
             raise SpecError(source.found)
-        study = Sweep(source, runs_of(source, variations or (), changes, checked("solver", solver)), _tell)
+        study = SweepJob(source, runs_of(source, variations or (), changes, solver, sampling), _tell)
         spare_inputs(outputs or (), study.tables)
         try:
-            document = study.solve(workers, scheduler)
+            document = study.solve(workers, scheduler, service)
         except KeyboardInterrupt:
             _tell("stopped; the same command goes on from the runs that are done")
             raise

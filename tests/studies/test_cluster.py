@@ -126,3 +126,15 @@ def test_dask_is_not_installed(command, shop, monkeypatch):
     ran = command("sweep", shop, "--scheduler", "")
     assert ran.exit_code == 2
     assert "pdpdsl[dask]" in ran.stderr
+
+
+def test_plans_are_simulated_and_confirmed_on_the_cluster(command, shop, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.delattr("pdpdsl.studies.sweep.sweeping.solve_locally")
+    flags = ("--vary", "uncertainty.beta=0.5,0.99", "--simulate", 2000, "--service", 0.95, "--json")
+    local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0", "processes": False}
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=1, **local) as machines:
+        sweep = json.loads(command("sweep", shop, *flags, "--scheduler", machines.scheduler_address).stdout)
+
+    assert [run["simulation"]["held"] for run in sweep["runs"]] == pytest.approx([0.5, 0.99], abs=0.03)
+    assert (sweep["service"]["beta"], sweep["service"]["simulation"]["samples"]) == (0.99, 8000)

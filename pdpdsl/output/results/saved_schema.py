@@ -1,6 +1,6 @@
 """The schema that a saved result must match. Extra keys are allowed, so the format can grow."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
@@ -9,6 +9,7 @@ from pdpdsl.frontend.syntax.vocabulary import HEADERS, VARIABLES
 from pdpdsl.output.results.money.saved import SavedMoney
 
 Row = dict[str, str | float | None]
+Interval = Annotated[list[float], Field(min_length=2, max_length=2)]
 Sense = Literal["minimize", "maximize"]
 
 
@@ -275,10 +276,37 @@ class FailedRun(SavedPart):
     diagnostics: list[SavedDiagnostic]
 
 
+class SavedFillRate(SavedPart):
+    fill_rate: float
+
+
+class SavedMean(SavedPart):
+    name: str
+    mean: float | None
+    interval: Interval | None
+
+
+class SavedSimulation(SavedPart):
+    samples: int
+    held: float
+    interval: Interval
+    promised: float | None
+    demand: list[SavedFillRate]
+    outcome: SavedMean | None
+
+
 class SavedRun(SavedPart):
     status: str
     settings: dict[str, str | float]
+    simulation: SavedSimulation | None = None
+
+
+class SavedService(SavedPart):
+    target: float
+    run: int | None
+    verdict: list[str]
 
 
 class SavedSweep(SavedPart):
     runs: list[SavedRun]
+    service: SavedService | None = None

@@ -12,6 +12,11 @@ def amount(number: float | None) -> str:
     return text.removesuffix(".00")
 
 
+def share_text(share: float) -> str:
+    """A share as a percentage, which is never rounded to 0% or 100%."""
+    return f"{min(max(share, 0.001), 0.999) if 0 < share < 1 else share:.1%}"
+
+
 def aligned(rows: Sequence[Sequence[str]], numeric: Sequence[int]) -> Iterator[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:

@@ -1,13 +1,14 @@
 """A spec together with every table that its runs may read, so that no run touches the disk."""
 
 import hashlib
+import pickle
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from pdpdsl.base.diagnostics import Span, SpecError
-from pdpdsl.base.files import read_bytes
+from pdpdsl.base.files import identity_of, read_bytes
 from pdpdsl.compiler.inputs import table_files
 from pdpdsl.compiler.source import SpecSource
 from pdpdsl.frontend.tables.limits import FILE_BYTES
@@ -19,10 +20,11 @@ def with_tables(source: SpecSource, runs: Iterable[SweepRun]) -> SpecSource:
     tables: dict[Path, bytes | SpecError] = {}
     for path, named_at in table_files(source, (one for run in runs for one in run.changes.overrides)).items():
         try:
-            tables[path] = read_bytes(path, named_at, FILE_BYTES)
+            if path not in source.frames and Path(identity_of(path)) not in source.frames:
+                tables[path] = read_bytes(path, named_at, FILE_BYTES)
         except SpecError as error:
             tables[path] = error
-    return replace(source, frames=tables)
+    return replace(source, frames={**tables, **source.frames})
 
 
 def fingerprint(source: SpecSource) -> str:
@@ -32,5 +34,12 @@ def fingerprint(source: SpecSource) -> str:
         with suppress(SpecError):
             digest.update(ascii((file, read_bytes(Path(file), Span(file)))).encode())
     for table in source.frames.values():
-        digest.update(hashlib.sha256(table if isinstance(table, bytes) else ascii(table).encode()).digest())
+        digest.update(hashlib.sha256(_content(table)).digest())
     return digest.hexdigest()
+
+
+def _content(table: object) -> bytes:
+    """The text of a DataFrame would leave out most of its rows."""
+    if isinstance(table, SpecError):
+        return ascii(table).encode()
+    return table if isinstance(table, bytes) else pickle.dumps(table)

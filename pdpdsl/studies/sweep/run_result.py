@@ -19,6 +19,11 @@ class RunResult:
     def may_go_better(self) -> bool:
         return any(found.code == RUN_FAILED for found in self.diagnostics)
 
+    def failing(self, faults: tuple[Diagnostic, ...], document: Document) -> "RunResult":
+        """With this document in the place of its own, and these faults added."""
+        listed = [*document["diagnostics"], *map(as_json, faults)]
+        return RunResult(document | {"diagnostics": listed}, (*self.diagnostics, *faults))
+
 
 def refused(diagnostics: tuple[Diagnostic, ...]) -> RunResult:
     document: Document = {

@@ -4,12 +4,14 @@ import itertools
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from pdpdsl.api.options import OptionError
 from pdpdsl.base.diagnostics import listed, suggestion
 from pdpdsl.compiler.source import Changes, SpecSource
 from pdpdsl.frontend.syntax import tree
+from pdpdsl.output.results.document import Document
+from pdpdsl.studies.sweep.sampling import Sampling
 
 SCENARIO, BASE = "scenario", "base"
 MOST_RUNS = 10_000
@@ -26,6 +28,8 @@ class SweepRun:
     varied: tuple[tuple[str, str], ...]  # each name and its value, as typed
     changes: Changes
     flags: tuple[tuple[str, object], ...]  # for the solver
+    sampling: Sampling | None = None  # if its plan is to be simulated
+    solved: Document | None = field(default=None, compare=False)  # its result, if only the simulation is left
 
     @property
     def settings(self) -> dict[str, float | str]:
@@ -40,12 +44,16 @@ class SweepRun:
 
 
 def runs_of(
-    source: SpecSource, variations: Sequence[str], changes: Changes, flags: Mapping[str, object]
+    source: SpecSource,
+    variations: Sequence[str] | Mapping[str, list[str]],
+    changes: Changes,
+    flags: Mapping[str, object],
+    sampling: Sampling | None = None,
 ) -> list[SweepRun]:
     """Every combination, with the last name changing fastest. What is varied overrides a flag."""
     scenarios: dict[str, str | None] = {f"({BASE})" if BASE in source.scenarios else BASE: None}
     scenarios |= {name: name for name in source.scenarios}
-    axes = _axes(variations)
+    axes = dict(variations) if isinstance(variations, Mapping) else _axes(variations)
     if not axes:
         axes[SCENARIO] = [next(iter(scenarios)), changes.scenario] if changes.scenario else [*scenarios]
     by_scenario = SCENARIO in axes and not (variations and _has_param(source, SCENARIO))
@@ -63,7 +71,7 @@ def runs_of(
         varied = tuple(chosen.items())
         scenario = scenarios[chosen.pop(SCENARIO)] if by_scenario else changes.scenario
         lines = (f"{name}={text}" for name, text in chosen.items())
-        runs.append(SweepRun(varied, Changes(scenario, (*changes.overrides, *lines)), kept))
+        runs.append(SweepRun(varied, Changes(scenario, (*changes.overrides, *lines)), kept, sampling))
     return runs
 
 

@@ -48,5 +48,5 @@ class SavedRuns:
                     path.unlink()
 
     def _path(self, run: SweepRun) -> Path:
-        key = ascii((self._inputs, run.changes, run.flags))
+        key = ascii((self._inputs, run.changes, run.flags, run.sampling))
         return self.folder / f"{hashlib.sha256(key.encode()).hexdigest()}.json"

@@ -63,9 +63,26 @@ def serve() -> None:
     in_background(listen)
     try:
         while True:
-            send(results, _solved(*tasks.get()))
+            send(results, _ended(*tasks.get()))
     finally:
         os._exit(1)
+
+
+def _ended(source: SpecSource, run: SweepRun, cores: int) -> RunResult:
+    ended = _solved(source, run, cores) if run.solved is None else RunResult(run.solved, ())
+    if run.sampling is None:
+        return ended
+    document = ended.document | {"simulation": None}
+    if document["outcome"] is None:
+        return replace(ended, document=document)
+    try:
+        document["simulation"] = run.sampling.of(source, ended.document, str(source.path))
+    except SpecError as error:
+        return ended.failing(error.diagnostics, document)
+    except Exception as error:  # the plan is still good
+        cause = f"its simulation failed: {str(error) or type(error).__name__}"
+        return ended.failing(broke_down(source.path, cause).diagnostics, document)
+    return replace(ended, document=document)
 
 
 def _solved(source: SpecSource, run: SweepRun, cores: int) -> RunResult:

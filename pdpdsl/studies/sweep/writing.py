@@ -19,7 +19,9 @@ def check_target(path: Path) -> None:
 
 def to_json(sweep: Document) -> str:
     """One run to a line."""
-    return '{"runs": [\n' + ",\n".join(json.dumps(run, allow_nan=False) for run in sweep["runs"]) + "\n]}\n"
+    runs = ",\n".join(json.dumps(run, allow_nan=False) for run in sweep["runs"])
+    service = f',\n"service": {json.dumps(sweep["service"], allow_nan=False)}' if "service" in sweep else ""
+    return '{"runs": [\n' + runs + "\n]" + service + "}\n"
 
 
 def write_sweep(sweep: Document, path: Path) -> None:

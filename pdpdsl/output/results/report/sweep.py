@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from pdpdsl.output.results.delivered import delivered, sampling_notes
 from pdpdsl.output.results.document import Document, routes_opened
 from pdpdsl.output.results.report.figures import Figure, is_fuzzy
 from pdpdsl.output.results.report.page import render, table_data
@@ -31,6 +32,7 @@ def sweep_page(sweep: dict[str, Any]) -> str:
             for run in runs
         ],
         "measures": list(measures.items()),
+        "service": _service(runs, sweep.get("service") or {}),
         "runsTable": table_data(_runs_table(runs, names, measures)),
         "routesTable": table_data(_changing_routes(planned)),
     }
@@ -39,6 +41,8 @@ def sweep_page(sweep: dict[str, Any]) -> str:
         data,
         title=next((run["model"]["title"] for run in runs if run["status"] != "error"), "Sweep"),
         figures=_figures(runs, measures),
+        sampling_notes=sampling_notes(planned),
+        service=sweep.get("service"),
         has_routes=any(run["model"]["routes"] for run in planned),
         failures=[
             (number, _settings_text(run), run)
@@ -82,6 +86,11 @@ def _measures_of(run: Document, with_points: bool) -> dict[str, float | None]:
     numbers = {objective["name"]: objective["value"]}
     numbers.setdefault(model["outcome_of"], outcome["expected"])  # under a compromise
     numbers |= {goal["name"]: goal["value"] for goal in run["goals"]}
+    if found := delivered(run):
+        numbers["service, %"] = round(100 * found["service"], 2)
+        if found["fill rate"] is not None:
+            numbers["fill rate, %"] = round(100 * found["fill rate"], 2)
+        numbers[f"{model['outcome_of']}, simulated"] = found["simulated mean"]
     if with_points:
         numbers |= {f"{model['outcome_of']}, {point}": outcome[point] for point in ("low", "likely", "high")}
     if demands := [block["totals"] for block in run["blocks"] if block["kind"] == "demand"]:
@@ -89,6 +98,16 @@ def _measures_of(run: Document, with_points: bool) -> dict[str, float | None]:
     if model["routes"]:
         numbers["routes opened"] = routes_opened(run)
     return numbers
+
+
+def _service(runs: Sequence[Document], service: Document) -> dict[str, Any] | None:
+    """The points of the chart of service against money."""
+    points = [
+        {"run": at, "name": run["model"]["outcome_of"], **found}
+        for at, run in enumerate(runs)
+        if _has_plan(run) and (found := delivered(run)) and found["simulated mean"] is not None
+    ]
+    return {"points": points, "target": service.get("target"), "best": service.get("run")} if points else None
 
 
 def _figures(runs: Sequence[Document], measures: Measures) -> list[Figure]:

@@ -85,3 +85,19 @@ def test_scenarios_make_bars_and_their_names_stay_text(show, awkward):
 def test_a_sweep_in_which_every_run_failed(show):
     shown = show(sweep_page({"runs": [failed({"size": "-1"})]}))
     assert shown.texts("nav a") == ["Runs", "Without a plan"]
+
+
+def test_simulated_runs_show_their_service_and_the_best(show, run):
+    def simulated(held, mean):
+        outcome = {"name": "cost", "mean": mean, "interval": [mean, mean]}
+        shares = {"held": held, "interval": [held - 0.01, held + 0.01], "promised": 1}
+        return {"simulation": {"samples": 100, **shares, "demand": [], "outcome": outcome}}
+
+    runs = [run(size=10) | simulated(0.5, 33), failed({"size": 15}), run(size=20) | simulated(0.97, 64)]
+    shown = show(sweep_page({"runs": runs, "service": {"target": 0.95, "run": 2, "verdict": [IMAGE]}}), 375)
+
+    ((points,),) = shown.charts("service")
+    assert (points["x"], points["y"], points["marker"]["size"]) == ([0.5, 0.97], [33, 64], [9, 14])
+    assert shown.texts("#service .message") == [IMAGE]
+    assert shown.rows("runs")[2][:6] == ["3", "20", "optimal", "61", "97", "64"]
+    assert not shown.is_too_wide()

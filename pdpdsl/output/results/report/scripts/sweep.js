@@ -120,6 +120,40 @@ function plotRuns(container, name, values) {
   plotBars(container, bars, { title: plain(name) });
 }
 
+function drawService(part) {
+  if (!data.service) return;
+  const { points, target, best } = data.service;
+  const trace = {
+    type: "scatter",
+    mode: "markers",
+    x: points.map(({ service }) => service),
+    y: points.map((point) => point["simulated mean"]),
+    marker: {
+      size: points.map(({ run }) => (run === best ? 14 : 9)),
+      color: points.map(({ run, service }) => colour(run === best ? 2 : service < target ? 8 : 0)),
+      opacity: 1,
+    },
+    error_x: {
+      array: points.map((point) => point["service, to"] - point.service),
+      arrayminus: points.map((point) => point.service - point["service, from"]),
+      color: colour(8),
+      thickness: 1,
+      width: 0,
+    },
+    hovertext: points.map(
+      (point) => `${describe(data.runs[point.run], point["simulated mean"])}<br>service ${percent(point.service, 1)}`,
+    ),
+    hoverinfo: "text",
+  };
+  const line = { x0: target, x1: target, y0: 0, y1: 1, yref: "paper", type: "line" };
+  plot(part("chart"), [trace], {
+    height: 340,
+    shapes: target === null ? [] : [{ ...line, line: { color: colour(2), dash: "dot", width: 1.5 } }],
+    xaxis: { title: axisTitle("service"), tickformat: ".4~%" },
+    yaxis: { title: axisTitle(`mean ${[...new Set(points.map(({ name }) => name))].join(" or ")}`) },
+  });
+}
+
 function drawCosts(part) {
   const costs = data.runs.map((run) => new Map(run.costs));
   const blocks = new Set(
@@ -158,6 +192,7 @@ function drawRoutes(part) {
   if (data.routesTable.rows.length) showTable(part("table"), data.routesTable, { texts });
 }
 
+section("service", drawService);
 section("comparison", drawComparison);
 section("runs", drawRuns);
 section("costs", drawCosts);
