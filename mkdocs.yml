@@ -39,6 +39,7 @@ nav:
       - how-to/baseline.md
       - how-to/replanning.md
       - how-to/objectives.md
+      - how-to/comparing.md
       - how-to/sweeps.md
       - how-to/simulation.md
       - how-to/infeasibility.md

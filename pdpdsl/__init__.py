@@ -16,17 +16,41 @@ if TYPE_CHECKING:
     from pdpdsl.api.linopy_model import from_linopy
     from pdpdsl.api.model import Model
     from pdpdsl.api.spec import Spec, load
+    from pdpdsl.output.results.restoring import load_result
     from pdpdsl.output.results.result import Result
+    from pdpdsl.studies.calls import compare, simulate, sweep
+    from pdpdsl.studies.study import Study, Sweep
 
-__all__ = ["Diagnostic", "Model", "Result", "Spec", "SpecError", "check", "from_linopy", "load"]
+__all__ = [
+    "Diagnostic",
+    "Model",
+    "Result",
+    "Spec",
+    "SpecError",
+    "Study",
+    "Sweep",
+    "check",
+    "compare",
+    "from_linopy",
+    "load",
+    "load_result",
+    "simulate",
+    "sweep",
+]
 
 # Imported on first use, so that `pdpdsl --help` and `pdpdsl fmt` start quickly.
 _HOMES = {
     "Model": "api.model",
     "Result": "output.results.result",
     "Spec": "api.spec",
+    "Study": "studies.study",
+    "Sweep": "studies.study",
+    "compare": "studies.calls",
     "from_linopy": "api.linopy_model",
     "load": "api.spec",
+    "load_result": "output.results.restoring",
+    "simulate": "studies.calls",
+    "sweep": "studies.calls",
 }
 
 

@@ -32,23 +32,23 @@ def checked(group: str, options: Mapping[str, object]) -> dict[str, Any]:
 
 def changed(changes: Changes, scenario: str | None, overrides: Overrides, **uncertainty: object) -> Changes:
     if isinstance(overrides, Mapping):
-        lines = [f"{name}={_as_in_a_spec(value)}" for name, value in overrides.items()]
+        lines = [f"{name}={as_in_a_spec(value)}" for name, value in overrides.items()]
     else:
         lines = [overrides] if isinstance(overrides, str) else list(overrides)
     settings = (Setting("uncertainty", *pair) for pair in checked("uncertainty", uncertainty).items())
     return changes.then(*lines, *settings, scenario=scenario)
 
 
-def _as_in_a_spec(value: object) -> str:
+def as_in_a_spec(value: object) -> str:
     """A string is a formula already, but a dict's keys are labels."""
     if isinstance(value, Mapping):
         from pdpdsl.frontend.syntax.printing.formulas import quoted
 
         keys = (key if key == "else" else quoted(str(key)) for key in value)
-        entries = zip(keys, map(_as_in_a_spec, value.values()), strict=True)
+        entries = zip(keys, map(as_in_a_spec, value.values()), strict=True)
         return "{" + ", ".join(f"{key}: {entry}" for key, entry in entries) + "}"
     if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim):
-        return f"[{', '.join(map(_as_in_a_spec, value))}]"
+        return f"[{', '.join(map(as_in_a_spec, value))}]"
     return str(value).lower() if isinstance(value, bool | np.bool_) else str(value)
 
 

@@ -136,14 +136,14 @@ def resolved(path: Path) -> Path:
     return Path(os.path.realpath(path))
 
 
-def check_not_among(path: Path, inputs: Iterable[Path]) -> None:
+def check_not_among(path: Path, inputs: Iterable[Path], reason: str = "the spec reads that file") -> None:
     for other in inputs:
         try:
             same = path.samefile(other)
         except (OSError, ValueError):  # one of them is no file
             continue
         if same:
-            raise ValueError(f"cannot write `{path}`: the spec reads that file, and it would be lost")
+            raise ValueError(f"cannot write `{path}`: {reason}, and it would be lost")
 
 
 @contextmanager

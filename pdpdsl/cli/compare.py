@@ -47,4 +47,4 @@ def compare(
     try:
         print(to_json(comparison) if as_json else summary_of(comparison) + "\n", end="", flush=True)
     finally:  # a reader that has gone, as `head` does, must not cost the files
-        save_each(outputs or (), lambda path: write_comparison(comparison, old, new, path))
+        save_each(outputs or (), lambda path: write_comparison(comparison, path, old, new))

@@ -101,8 +101,6 @@ def sweep(
         solver = checked("solver", solver)
         sampling = sampling_of(samples, service, seed, draw_fuzzy)
         source = read_source(spec)
-        if any(found.severity == "error" for found in source.found):
-            raise SpecError(source.found)
         study = SweepJob(source, runs_of(source, variations or (), changes, solver, sampling), _tell)
         spare_inputs(outputs or (), study.tables)
         try:

@@ -22,9 +22,15 @@ def test_the_public_names():
         "Result",
         "Spec",
         "SpecError",
+        "Study",
+        "Sweep",
         "check",
+        "compare",
         "from_linopy",
         "load",
+        "load_result",
+        "simulate",
+        "sweep",
     ]
     assert all(getattr(pdpdsl, name).__doc__ for name in dir(pdpdsl))
 

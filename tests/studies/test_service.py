@@ -171,8 +171,8 @@ def test_a_stopped_sweep_does_not_resume_with_other_samples(shop):
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        ("--service 0.95", "add `--simulate 10000`"),
-        ("--draw-fuzzy", "add `--simulate 10000`"),
+        ("--service 0.95", "as in --simulate 10000"),
+        ("--draw-fuzzy", "as in --simulate 10000"),
         ("--simulate 0", "from 1 to 10,000,000"),
         ("--simulate 9 --service 95", "such as 0.95"),
         ("--simulate 9 --service nan", "such as 0.95"),

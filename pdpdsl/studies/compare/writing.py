@@ -10,7 +10,7 @@ from pdpdsl.output.results.writing import PAGE_ENDINGS, check_target
 from pdpdsl.studies.compare.tables import summary_table, tables_of
 
 
-def write_comparison(comparison: Document, before: Document, after: Document, path: Path) -> None:
+def write_comparison(comparison: Document, path: Path, before: Document, after: Document) -> None:
     check_target(path)
     ending, summary = path.suffix.lower(), partial(summary_table, comparison)
     if ending == ".json":

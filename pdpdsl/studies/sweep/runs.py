@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from pdpdsl.api.options import OptionError
-from pdpdsl.base.diagnostics import listed, suggestion
+from pdpdsl.base.diagnostics import SpecError, listed, suggestion
 from pdpdsl.compiler.source import Changes, SpecSource
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.output.results.document import Document
@@ -51,6 +51,8 @@ def runs_of(
     sampling: Sampling | None = None,
 ) -> list[SweepRun]:
     """Every combination, with the last name changing fastest. What is varied overrides a flag."""
+    if any(found.severity == "error" for found in source.found):
+        raise SpecError(source.found)
     scenarios: dict[str, str | None] = {f"({BASE})" if BASE in source.scenarios else BASE: None}
     scenarios |= {name: name for name in source.scenarios}
     axes = dict(variations) if isinstance(variations, Mapping) else _axes(variations)

@@ -52,6 +52,6 @@ def sampling_of(samples: int | None, service: object, seed: int | None, draws_fu
     if service is not None and not (isinstance(service, Real) and 0 < float(service) < 1):
         raise OptionError(f"`service` must be above 0 and below 1, such as 0.95, not {service}")
     if samples is None and (service is not None or draws_fuzzy):
-        name = "draw-fuzzy" if service is None else "service"
-        raise OptionError(f"`--{name}` needs the number of samples: add `--simulate 10000`")
+        name = "service" if service is not None else "draw-fuzzy"
+        raise OptionError(f"`{name}` needs a number of samples to `simulate`, as in --simulate 10000")
     return None if samples is None else checked_sampling(samples, seed or 0, draws_fuzzy)

@@ -40,7 +40,7 @@ def table_of(sweep: Document) -> ResultTable:
     if service := sweep.get("service"):
         keys += ("best",)
         rows = [(*row, "yes" if at == service["run"] else "no") for at, row in enumerate(rows)]
-    return ResultTable("sweep", (*runs[0]["settings"], *keys), rows)
+    return ResultTable("runs", (*runs[0]["settings"], *keys), rows)
 
 
 def summary_of(sweep: Document) -> str:

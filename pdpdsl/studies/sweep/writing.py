@@ -25,6 +25,7 @@ def to_json(sweep: Document) -> str:
 
 
 def write_sweep(sweep: Document, path: Path) -> None:
+    check_target(path)
     ending = path.suffix.lower()
     if ending in PAGE_ENDINGS:
         from pdpdsl.output.results.report.sweep import sweep_page
