@@ -36,6 +36,7 @@ nav:
       - how-to/purchasing.md
       - how-to/food-plant.md
       - how-to/network-redesign.md
+      - how-to/cost-to-serve.md
       - how-to/baseline.md
       - how-to/replanning.md
       - how-to/objectives.md
@@ -60,6 +61,7 @@ nav:
       - background/drivers.md
       - background/formulations.md
       - background/big-m.md
+      - background/cost-to-serve.md
       - background/paper.md
       - background/everyday-benchmarks.md
       - background/futures-benchmarks.md

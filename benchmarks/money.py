@@ -84,9 +84,8 @@ def compare(name, spec, plan_file, seconds):
         json.loads(child(__file__, way, spec, plan_file)) for way in ("--with-money", "--without-money")
     )
     times = f"{base[0]:.2f} | {own[0]:.2f} ({own[0] / base[0]:.1f}×)"
-    print(
-        f"| {name} | {count:,} | {sales:,} | {times} | {base[1]:.0f} | {own[1]:.0f} ({own[1] / base[1]:.2f}×) |"
-    )
+    peaks = f"{base[1]:.0f} | {own[1]:.0f} ({own[1] / base[1]:.2f}×)"
+    print(f"| {name} | {count:,} | {sales:,} | {times} | {peaks} |")
 
 
 def main():
