@@ -9,6 +9,7 @@ from pdpdsl.output.results.report.page import render, table_data
 from pdpdsl.output.results.tables import ResultTable
 from pdpdsl.output.results.text import amount
 from pdpdsl.studies.compare.comparison import has_both_plans
+from pdpdsl.studies.compare.map import map_of_changes
 from pdpdsl.studies.compare.plans import SIDES
 from pdpdsl.studies.compare.tables import tables_of
 from pdpdsl.studies.compare.wording import percent, share_of, signed, states_text, title_of, verdict
@@ -24,6 +25,7 @@ def comparison_page(comparison: Document, before: Document, after: Document) -> 
     kinds = {block["kind"] for one in (before, after) for block in one["blocks"]}
     data = {
         "tables": {name: table_data(_for_reading(table)) for name, table in tables.items()},
+        "map": map_of_changes(comparison, before, after),
         "money": list(_money(comparison)),
     }
     return render(

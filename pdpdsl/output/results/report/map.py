@@ -35,7 +35,8 @@ def map_of(document: Document) -> dict[str, Any] | None:
     """None if no site has a place."""
     if not document.get("places"):
         return None
-    candidates, costs = document.get("candidates", {}), document.get("costs", {})
+    candidates = document.get("candidates", {})
+    costs = {} if document.get("futures") else document.get("costs", {})
     return {
         "ground": ground_of(document["places"]),
         "amounts": [
@@ -54,5 +55,4 @@ def map_of(document: Document) -> dict[str, Any] | None:
             for source in sources_of(document, "sites", "open")
             if source["block"] in candidates
         ],
-        "futures": [],
     }

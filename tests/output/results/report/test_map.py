@@ -6,6 +6,8 @@ import pytest
 
 from pdpdsl.output.results.report import page as report_page
 from pdpdsl.output.results.report.result import result_page
+from pdpdsl.studies.compare.comparison import comparison_of
+from pdpdsl.studies.compare.page import comparison_page
 from tests.output.results.report.maps import ShownMap
 
 IMAGE = "<img src=x onerror=window.ran=1>"
@@ -51,10 +53,12 @@ def planned(solved, tmp_path):
 def drawn(show, monkeypatch):
     """Most of a page's time goes to Plotly, which the map does not use."""
 
-    def draw(document, width=1280, with_charts=False):
+    def draw(*documents, width=1280, with_charts=False):
         if not with_charts:
             monkeypatch.setattr(report_page, "get_plotlyjs", lambda: "Plotly = {newPlot() {}, purge() {}}")
-        return ShownMap(show(result_page(document), width))
+        if len(documents) == 2:
+            return ShownMap(show(comparison_page(comparison_of(*documents), *documents), width))
+        return ShownMap(show(result_page(*documents), width))
 
     return draw
 
@@ -169,3 +173,28 @@ def test_without_places_the_page_carries_no_map(bikes):
     page = result_page(bikes)
     assert 'id="map"' not in page
     assert "Outlines: Natural Earth" not in page
+
+
+def test_a_comparison_shows_what_opens_closes_and_moves(planned, drawn):
+    """Each shop takes the nearest depot that may open. The earlier result is one saved without places."""
+    depots, shops = [*FRENCH_DEPOTS[:2], (IMAGE, 48.1, -1.7)], FRENCH_SHOPS
+    spec = PLAIN.replace("to shop { cost = 1 }", "to shop { cost = distance(depot, shop) }")
+    spec += "sites rent: depot { open_cost[depot] = %s }"
+    before = planned(depots, shops, spec % "[1, 1, 1e6]")
+    del before["places"], before["candidates"]
+    shown = drawn(before, planned(depots, shops, spec % "[1e6, 1, 1]"), width=375)
+    assert (shown.names(".site:has(.opened)"), shown.names(".site:has(.closed)")) == ([IMAGE], ["Paris"])
+    assert shown.names(".lane[stroke-dasharray]") == ["Paris → Brest", "Paris → Tours"]
+    assert shown.legend()[2:8] == [
+        *("site opened (1)", "site closed (1)", "customer moved (2)"),
+        *("lane opened (2)", "lane closed (2)", "lane unchanged (1)"),
+    ]
+    assert shown.hover("Tours") == [
+        *("Tours (shop)", "customer moved", "10 units in both"),
+        *("before, from Paris", f"after, from {IMAGE}"),
+    ]
+    assert shown.hover("Paris → Tours") == ["Paris → Tours", "closed, by ship", "10 → 0 units of goods"]
+    shown.choose("Show", "after")
+    assert shown.names(".lane") == [f"{IMAGE} → Brest", f"{IMAGE} → Tours", "Lyon → Dijon"]
+    assert not shown.shown.is_too_wide()
+    assert shown.page.locator("img").count() == 0

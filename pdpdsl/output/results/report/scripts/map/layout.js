@@ -70,7 +70,7 @@ function laidOutNames(spots, curves, camera, chosenKey, widthOf) {
     .slice(0, most);
   const overlap = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
   const isInside = ({ left, top, right, bottom }) =>
-    left > 0 && top > 0 && right < camera.width && bottom < camera.height;
+    left > 0 && top > 0 && right < camera.width && bottom < camera.height - 16;
   const taken = named.map(({ x, y, radius, site }) => {
     const badge = site.sign ? 5 : 0;
     return { left: x - radius, right: x + radius + badge, top: y - radius - badge, bottom: y + radius };

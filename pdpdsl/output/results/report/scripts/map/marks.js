@@ -1,8 +1,8 @@
 // A map's sites, lanes and names as SVG, in pixels. Text goes in as text nodes, never as markup.
 
-const GAINED = "#17804d";
-const LOST = "#c8372d";
-const NEUTRAL = "#9aa6b2";
+const OPENED_SIGN = "#17804d";
+const ALARM = "#c8372d";
+const PLAIN_MARK = "#9aa6b2";
 const BEND = 0.09; // so that the lanes there and back do not cover each other
 // Each of about the area of the circle with this radius.
 const SHAPES = {
@@ -20,8 +20,14 @@ function svgElement(tag, attributes = {}, ...children) {
 }
 
 /** `sign` is "opened", "closed", "short" or nothing. */
-function siteMark({ x, y, radius, standsOut, site: { label = "", shape, colour, isHollow, sign } }) {
-  const edge = sign === "short" ? LOST : isHollow ? colour : standsOut ? INK : "white";
+function siteMark({
+  x,
+  y,
+  radius,
+  standsOut,
+  site: { label = "", shape, colour, isHollow, sign, signColour },
+}) {
+  const edge = sign === "short" ? ALARM : isHollow ? colour : standsOut ? INK : "white";
   const body = svgElement("path", {
     d: SHAPES[shape](radius),
     fill: isHollow ? "white" : colour,
@@ -43,7 +49,7 @@ function siteMark({ x, y, radius, standsOut, site: { label = "", shape, colour, 
     const badge = svgElement(
       "g",
       { class: sign, transform: `translate(${away} ${-away}) rotate(${turn})`, stroke: "white" },
-      svgElement("circle", { r: 5.5, fill: turn ? LOST : GAINED }),
+      svgElement("circle", { r: 5.5, fill: signColour ?? (turn ? ALARM : OPENED_SIGN) }),
       svgElement("path", { d: "M-3 0H3M0 -3V3", "stroke-width": 1.6 }),
     );
     mark.append(badge);
@@ -126,7 +132,7 @@ function scaleEntries(scales, { major, minor, largestMinor }, widest) {
     [...scale].map(([set, most]) => {
       const units = roundStep(share * most);
       const text = `${brief(units)} ${units === 1 ? "unit" : "units"}${scales.sites.size > 1 ? ` of ${set}` : ""}`;
-      return legendEntry(text + remark, { colour: NEUTRAL, ...looksOf(units / most) });
+      return legendEntry(text + remark, { colour: PLAIN_MARK, ...looksOf(units / most) });
     });
   const disc = (radius) => (size) => ({ shape: "circle", radius: radius * Math.sqrt(size) });
   return [

@@ -14,7 +14,7 @@ const OUTFLOWS = ["sends", "sells"];
 const MOST_TIP_LINES = 6;
 
 function drawPlanMap(part) {
-  const { ground, amounts, choices, charges, futures } = data.map;
+  const { ground, amounts, choices, charges } = data.map;
   const controls = part("controls");
   const period = filterMenu(controls, "Period", mapPeriods(), draw);
   const item = filterMenu(controls, "Item", choicesOf(amounts, "items"), draw);
@@ -25,8 +25,6 @@ function drawPlanMap(part) {
     draw,
   );
   const mode = filterMenu(controls, "Mode", choicesOf(data.lanes, "by"), draw);
-  const outlooks = futures.map(([label]) => [label, new Map([[label, 1]])]);
-  const weights = menu(controls, "Future", [["mean", new Map(futures)], ...outlooks], draw);
   const links = data.lanes.flatMap((lanes) =>
     rowsOf(lanes, {}).map((row) => [memberOf(row, lanes.from), memberOf(row, lanes.to)]),
   );
@@ -40,19 +38,19 @@ function drawPlanMap(part) {
   const periodOf = (entry) => (period() === null ? null : entry.period);
 
   function draw() {
-    const entries = amounts.flatMap((source) => entriesOf(source, item(), weights()));
+    const entries = amounts.flatMap((source) => entriesOf(source, item()));
     const tallies = new Map(
       [...groupedBy(entries, periodOf)].map(([key, group]) => [key, tallied(group, isWanted)]),
     );
     const scales = scalesOf(tallies.values()); // the same in every period, so that they can be compared
     const tally = tallies.get(period()) ?? tallied([]);
-    const sites = planSites(tally.sites, openingsOf(choices, period(), weights()), {
+    const sites = planSites(tally.sites, openingsOf(choices, period()), {
       scale: scales.sites,
       looks,
       isSum: period() === null && mapPeriods().length > 1,
     });
     const fixed = charges
-      .flatMap((source) => entriesOf(source, null, weights()))
+      .flatMap((source) => entriesOf(source, null))
       .filter((entry) => isWanted(entry) && periodOf(entry) === period());
     const fixedByLane = groupedBy(fixed, laneKey);
     const lanes = [...tally.lanes].map(([key, moves]) => {
@@ -118,15 +116,9 @@ function mapPeriods() {
   return (sets.get(timed?.period.set) ?? []).map((label) => [label, label]);
 }
 
-/** How much a row counts: its future's probability, or 1 if it is the same in all. */
-function weightOf(source, row, weights) {
-  return source.future ? (weights.get(row[source.future.column]) ?? 0) : 1;
-}
-
-function entriesOf(source, item, weights) {
+function entriesOf(source, item) {
   return variables.get(source.table).rows.flatMap((row, number) => {
-    const weight = weightOf(source, row, weights);
-    if (!(weight * row.at(-1) > 0) || (item !== null && memberOf(row, source.items) !== item)) return [];
+    if (row.at(-1) <= 0 || (item !== null && memberOf(row, source.items) !== item)) return [];
     return {
       source,
       row,
@@ -134,8 +126,8 @@ function entriesOf(source, item, weights) {
       to: source.to && memberOf(row, source.to),
       by: source.by && memberOf(row, source.by),
       period: source.period && row[source.period.column],
-      units: weight * row.at(-1),
-      cost: weight * (source.costs?.[number] ?? 0),
+      units: row.at(-1),
+      cost: source.costs?.[number] ?? 0,
     };
   });
 }
@@ -198,8 +190,11 @@ function sizeOf(pairs, scale) {
   return Math.max(0, ...pairs.map(([set, units]) => units && units / scale.get(set)));
 }
 
-/** The state of each site that a `sites` block decides on, in this period or else in the last. */
-function openingsOf(choices, period, weights) {
+/**
+ * The state of each site that a `sites` block decides on, in this period or else in the last.
+ * As a mean over futures, `open` is a probability.
+ */
+function openingsOf(choices, period) {
   const openings = new Map();
   for (const source of choices) {
     const periods = source.period ? sets.get(source.period.set) : [undefined];
@@ -208,8 +203,7 @@ function openingsOf(choices, period, weights) {
     const existing = new Set(source.existing);
     for (const label of source.sites) {
       const chances = new Map();
-      for (const row of rows.get(label) ?? [])
-        addTo(chances, row[source.period?.column], weightOf(source, row, weights));
+      for (const row of rows.get(label) ?? []) addTo(chances, row[source.period?.column], row.at(-1));
       const chance = chances.get(periods[now]) ?? 0;
       const openIn = periods.filter((one) => chances.get(one) > 0);
       const wasOpen = existing.has(label) || periods.slice(0, now).some((one) => chances.get(one) > 0);
@@ -282,6 +276,6 @@ function stateEntries(sites) {
   return [...states]
     .filter(([text]) => text && counts.has(text))
     .map(([text, state]) =>
-      legendEntry(`${text} (${amount(counts.get(text))})`, { shape: "circle", colour: NEUTRAL, ...state }),
+      legendEntry(`${text} (${amount(counts.get(text))})`, { shape: "circle", colour: PLAIN_MARK, ...state }),
     );
 }

@@ -1,6 +1,6 @@
 // A map that any page can fill. It knows places and looks, and nothing of plans.
 //
-// A site is {key, label, size, shape, colour, isHollow, sign, isMajor, tip}, with a `key` from `memberKey`.
+// A site is {key, label, size, shape, colour, isHollow, sign, signColour, isMajor, tip}, with a `key` from `memberKey`.
 // A lane is {from, to, size, colour, isDashed, tip}, between two sites. Sizes run from 0 to 1.
 // `tip()` gives the lines of a hover, and the first is its title.
 
@@ -30,7 +30,7 @@ function mapView(part, { places, outlines }, links) {
 
   function fitted(shown, width, height) {
     const { left, right, top, bottom } = boundsOf(shown);
-    const margin = Math.min(50, width / 14);
+    const margin = clamped(width / 14, 30, 50);
     const fit = Math.min((width - 2 * margin) / (right - left), (height - 2 * margin) / (bottom - top));
     const scale = fit < Infinity ? fit : (home?.scale ?? width / ground.loneSpan);
     return { x: (left + right) / 2, y: (top + bottom) / 2, scale, width, height };
