@@ -24,6 +24,9 @@ RIVAL_SHARE, RIVAL_GAP = 0.05, 0.002  # the `expected` plan is only for comparis
 def find_compromise(
     compiled: Compiled, edits: Edits, budget: Budget, watcher: Watcher, starts: Sequence[Floats] = ()
 ) -> tuple[Compromise, list[Diagnostic]]:
+    # The ideals are those of all routes, so that a satisfaction means the same with and without `--fix`.
+    within = problem_to_solve(compiled, edits) if edits.kept else None
+    edits = replace(edits, kept=None)
     problem, settings = problem_to_solve(compiled, edits), compiled.program.settings
     limits = {settings.stance: problem}
     if settings.ideals == Ideals.SPLIT:
@@ -31,7 +34,8 @@ def find_compromise(
         limits[other] = problem_to_solve(
             compiled.recompiled(Setting("uncertainty", "stance", other)), edits, compiled
         )
-    rival = _expected_plan(compiled, problem, budget) if len(compiled.program.objectives) == 1 else None
+    has_rival = len(compiled.program.objectives) == 1
+    rival = _expected_plan(compiled, within or problem, budget) if has_rival else None
     goals = [
         Goal(objective.name, objective.cost, objective.offset, objective.maximize)
         for objective in edits.objectives(compiled)
@@ -45,6 +49,7 @@ def find_compromise(
         limits.get(Stance.CAUTIOUS),
         limits.get(Stance.OPTIMISTIC),
         starts,
+        within,
     )
     return found, list(_warnings(compiled, found, rival))
 

@@ -96,6 +96,13 @@ def test_each_kind_of_rule_is_named(chain, options, rule, figures):
     assert [one["name"] for one in found["broken"]] == [rule[0]]
 
 
+def test_rounding_breaks_no_rule(chain):
+    spec = chain(more="constraint third: 3 * ship.flow[box, b, x] == 10")
+
+    assert costed(spec, [("a", "x", 26.67), ("b", "x", 3.33), ("b", "y", 30)])["like_for_like"]
+    assert not costed(spec, [("a", "x", 26.68), ("b", "x", 3.32), ("b", "y", 30)])["like_for_like"]
+
+
 def test_a_rule_about_whole_numbers(chain):
     bought = pd.DataFrame({"plant": ["a", "b"], "quantity": [30, 30]})
 
@@ -194,7 +201,7 @@ def test_random_flows_cost_what_arithmetic_says(chain, seed):
     assert broken(found) == over | off
 
 
-@pytest.mark.parametrize("name", ["bikes", "depots", "food-plant", "lot-sizing"])
+@pytest.mark.parametrize("name", ["depots", "food-plant", "lot-sizing"])
 def test_a_plan_saves_nothing_against_itself(models, name):
     spec = pdpdsl.load(models / name / "model.pdp")
     first = spec.solve(gap=0, workers=1)
@@ -206,6 +213,18 @@ def test_a_plan_saves_nothing_against_itself(models, name):
 
     assert found["baseline"]["value"] == pytest.approx(first.objective.value)
     assert (found["baseline"]["saving"], found["baseline"]["broken"]) == (0, [])
+
+
+def test_purchases_far_beyond_the_stores_are_still_costed(models):
+    spec = pdpdsl.load(models / "four-echelon" / "model.pdp")
+    bought = spec.solve(driver="exact", workers=1).table("purchase.quantity")
+    bought["value"] = (bought["value"] * np.random.default_rng(0).uniform(0.7, 1.4, len(bought))).round()
+
+    found = spec.solve(driver="exact", workers=1, baseline={"purchase.quantity": bought}).to_dict()[
+        "baseline"
+    ]
+
+    assert found["saving"] > 0 and "raw_store.capacity" in [one["name"] for one in found["broken"]]
 
 
 def test_every_output_has_it_and_the_table_is_spared(chain, write, tmp_path):

@@ -1,6 +1,7 @@
 """`fix` and `start`. The expected costs are worked out by hand, or by trying every choice of depots."""
 
 from itertools import product
+from textwrap import dedent
 
 import numpy as np
 import pytest
@@ -152,12 +153,25 @@ def test_results_of_the_first_release(name, use):
     saved = TESTS / "format-1" / name
     options = {"boom": {"scenario": "boom"}, "maxmin": {"objective": "maxmin"}}.get(saved.stem, {})
 
-    result = pdpdsl.load(saved.with_name("model.pdp")).solve(workers=1, **options, **{use: saved})
+    result = pdpdsl.load(saved.with_name("model.pdp")).solve(driver="exact", **options, **{use: saved})
 
     assert result.status == "optimal"
     assert result.to_dict()["saved_plan"]["dropped"] == result.to_dict()["saved_plan"]["free"] == 0
-    if use == "start" or not result.goals:  # with its routes fixed, a compromise has other ideals
-        assert result.outcome.expected == pytest.approx(PLANS[name], rel=1e-4)
+    assert result.outcome.expected == pytest.approx(PLANS[name], rel=1e-4)
+
+
+def test_a_compromise_with_fixed_routes_keeps_the_ideals_of_all_routes(write):
+    goals = """
+        minimize money: total.cost
+        minimize far: sum(ship.flow[box, a, s] for s in shop)
+    """
+    spec = pdpdsl.load(write(DEPOTS + dedent(goals), "goals.pdp"))
+    only_c = pdpdsl.load(write(DEPOTS)).solve(overrides=["depots.open_cost[depot]=[999, 999, 1]"])
+
+    result = spec.solve(fix=only_c)
+
+    assert [(goal.value, goal.best, goal.worst) for goal in result.goals] == [(220, 140, 180), (0, 0, 40)]
+    assert spec.solve(overrides={"orders.quantity": 30}, fix=only_c).status == "infeasible"
 
 
 def test_a_result_without_a_plan_is_refused():

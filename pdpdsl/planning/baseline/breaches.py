@@ -19,7 +19,7 @@ from pdpdsl.planning.baseline.pinning import Pins, is_absent
 from pdpdsl.solver.core.rounding import rounded
 
 MOST_LISTED = 1000  # cases of each rule
-ROUNDING = 1e-6  # of a row's terms: a smaller miss comes of how the amounts were written
+NOISE = 1e-7  # of an amount
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,8 +72,8 @@ class Inspection:
         problem, count = pins.on(book), len(book.owners)
         reached = book.problem.matrix @ plan
         excess = reached - np.clip(reached, problem.row_lower[:count], problem.row_upper[:count])
-        sizes = abs(book.problem.matrix) @ np.abs(plan)
-        self._excess = np.where(np.abs(excess) > ROUNDING * np.maximum(sizes, 1e-3), excess, 0)
+        doubts = NOISE * np.abs(plan) + _rounding(tables) * ((plan != 0) & ~book.problem.integer)
+        self._excess = np.where(np.abs(excess) > abs(book.problem.matrix) @ doubts + 1e-9, excess, 0)
         self._is_shut = (book.switches >= 0) & (plan[book.switches] < 0.5)
         self._count_surplus_as_delivered()
 
@@ -146,6 +146,14 @@ class Inspection:
                 largest = own[np.abs(self._plan[own]).argmax()] - variable.first_column
                 return actuals.span(int(actuals.entries_of(variable)[largest]))
         return None
+
+
+def _rounding(tables: Sequence[Actuals]) -> float:
+    """Half of the last digit, if the amounts have two decimals or more. Shorter ones are taken as exact."""
+    amounts = np.concatenate([actuals.amounts for actuals in tables])
+    fits = (np.allclose(amounts, amounts.round(digits), 1e-13, 0) for digits in range(10))
+    digits = next((digits for digits, fit in enumerate(fits) if fit), 0)
+    return 0.5 / 10.0**digits if digits > 1 else 0.0
 
 
 def outside_where(compiled: Compiled, wider: Compiled, actuals: Actuals) -> Iterator[Breach]:

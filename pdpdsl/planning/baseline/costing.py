@@ -25,7 +25,7 @@ from pdpdsl.solver.core.rounding import rounded
 from pdpdsl.solver.drivers import solve_problem
 
 # Of the time that is left. What a step does not need goes to the plan.
-BREAKING_SHARE, COMPLETING_SHARE, EQUAL_TERMS_SHARE = 0.4, 0.25, 0.3
+BREAKING_SHARE, COMPLETING_SHARE, EQUAL_TERMS_SHARE = 0.4, 0.2, 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +114,9 @@ def baseline_section(costed: Costed, compiled: Compiled, edits: Edits, plan: Flo
     tables = [_table_entry(costed.compiled, actuals) for actuals in costed.baseline.tables]
     is_whole = not any(table["uncosted"] for table in tables)
     ours, theirs = _totals(compiled, plan), _totals(costed.compiled, solution.plan if solution else None)
-    rival = costed.on_equal_terms
+    rival, fair = costed.on_equal_terms, None
+    if rival and is_whole:  # the plan keeps the looser rules too, and had more time
+        fair = max((one for one in (saving(rival.value), saving(planned)) if one is not None), default=None)
     return {
         "name": objective.name,
         "sense": "maximize" if objective.maximize else "minimize",
@@ -124,7 +126,7 @@ def baseline_section(costed: Costed, compiled: Compiled, edits: Edits, plan: Flo
         "plan": _number(planned),
         "saving": saving(planned),
         "like_for_like": solution is not None and is_whole and not costed.breaches,
-        "saving_on_equal_terms": saving(rival.value) if rival and is_whole else None,
+        "saving_on_equal_terms": fair,
         "totals": [
             {"name": name, "baseline": _number(theirs.get(name)), "plan": _number(ours.get(name))}
             for name in ours or theirs

@@ -19,7 +19,7 @@ from pdpdsl.planning.baseline.actuals import Actuals
 from pdpdsl.solver.core.problem import Problem
 from pdpdsl.solver.core.reshape import with_fixed, with_rows
 
-NOISE = 1e-9
+NOISE = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ class Pins:
 def is_absent(actuals: Actuals, variable: Variable) -> Bools:
     """The amounts that ran where the variable does not exist."""
     entries = actuals.entries_of(variable)
-    return (actuals.amounts != 0) & ~marked(entries[entries >= 0], actuals.keys.size)
+    return np.logical_and(actuals.amounts != 0, ~marked(entries[entries >= 0], actuals.keys.size))
 
 
 def without_where(compiled: Compiled, tables: Sequence[Actuals]) -> Compiled:
@@ -100,13 +100,9 @@ def loosened(
     assembly, width = compiled.assembly, len(edits.integer)
     point = point[:width]
     own, added = _reaching(assembly.sparse, point), _reaching(edits.added, point)
-    is_whole = edits.integer & np.isnan(pins.values)  # the point may have fractions there
-    lower = np.where(
-        is_whole, added.lower, np.minimum(added.lower, np.where(_is_off(added.lower, point), point, np.inf))
-    )
-    upper = np.where(
-        is_whole, added.upper, np.maximum(added.upper, np.where(_is_off(added.upper, point), point, -np.inf))
-    )
+    is_choice = edits.integer & np.isnan(pins.values)  # the point may have fractions there
+    ends = added.lower, added.upper
+    lower, upper = np.where(is_choice, ends, _widened(*ends, point, np.abs(point)))
     upper[pins.is_barred] = 0
     if is_pinned:
         lower, upper = (np.where(np.isnan(pins.values), ends, pins.values) for ends in (lower, upper))
@@ -130,16 +126,17 @@ def matrix_of(sparse: Sparse, width: int) -> csr_array:
     return csr_array((sparse.values, sparse.columns, sparse.row_starts), (sparse.row_count, width))
 
 
-def _is_off(limits: Floats, reached: Floats) -> Bools:
-    return np.abs(reached - limits) > NOISE * np.minimum(np.abs(limits), 1) + 1e-12 * (1 + np.abs(reached))
-
-
 def _reaching(sparse: Sparse, point: Floats) -> Sparse:
-    reached, lower, upper = matrix_of(sparse, len(point)) @ point, sparse.row_lower, sparse.row_upper
-    return replace(
-        sparse,
-        row_lower=np.where((reached < lower) & _is_off(lower, reached), reached, lower),
-        row_upper=np.where((reached > upper) & _is_off(upper, reached), reached, upper),
+    matrix = matrix_of(sparse, len(point))
+    lower, upper = _widened(sparse.row_lower, sparse.row_upper, matrix @ point, abs(matrix) @ np.abs(point))
+    return replace(sparse, row_lower=lower, row_upper=upper)
+
+
+def _widened(lower: Floats, upper: Floats, reached: Floats, sizes: Floats) -> tuple[Floats, Floats]:
+    """The solver's noise moves no limit: 1e-12 in the place of 0 would upset the scaling."""
+    noise = NOISE + 1e-12 * sizes
+    return np.where(reached < lower - noise, reached, lower), np.where(
+        reached > upper + noise, reached, upper
     )
 
 

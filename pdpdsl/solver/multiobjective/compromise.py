@@ -58,11 +58,17 @@ def solve_compromise(
     cautious: Problem | None = None,
     optimistic: Problem | None = None,
     starts: Sequence[Floats] = (),
+    within: Problem | None = None,
 ) -> Compromise:
-    """`cautious` and `optimistic` are the same columns under the other limits; only `split` reads them."""
+    """`cautious` and `optimistic` are the same columns under the other limits; only `split` reads them.
+
+    `within` is the problem with fewer plans, of which the answer is one. The ideals are still the problem's.
+    """
     clock = Clock()
     limits = (cautious or problem, optimistic or problem) if ideals is Ideals.SPLIT else (problem, problem)
-    job = partial(_Procedure, problem, tuple(goals), ideals, limits, tuple(starts), settings)
+    job = partial(
+        _Procedure, problem, within or problem, tuple(goals), ideals, limits, tuple(starts), settings
+    )
     result, interrupted = supervise(job, problem, settings.seconds, watcher)
     return replace(result, solution=replace(result.solution, seconds=clock.elapsed, interrupted=interrupted))
 
@@ -79,6 +85,7 @@ def _stalled(solution: Solution) -> bool:
 class _Procedure:
     def __init__(
         self,
+        whole: Problem,
         problem: Problem,
         goals: Sequence[Goal],
         ideals: Ideals,
@@ -90,7 +97,7 @@ class _Procedure:
         # A constant changes no membership, and would only cost digits.
         self._constants = {replace(goal, offset=0.0): goal.offset for goal in goals}
         self._problem, self._goals, self._ideals, self._limits = problem, [*self._constants], ideals, limits
-        self._settings, self._clock = settings, clock
+        self._whole, self._settings, self._clock = whole, settings, clock
         count = len(goals)
         per_goal = _IDEAL + (_TIE_BREAK * (count - 1) if ideals is Ideals.PAYOFF else _IDEAL)
         self._weight_left = count * per_goal + _FIRST_PHASE + _SECOND_PHASE
@@ -111,6 +118,8 @@ class _Procedure:
 
     def run(self) -> None:
         try:
+            if self._problem is not self._whole:  # the ideals would not show that it has no plan
+                self._find_a_plan()
             self._find_ideals()
             self._balance()
         except _NoCompromise:
@@ -137,7 +146,7 @@ class _Procedure:
             for turn in (goal, *rest):
                 stage = f"best {goal.name}" if turn is goal else f"best {goal.name}, then {turn.name}"
                 weight = _IDEAL if turn is goal else _TIE_BREAK
-                solution = self._ideal(turn, self._problem, turn.maximize, weight, stage, held)
+                solution = self._ideal(turn, self._whole, turn.maximize, weight, stage, held)
                 if solution.plan is None:
                     raise _NoCompromise
                 proved &= self._is_proved(turn, solution)
@@ -157,7 +166,7 @@ class _Procedure:
                 solution = self._ideal(goal, limits, largest, _IDEAL, stage)
                 if solution.status is Status.INFEASIBLE:
                     self._failure = replace(self._failure, cautious_infeasible=not largest)
-                    limits = self._problem
+                    limits = self._whole
                     self._weight_left += 0 if self._passes else _IDEAL
                     solution = self._ideal(goal, limits, largest, _IDEAL, stage)
                 if solution.value is not None:
@@ -199,13 +208,16 @@ class _Procedure:
         allowed = max(self._settings.gap, _FINEST) * self._spans[goal] or 1e-9 * abs(solution.value)
         return abs(solution.value - solution.bound) <= allowed
 
-    def _balance(self) -> None:
-        if not self._plans:  # the other limits may have given none of the problem's own
+    def _find_a_plan(self) -> None:
+        if not self._plans:
             self._weight_left += _IDEAL
             goal = self._goals[0]
             self._optimise(goal, self._problem, goal.maximize, _IDEAL, "a first plan", self._settings.gap)
         if not self._plans:
             raise _NoCompromise
+
+    def _balance(self) -> None:
+        self._find_a_plan()  # the other limits may have given none of the problem's own
         scales, gap = self._scales(self._plans), self._settings.gap
         for give in GIVES:
             self._max_min = max_min = MaxMin(self._problem, scales, give)
@@ -234,7 +246,7 @@ class _Procedure:
             # Nothing can follow without a first plan, so it may have all the time that is left.
             self._weight_left += weight
             return self._optimise(goal, limits, largest, min(3 * weight, self._weight_left), stage, gap)
-        infeasible = solution.status is Status.INFEASIBLE and limits is self._problem
+        infeasible = solution.status is Status.INFEASIBLE and limits in (self._problem, self._whole)
         if infeasible or solution.status is Status.UNBOUNDED:
             self._failure = replace(self._failure, solution=solution)
             raise _NoCompromise
