@@ -76,14 +76,20 @@ def test_sites_and_lanes_by_size_state_period_and_item(planned, drawn):
     assert shown.hover("Lyon") == ["Lyon (depot)", "opened", "open in feb to mar", "buys 100", "sends 100"]
     assert shown.hover("Brest") == ["Brest (shop)", "unmet 3"]
     assert shown.hover("Lille") == ["Lille (depot)", "not opened"]
-    assert shown.hover("Lyon → Dijon")[:2] == ["Lyon → Dijon", "80 units of goods, by ship"]
+    assert shown.hover("Lyon → Dijon") == [
+        *("Lyon → Dijon", "80 units of goods, by ship"),
+        *("cost 170, or 2.125 a unit", "of which 10 fixed"),
+    ]
 
     shown.choose("Period", "jan")
     assert shown.names(".lane") == ["Paris → Dijon", "Paris → Tours"]
     assert shown.names(".site:has(.opened, .closed)") == []
     shown.choose("Item", "bag")
     assert shown.names(".lane") == ["Paris → Dijon"]
-    assert shown.hover("Paris → Dijon")[1] == "10 units of goods, by ship"
+    assert shown.hover("Paris → Dijon")[1:] == [
+        *("10 units of goods, by ship", "cost 20, or 2 a unit"),
+        "and 5 fixed, for all items",
+    ]
     assert shown.hover("Tours") == ["Tours (shop)", "not used"]
 
     # The outlines lie under the sites, and the ruler measures them: Paris to Lille is 203 km.
