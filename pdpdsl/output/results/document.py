@@ -44,6 +44,12 @@ def keeps_routes(document: Document) -> bool:
     return bool(saved and saved["use"] == "fix" and saved["open"] + saved["closed"])
 
 
+def maximizes_outcome(document: Document) -> bool:
+    """For the spec's first objective, which in a compromise is not the result's `objective`."""
+    named = (one for one in document["goals"] if one["name"] in (document["model"]["outcome_of"], "likely"))
+    return bool(next(named, document["objective"])["sense"] == "maximize")
+
+
 def measures_of(document: Document) -> list[str]:
     """The names of the measures other than money, if there is a plan."""
     return list(dict.fromkeys(name for block in document["blocks"] for name in block.get("measures", ())))

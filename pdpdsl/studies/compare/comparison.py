@@ -6,7 +6,7 @@ from pdpdsl.output.results.document import Document
 from pdpdsl.studies.compare.customers import customer_changes
 from pdpdsl.studies.compare.decisions import decision_changes
 from pdpdsl.studies.compare.matching import matched
-from pdpdsl.studies.compare.money import block_changes, objective_change, total_changes
+from pdpdsl.studies.compare.money import block_changes, objective_change, term_changes, total_changes
 from pdpdsl.studies.compare.network import lane_changes, site_changes
 from pdpdsl.studies.compare.plans import SIDES, Change, ComparedPlan
 from pdpdsl.studies.compare.premises import notes_on, set_changes, setting_changes
@@ -17,15 +17,18 @@ FORMAT = 1
 def comparison_of(before: Document, after: Document, labels: tuple[str, str] = SIDES) -> Document:
     """`labels` are what the reader calls the two results, such as their files' names."""
     old, new = matched(before, after)
-    objective = objective_change(before, after)
+    money = {
+        "objective": objective_change(before, after),
+        "totals": total_changes(before, after),
+        "blocks": block_changes(old, new),
+        "terms": term_changes(before, after),
+    }
     return {
         "format": FORMAT,
         "before": _side(before, labels[0]),
         "after": _side(after, labels[1]),
-        "objective": objective,
-        "notes": notes_on(old, new, objective),
-        "totals": total_changes(before, after),
-        "blocks": block_changes(old, new),
+        "notes": notes_on(old, new, money),
+        **money,
         **_plan_changes(old, new),
         "settings": setting_changes(before, after),
         "sets": set_changes(old, new),

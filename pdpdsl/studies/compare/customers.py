@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from pdpdsl.studies.compare.costs import cost_changes, of_customers
 from pdpdsl.studies.compare.plans import Change, ComparedPlan, Site, change_of, differs
 
 STATES = ("moved", "gained", "lost")
@@ -32,7 +33,7 @@ def customer_changes(before: ComparedPlan, after: ComparedPlan) -> dict[str, lis
     # Where the items were renamed, their units are followed together.
     by_item = not _items(before).isdisjoint(_items(after))
     old, new = _deliveries(before, by_item), _deliveries(after, by_item)
-    customers = []
+    customers, cost_of = [], cost_changes(before, after, of_customers)
     moves: dict[tuple[Site, Site], list[float]] = defaultdict(list)
     for site in old | new:
         was, now = old.get(site, Deliveries()), new.get(site, Deliveries())
@@ -50,6 +51,7 @@ def customer_changes(before: ComparedPlan, after: ComparedPlan) -> dict[str, lis
                     "state": state,
                     "moved": sum(moved.values(), 0.0),
                     **change_of(was.sold, now.sold),
+                    "cost": cost_of(site),
                     "sources_before": was.origins(),
                     "sources_after": now.origins(),
                 }

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
+from pdpdsl.studies.compare.costs import cost_changes, of_lanes, of_sites
 from pdpdsl.studies.compare.plans import BlockRow, Change, ComparedPlan, Site, change_of, differs
 
 STATES = ("opened", "closed", "now used", "now unused", "retimed", "kept")  # in the order of a list
@@ -26,26 +27,27 @@ def site_changes(before: ComparedPlan, after: ComparedPlan) -> list[Change]:
     chosen = {
         site for plan in (before, after) for one in plan.blocks("sites") for site in plan.candidates(one)
     }
-    changes = []
+    changes, cost_of = [], cost_changes(before, after, of_sites)
     for site in old | new:
         found = _change(old.get(site), new.get(site), before, after, is_timed=site in chosen)
         if found:
             if site not in chosen:  # nothing opens or closes it
                 found["state"] = {"opened": "now used", "closed": "now unused"}.get(found["state"], "kept")
-            changes.append({"echelon": site.echelon, "site": site.label, **found})
+            changes.append({"echelon": site.echelon, "site": site.label, **found, "cost": cost_of(site)})
     return _ordered(changes)
 
 
 def lane_changes(before: ComparedPlan, after: ComparedPlan) -> list[Change]:
     """A lane is open when it carries goods: most have no binary, and a free one may be 1 for nothing."""
     old, new = _lane_uses(before), _lane_uses(after)
-    changes = []
+    changes, cost_of = [], cost_changes(before, after, of_lanes)
     for lane in old | new:
         if found := _change(old.get(lane), new.get(lane), before, after, is_timed=True):
             block, origin, end, mode = lane
             ends = {"from": origin.label, "to": end.label, "by": mode}
             echelons = {"from_echelon": origin.echelon, "to_echelon": end.echelon}
-            changes.append({"block": block, **ends, **found, **echelons})
+            cost = cost_of((block, *ends.values()))
+            changes.append({"block": block, **ends, **found, "cost": cost, **echelons})
     return _ordered(changes)
 
 

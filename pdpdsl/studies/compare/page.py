@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from pdpdsl.output.results.document import Document
+from pdpdsl.output.results.document import Document, maximizes_outcome
 from pdpdsl.output.results.report.figures import Figure
 from pdpdsl.output.results.report.page import render, table_data
 from pdpdsl.output.results.tables import ResultTable
@@ -16,7 +16,7 @@ from pdpdsl.studies.compare.wording import percent, share_of, signed, states_tex
 
 # A phone shows the first few columns, so those that say least come last.
 COLUMN_ORDER = {"before": 1, "after": 1, "units before": 1, "units after": 1}
-COLUMN_ORDER |= dict.fromkeys(("periods before", "periods after", "echelon", "kind", "block"), 2)
+COLUMN_ORDER |= dict.fromkeys(("periods before", "periods after", "echelon", "block"), 2)
 
 
 def comparison_page(comparison: Document, before: Document, after: Document) -> str:
@@ -26,7 +26,7 @@ def comparison_page(comparison: Document, before: Document, after: Document) -> 
     data = {
         "tables": {name: table_data(_for_reading(table)) for name, table in tables.items()},
         "map": map_of_changes(comparison, before, after),
-        "money": list(_money(comparison)),
+        "money": list(_money(comparison, maximizes_outcome(after))),
     }
     return render(
         "comparison.html",
@@ -44,6 +44,7 @@ def comparison_page(comparison: Document, before: Document, after: Document) -> 
 def _for_reading(table: ResultTable) -> ResultTable:
     """Without the columns that tell nothing: empty ones, and periods that never change."""
     columns = dict(zip(table.header, zip(*table.rows, strict=True), strict=False))
+    columns.pop("kind", None)  # the language's word, which a reader of the page need not know
     if "periods before" in columns and "retimed" not in columns["state"]:
         spans = {*columns["periods before"], *columns["periods after"]} - {None}
         columns = {name: one for name, one in columns.items() if len(spans) > 1 or "periods" not in name}
@@ -52,13 +53,16 @@ def _for_reading(table: ResultTable) -> ResultTable:
     return ResultTable(table.name, kept, list(zip(*map(columns.__getitem__, kept), strict=True)))
 
 
-def _money(comparison: Document) -> Iterator[dict[str, Any]]:
+def _money(comparison: Document, maximizes: bool) -> Iterator[dict[str, Any]]:
     """The bars of the chart. A cost that falls is a gain, and so is a revenue that rises."""
     for block in comparison["blocks"]:
         if change := block["change"]:
             yield {"label": block["name"], "value": change, "isGain": change < 0}
         if change := block["revenue"] and block["revenue"]["change"]:
             yield {"label": f"{block['name']}, revenue", "value": change, "isGain": change > 0}
+    for term in comparison["terms"]:
+        if change := term["change"]:
+            yield {"label": term["name"], "value": change, "isGain": (change > 0) == maximizes}
 
 
 def _figures(comparison: Document, kinds: set[str]) -> Iterator[Figure]:

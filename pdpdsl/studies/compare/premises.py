@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
-from pdpdsl.output.results.document import Document
+from pdpdsl.output.results.document import Document, keeps_routes
 from pdpdsl.output.results.report.figures import is_fuzzy
 from pdpdsl.output.results.tables import Cell
 from pdpdsl.studies.compare.matching import members_of
-from pdpdsl.studies.compare.plans import SIDES, Change, ComparedPlan, differs
+from pdpdsl.studies.compare.money import adds_up
+from pdpdsl.studies.compare.plans import SIDES, Change, ComparedPlan
 
 NO_PLAN = {
     "infeasible": "no plan can keep all its rules",
@@ -27,6 +28,8 @@ def _settings(document: Document) -> dict[str, Cell]:
     settings["scenario"] = solved_with["scenario"]
     own = [line for line in solved_with["set"] if not line.startswith(("uncertainty.", "solver."))]
     settings["--set"] = "; ".join(own) or None
+    if saved := document.get("saved_plan"):
+        settings[f"--{saved['use']}"] = saved["file"]
     for group in ("uncertainty", "solver"):
         settings |= {f"{group}.{name}": value for name, value in solved_with[group].items()}
     return settings
@@ -47,11 +50,11 @@ def set_changes(before: ComparedPlan, after: ComparedPlan) -> list[Change]:
     return changes
 
 
-def notes_on(before: ComparedPlan, after: ComparedPlan, objective: Change) -> list[str]:
+def notes_on(before: ComparedPlan, after: ComparedPlan, money: Document) -> list[str]:
     """What a reader must know so as not to misread the numbers."""
     notes = [*_missing_plans(before, after)]
     if not notes:
-        notes += [*_objectives(before.document, after.document, objective), *_horizons(before, after)]
+        notes += [*_objectives(before.document, after.document, money), *_horizons(before, after)]
     renamed = {**before.set_names, **before.block_names}
     if renamed:
         pairs = ", ".join(f"`{old}` is now `{new}`" for old, new in renamed.items())
@@ -67,7 +70,8 @@ def _missing_plans(before: ComparedPlan, after: ComparedPlan) -> Iterator[str]:
             yield f"There is no plan {side}: {cause}."
 
 
-def _objectives(before: Document, after: Document, objective: Change) -> Iterator[str]:
+def _objectives(before: Document, after: Document, money: Document) -> Iterator[str]:
+    objective = money["objective"]
     aims = [f"{one['objective']['sense']}s `{one['objective']['name']}`" for one in (before, after)]
     methods = [one["solved_with"]["uncertainty"].get("objective") for one in (before, after)]
     if aims[0] != aims[1]:
@@ -79,9 +83,11 @@ def _objectives(before: Document, after: Document, objective: Change) -> Iterato
     if objective["proved"] is False:
         worse = "before" if objective["better"] == "after" else "after"
         yield f"The change is within the gap of the plan {worse}: solving that for longer might undo it."
-    values = ((one["objective"]["value"], one["outcome"]["expected"]) for one in (before, after))
-    if after["blocks"] and any(differs(*pair) for pair in values):
-        yield "The blocks are at their expected values, so they do not add up to the objective."
+    for side, document in zip(SIDES, (before, after), strict=True):
+        if keeps_routes(document):
+            yield f"The plan {side} kept the routes of a saved plan. With others it might do better."
+    if not adds_up(money):
+        yield f"The changes by block do not add up to the change in `{objective['name']}`."
 
 
 def _horizons(before: ComparedPlan, after: ComparedPlan) -> Iterator[str]:

@@ -9,10 +9,11 @@ from pdpdsl.output.results.tables import labels_text
 from pdpdsl.output.results.text import WIDTH, aligned, amount
 from pdpdsl.studies.compare.comparison import has_both_plans
 from pdpdsl.studies.compare.plans import SIDES, Change
+from pdpdsl.studies.compare.tables import NUMBERS
 from pdpdsl.studies.compare.wording import lane_text, origins_text, signed, states_text, title_of, verdict
 
 MOST_MONEY_ROWS, MOST_ROWS = 14, 6
-NUMBERS = ("before", "after", "change")
+LONGEST_TERM = 50
 
 
 def summary_of(comparison: Document) -> str:
@@ -49,6 +50,10 @@ def _blocks(comparison: Document) -> Iterator[str]:
     blocks = comparison["blocks"]
     lines = [(f"{one['kind']} {one['name']}", one) for one in blocks if one["before"] or one["after"]]
     lines += [(f"revenue of {one['name']}", one["revenue"]) for one in blocks if one["revenue"]]
+    lines += [
+        (f"term {textwrap.shorten(one['name'], LONGEST_TERM, placeholder='…')}", one)
+        for one in comparison["terms"]
+    ]
     if len(lines) > MOST_MONEY_ROWS:
         lines.sort(key=lambda line: -abs(line[1]["change"] or 0))
     rows = [(name, *_numbers(numbers)) for name, numbers in lines]

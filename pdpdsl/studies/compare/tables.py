@@ -12,6 +12,10 @@ NUMBERS = ("before", "after", "change")
 Columns = Mapping[str, Callable[[Change], Cell]]
 
 _UNITS: Columns = {"units before": itemgetter("before"), "units after": itemgetter("after")}
+_CHANGES: Columns = {
+    "change in units": itemgetter("change"),
+    "change in cost": lambda one: one["cost"] and one["cost"]["change"],
+}
 _PERIODS: Columns = {
     "periods before": lambda one: ", ".join(one["periods_before"]) or None,
     "periods after": lambda one: ", ".join(one["periods_after"]) or None,
@@ -45,14 +49,14 @@ def tables_of(comparison: Document) -> list[ResultTable]:
     ]
     columns: dict[str, Columns] = {
         "totals": _keys("name", *NUMBERS),
-        "sites": {**_keys("site", "echelon", "state"), **_UNITS, **_keys("change"), **_PERIODS},
-        "lanes": {**_keys("from", "to", "by", "state", "block"), **_UNITS, **_keys("change"), **_PERIODS},
+        "sites": {**_keys("site", "echelon", "state"), **_UNITS, **_CHANGES, **_PERIODS},
+        "lanes": {**_keys("from", "to", "by", "state", "block"), **_UNITS, **_CHANGES, **_PERIODS},
         "customers": {
             **_keys("customer", "echelon", "state"),
             **_ORIGINS,
             "units moved": itemgetter("moved"),
             **_UNITS,
-            **_keys("change"),
+            **_CHANGES,
         },
         "moves": _keys("from", "to", "customers", "units"),
         "decisions": {
@@ -83,3 +87,5 @@ def _block_rows(comparison: Document) -> Iterator[Row]:
             numbers = block if figure == "cost" else block[figure]
             if numbers and (numbers["before"] or numbers["after"]):
                 yield block["name"], block["kind"], figure, *(numbers[key] for key in NUMBERS)
+    for term in comparison["terms"]:
+        yield term["name"], None, "term", *(term[key] for key in NUMBERS)

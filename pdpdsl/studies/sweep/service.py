@@ -6,7 +6,7 @@ The best of many runs may owe its service to a lucky sample. So it counts only o
 from collections.abc import Callable, Sequence
 
 from pdpdsl.base.diagnostics import counted
-from pdpdsl.output.results.document import Document
+from pdpdsl.output.results.document import Document, maximizes_outcome
 from pdpdsl.output.results.text import amount, share_text
 
 Confirm = Callable[[int], Document | None]  # simulates the run at this position afresh; None if that failed
@@ -15,7 +15,7 @@ Confirm = Callable[[int], Document | None]  # simulates the run at this position
 def best_for_service(runs: Sequence[Document], target: float, confirm: Confirm) -> Document:
     simulated = [at for at, run in enumerate(runs) if run.get("simulation")]
     reaching = [at for at in simulated if runs[at]["simulation"]["held"] >= target]
-    is_ranked = len({(runs[at]["model"]["outcome_of"], _maximizes(runs[at])) for at in reaching}) <= 1
+    is_ranked = len({(runs[at]["model"]["outcome_of"], maximizes_outcome(runs[at])) for at in reaching}) <= 1
     best, rejected = None, []
     for at in sorted(reaching if is_ranked else (), key=lambda at: _rank(runs[at])):
         fresh = confirm(at)
@@ -46,16 +46,10 @@ def best_for_service(runs: Sequence[Document], target: float, confirm: Confirm) 
     }
 
 
-def _maximizes(run: Document) -> bool:
-    """For the spec's first objective, which is what a simulation measures."""
-    named = (one for one in run["goals"] if one["name"] in (run["model"]["outcome_of"], "likely"))
-    return bool(next(named, run["objective"])["sense"] == "maximize")
-
-
 def _rank(run: Document) -> tuple[float, float]:
     """The best mean comes first, and of equal ones the best service."""
     found = run["simulation"]
-    return (-1 if _maximizes(run) else 1) * found["outcome"]["mean"], -found["held"]
+    return (-1 if maximizes_outcome(run) else 1) * found["outcome"]["mean"], -found["held"]
 
 
 def _goal(target: float) -> str:

@@ -4,8 +4,15 @@ const MOST_CHANGE_BARS = 10;
 const [GAIN, LOSS, NEUTRAL] = [colour(2), colour(4), colour(8)];
 const STATE_COLOURS = { opened: colour(0), "now used": colour(0), closed: colour(1), "now unused": colour(1) };
 
+/** Rounded for reading. Pointing at a cell shows every digit. */
+function readably(number) {
+  const size = Math.abs(number);
+  if (size >= 1e5) return amount(Math.round(number));
+  return size >= 1 && size < 100 ? cents.format(number).replace(/\.00$/, "") : amount(number);
+}
+
 function signed(number) {
-  return `${number > 0 ? "+" : ""}${amount(number)}`;
+  return `${number > 0 ? "+" : ""}${readably(number)}`;
 }
 
 function stateText(state, cell) {
@@ -21,24 +28,35 @@ function recordsOf(name) {
 }
 
 function showChanges(container, table) {
-  const texts = { change: signed, state: stateText };
-  if (table.rows.length) showTable(container, table, { texts: table.header.map((name) => texts[name]) });
+  const textOf = (name) => {
+    if (name === "state") return stateText;
+    return name.startsWith("change") ? signed : (cell) => (typeof cell === "number" ? readably(cell) : cell);
+  };
+  if (table.rows.length) showTable(container, table, { texts: table.header.map(textOf) });
 }
 
-/** A table with a menu of the values in one of its columns. Without "all", that column need not be shown. */
-function showByMenu(part, table, column, { withAll = true } = {}) {
-  const at = table.header.indexOf(column);
-  const choices = [...new Set(table.rows.map((row) => row[at]))].map((value) => [value, value]);
+/** A table with a menu of the groups that its rows fall into. */
+function showByMenu(part, name, groupOf, addMenu) {
+  const table = data.tables[name];
+  const groups = recordsOf(name).map(groupOf);
+  const choices = [...new Set(groups)].map((group) => [group, group]);
   if (!choices.length) return;
-  const chosen = (withAll ? filterMenu : menu)(part("controls"), "Show", choices, draw);
-  const shown = (cells) => cells.filter((_, place) => withAll || place !== at);
+  const chosen = addMenu(part("controls"), "Show", choices, draw);
 
   function draw() {
-    const rows = table.rows.filter((row) => [null, row[at]].includes(chosen()));
-    showChanges(part("table"), { ...table, header: shown(table.header), rows: rows.map(shown) });
+    const rows = table.rows.filter((_, at) => [null, groups[at]].includes(chosen()));
+    showChanges(part("table"), { ...table, rows });
   }
 
   draw();
+}
+
+function showByState(part, name) {
+  showByMenu(part, name, ({ state }) => state, filterMenu);
+}
+
+function drawBlocks(part) {
+  showByMenu(part, "blocks", ({ figure }) => (figure === "units" ? "units" : "money"), menu);
 }
 
 /** The largest of `bars`, which are {label, value, colour}. With `rest`, one more bar adds up the others. */
@@ -91,13 +109,13 @@ function drawChange(part) {
 }
 
 function drawSites(part) {
-  const bars = recordsOf("sites").map(({ site, state, change }) => ({
+  const bars = recordsOf("sites").map(({ site, state, "change in units": change }) => ({
     label: state === "kept" ? site : `${site} (${state})`,
     value: change,
     colour: STATE_COLOURS[state] ?? NEUTRAL,
   }));
   plotChanges(part("chart"), bars, { title: "Change in units" });
-  showByMenu(part, data.tables.sites, "state");
+  showByState(part, "sites");
 }
 
 function drawCustomers(part) {
@@ -108,14 +126,14 @@ function drawCustomers(part) {
     colour: colour(0),
   }));
   plotChanges(part("chart"), bars, { title: "Units (and customers) that move" });
-  showByMenu(part, data.tables.customers, "state");
+  showByState(part, "customers");
 }
 
 section("change", drawChange);
 section("totals", (part) => showChanges(part("table"), data.tables.totals));
-section("blocks", (part) => showByMenu(part, data.tables.blocks, "figure", { withAll: false }));
+section("blocks", drawBlocks);
 section("sites", drawSites);
 section("customers", drawCustomers);
-section("lanes", (part) => showByMenu(part, data.tables.lanes, "state"));
+section("lanes", (part) => showByState(part, "lanes"));
 section("decisions", (part) => showChanges(part("table"), data.tables.decisions));
 section("premises", (part) => showChanges(part("table"), data.tables.sets));
