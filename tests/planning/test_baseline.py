@@ -201,7 +201,7 @@ def test_random_flows_cost_what_arithmetic_says(chain, seed):
     assert broken(found) == over | off
 
 
-@pytest.mark.parametrize("name", ["depots", "food-plant", "lot-sizing"])
+@pytest.mark.parametrize("name", ["depots", "network-redesign", "lot-sizing"])
 def test_a_plan_saves_nothing_against_itself(models, name):
     spec = pdpdsl.load(models / name / "model.pdp")
     first = spec.solve(gap=0, workers=1)

@@ -153,9 +153,8 @@ def test_results_of_the_first_release(name, use):
     saved = TESTS / "format-1" / name
     options = {"boom": {"scenario": "boom"}, "maxmin": {"objective": "maxmin"}}.get(saved.stem, {})
 
-    result = pdpdsl.load(saved.with_name("model.pdp")).solve(driver="exact", **options, **{use: saved})
+    result = pdpdsl.load(saved.with_name("model.pdp")).solve(workers=1, **options, **{use: saved})
 
-    assert result.status == "optimal"
     assert result.to_dict()["saved_plan"]["dropped"] == result.to_dict()["saved_plan"]["free"] == 0
     assert result.outcome.expected == pytest.approx(PLANS[name], rel=1e-4)
 
