@@ -7,7 +7,7 @@ const STATE_COLOURS = { opened: colour(0), "now used": colour(0), closed: colour
 /** Rounded for reading. Pointing at a cell shows every digit. */
 function readably(number) {
   const size = Math.abs(number);
-  if (size >= 1e5) return amount(Math.round(number));
+  if (size >= 1000) return amount(Math.round(number));
   return size >= 1 && size < 100 ? cents.format(number).replace(/\.00$/, "") : amount(number);
 }
 
