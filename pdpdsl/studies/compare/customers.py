@@ -33,7 +33,8 @@ def customer_changes(before: ComparedPlan, after: ComparedPlan) -> dict[str, lis
     # Where the items were renamed, their units are followed together.
     by_item = not _items(before).isdisjoint(_items(after))
     old, new = _deliveries(before, by_item), _deliveries(after, by_item)
-    customers, cost_of = [], cost_changes(before, after, of_customers)
+    customers: list[Change] = []
+    cost_of = cost_changes(before, after, of_customers)
     moves: dict[tuple[Site, Site], list[float]] = defaultdict(list)
     for site in old | new:
         was, now = old.get(site, Deliveries()), new.get(site, Deliveries())

@@ -16,7 +16,7 @@ def decision_changes(before: ComparedPlan, after: ComparedPlan) -> list[Change]:
             {tuple(label for _, label in key): (key, value) for key, value in side.get(name, {}).items()}
             for side in (old, new)
         ]
-        found = []
+        found: list[Change] = []
         for labels, (key, _) in (sides[0] | sides[1]).items():
             was, now = (side[labels][1] if labels in side else 0.0 for side in sides)
             if differs(was, now):
