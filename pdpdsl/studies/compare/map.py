@@ -4,7 +4,7 @@ from collections import defaultdict
 from typing import Any
 
 from pdpdsl.output.results.document import Document
-from pdpdsl.output.results.report.map import ground_of
+from pdpdsl.output.results.report.map import ground_of, is_on_globe
 from pdpdsl.studies.compare.comparison import has_both_plans
 from pdpdsl.studies.compare.matching import matched
 from pdpdsl.studies.compare.plans import ComparedPlan, Site, differs
@@ -45,9 +45,9 @@ def map_of_changes(comparison: Document, before: Document, after: Document) -> d
 def _places(plans: tuple[ComparedPlan, ComparedPlan]) -> dict[Site, dict[str, Any]]:
     """One result's places serve both. Where they disagree, the later one's count."""
     placed = [(plan, place) for plan in plans for place in plan.document.get("places", ())]
-    axes = placed[-1][1].keys()
+    is_globe = is_on_globe(placed[-1][1])
     named = ({**place, "echelon": plan.echelon_of(place["echelon"])} for plan, place in placed)
-    return {Site(place["echelon"], place["site"]): place for place in named if place.keys() == axes}
+    return {Site(place["echelon"], place["site"]): place for place in named if is_on_globe(place) == is_globe}
 
 
 def _units(

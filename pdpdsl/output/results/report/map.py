@@ -19,10 +19,14 @@ AMOUNTS = (
 )
 
 
+def is_on_globe(place: Mapping[str, Any]) -> bool:
+    return "lat" in place and "lon" in place
+
+
 def ground_of(places: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
     """The places, all on a globe or all on a plane, with east before north. Only a globe has outlines."""
     listed = list(places)
-    is_globe = "lat" in listed[0]
+    is_globe = all(map(is_on_globe, listed))
     east, north = ("lon", "lat") if is_globe else ("x", "y")
     outlines = files("pdpdsl.output.results.report") / "outlines" / "world.json"
     return {
