@@ -50,6 +50,15 @@ def test_a_baseline_that_keeps_the_rules(chain):
     assert found["like_for_like"] and found["broken"] == []
 
 
+def test_a_term_of_the_objective_is_a_line_of_the_comparison(chain):
+    spec = chain(more="let tolls = 2 * ship.flow[box, a, y]\nminimize spend: total.cost + tolls")
+
+    found = costed(spec, [("a", "y", 30), ("b", "x", 30)])
+
+    assert (found["name"], found["saving"]) == ("spend", 180 + 60)
+    assert {"name": "tolls", "kind": "term", "baseline": 60, "plan": 0} in found["totals"]
+
+
 def test_a_broken_capacity_is_costed_in_full(chain):
     found = costed(chain(), [("a", "x", 30), ("a", "y", 30)])
 

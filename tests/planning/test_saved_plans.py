@@ -173,6 +173,19 @@ def test_a_compromise_with_fixed_routes_keeps_the_ideals_of_all_routes(write):
     assert spec.solve(overrides={"orders.quantity": 30}, fix=only_c).status == "infeasible"
 
 
+def test_rules_added_in_linopy_hold_too(spec, today):
+    model = spec.compile()
+    model.linopy.add_constraints(model.linopy.variables["buy.quantity"].sel(depot="a") <= 30)
+    flows = today.table("ship.flow")
+
+    assert model.solve(fix=today).status == "infeasible"
+    result = model.solve(start=today, baseline={"ship.flow": flows})
+    assert result.objective.value == 180
+    assert [(one["name"], one["excess"]) for one in result.to_dict()["baseline"]["broken"]] == [
+        ("added constraint", 10)
+    ]
+
+
 def test_a_result_without_a_plan_is_refused():
     folder = TESTS / "format-1" / "depots"
     with pytest.raises(pdpdsl.SpecError, match="has no plan"):

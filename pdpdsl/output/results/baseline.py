@@ -8,7 +8,7 @@ from pdpdsl.base.diagnostics import counted, joined
 from pdpdsl.output.results.text import aligned, amount
 
 Section = Mapping[str, Any]
-MEANINGS = {"total": "cost of {}", "revenue": "revenue of {}", "sold": "units sold by {}"}
+MEANINGS = {"cost": "cost of {}", "revenue": "revenue of {}", "sold": "units sold by {}"}
 
 
 def saving_word(baseline: Section) -> str:
@@ -67,9 +67,10 @@ def comparison_rows(baseline: Section) -> list[tuple[str, float | None, float | 
     """What is compared, its figure in the baseline and in the plan, and the change."""
     rows = [(baseline["name"], baseline["value"], baseline["plan"])]
     for total in baseline["totals"]:
-        block, _, part = total["name"].rpartition(".")
         if total["baseline"] or total["plan"]:
-            rows.append((MEANINGS.get(part, "{}").format(block), total["baseline"], total["plan"]))
+            rows.append(
+                (MEANINGS.get(total["kind"], "{}").format(total["name"]), total["baseline"], total["plan"])
+            )
     return [
         (name, old, new, None if old is None or new is None else _change(old, new)) for name, old, new in rows
     ]
@@ -93,6 +94,8 @@ def baseline_lines(document: Mapping[str, Any], most_rows: int) -> Iterator[str]
         ]
         yield from aligned([("against the baseline", "baseline", "plan", "change"), *rows], (1, 2, 3))
     yield from verdict(baseline)
+    if baseline["value"] is not None and len(comparison_rows(baseline)) > most_rows:
+        yield "Save the result with -o to see every line."
     if rules := [
         (one["name"], f"{one['count']:,}", amount(one["excess"]), f"{Path(one['file']).name}:{one['line']}")
         for one in baseline["broken"][:most_rows]

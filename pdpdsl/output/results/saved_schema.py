@@ -174,6 +174,7 @@ class SavedActuals(SavedPart):
 
 class SavedBaselineTotal(SavedPart):
     name: str
+    kind: str
     baseline: float | None
     plan: float | None
 

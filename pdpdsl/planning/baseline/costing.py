@@ -13,6 +13,7 @@ from pdpdsl.compiler.edits import Edits
 from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.explain.phrases import amount
 from pdpdsl.explain.rulebook import rulebook_of
+from pdpdsl.output.results.money.objective import cost_table
 from pdpdsl.passes.objectives import CrispObjective, expected_objective
 from pdpdsl.planning.baseline.actuals import Actuals, Baseline
 from pdpdsl.planning.baseline.breaches import Breach, Inspection, outside_where
@@ -113,7 +114,8 @@ def baseline_section(costed: Costed, compiled: Compiled, edits: Edits, plan: Flo
 
     tables = [_table_entry(costed.compiled, actuals) for actuals in costed.baseline.tables]
     is_whole = not any(table["uncosted"] for table in tables)
-    ours, theirs = _totals(compiled, plan), _totals(costed.compiled, solution.plan if solution else None)
+    ours = _totals(compiled, edits, plan)
+    theirs = _totals(costed.compiled, edits, solution.plan if solution else None)
     rival, fair = costed.on_equal_terms, None
     if rival and is_whole:  # the plan keeps the looser rules too, and had more time
         fair = max((one for one in (saving(rival.value), saving(planned)) if one is not None), default=None)
@@ -128,8 +130,13 @@ def baseline_section(costed: Costed, compiled: Compiled, edits: Edits, plan: Flo
         "like_for_like": solution is not None and is_whole and not costed.breaches,
         "saving_on_equal_terms": fair,
         "totals": [
-            {"name": name, "baseline": _number(theirs.get(name)), "plan": _number(ours.get(name))}
-            for name in ours or theirs
+            {
+                "name": key[0],
+                "kind": key[1],
+                "baseline": _number(theirs.get(key, 0) if theirs else None),
+                "plan": _number(ours.get(key, 0) if ours else None),
+            }
+            for key in ours | theirs
         ],
         "broken": [breach.entry() for breach in costed.breaches],
         "tables": tables,
@@ -170,15 +177,23 @@ def _table_entry(compiled: Compiled, actuals: Actuals) -> dict[str, Any]:
     }
 
 
-def _totals(compiled: Compiled, plan: Floats | None) -> dict[str, float]:
-    """Each block's cost, then the revenues and the units sold."""
+def _totals(compiled: Compiled, edits: Edits, plan: Floats | None) -> dict[tuple[str, str], float]:
+    """By name and kind: each block's cost and revenue, the objective's other lines, and the units sold."""
     if plan is None:
         return {}
     program, blocks = compiled.program, compiled.symbols.blocks
     demands = [name for name, block in blocks.items() if block.kind == "demand"]
-    names = [*(f"{name}.total" for name in blocks), *(f"{name}.revenue" for name in demands)]
-    money = {name: float(program.expressions[name].linear.at(plan).expected()[0]) for name in names}
-    return money | {f"{name}.sold": plan[program.variables[f"{name}.sold"].columns].sum() for name in demands}
+    money = {(name, "cost"): f"{name}.total" for name in blocks}
+    money |= {(name, "revenue"): f"{name}.revenue" for name in demands}
+    totals = {
+        key: float(program.expressions[one].linear.at(plan).expected()[0]) for key, one in money.items()
+    }
+    for line in cost_table(compiled, plan, edits.objective):
+        if line["objective"] == program.objectives[0].name and line["kind"] in ("term", "adjustment"):
+            totals[line["name"], line["kind"]] = line["value"]
+    return totals | {
+        (name, "sold"): plan[program.variables[f"{name}.sold"].columns].sum() for name in demands
+    }
 
 
 def _number(number: float | None) -> float | None:
