@@ -115,7 +115,8 @@ class Model:
     ) -> Result:
         from pdpdsl.planning.planner import plan
 
-        return plan(self._compiled, settings, self._edits(), earlier=earlier, baseline=baseline)
+        edits = self._edits() if "_built" in vars(self) else None
+        return plan(self._compiled, settings, edits, earlier=earlier, baseline=baseline)
 
     def _edits(self) -> Edits:
         from pdpdsl.compiler.edits import Edits

@@ -79,6 +79,8 @@ class UncertaintySettings:
     spreads: Spreads = Spreads.INTERVAL
     objective: Method = Method.EXPECTED
     ideals: Ideals = Ideals.PAYOFF
+    risk_weight: float = 0.0
+    risk_level: float = 0.95
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,7 @@ def compile_spec(
 ) -> None:
     """Build the model and print its size. With -o, save it for another solver."""
     from pdpdsl.api.options import changed
-    from pdpdsl.compiler.pipeline import compile_source
+    from pdpdsl.compiler.pipeline import compile_source, with_matrix
     from pdpdsl.compiler.source import Changes, read_source
 
     for path in outputs or ():
@@ -40,6 +40,8 @@ def compile_spec(
     with reporting(as_json):
         changes = changed(Changes(), scenario, set_lines or (), alpha=alpha, beta=beta, objective=objective)
         compiled = compile_source(read_source(spec), changes)
+        if compiled.futures:  # the extensive form may be too large
+            compiled = with_matrix(compiled, compiled.futures.extensive)
     show(compiled.warnings)
     from pdpdsl.output.export.model_arrays import model_arrays
     from pdpdsl.output.export.size import describe_size, size_of

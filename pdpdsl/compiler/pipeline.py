@@ -10,6 +10,7 @@ import numpy as np
 from pdpdsl.base.diagnostics import Diagnostic, Log, Span, SpecError, fault
 from pdpdsl.base.diagnostics.wording import few_suggestions
 from pdpdsl.base.settings import Setting, SolverSettings
+from pdpdsl.compiler.futures import FutureModel, Unfolded
 from pdpdsl.compiler.inputs import table_files
 from pdpdsl.compiler.lints.forced_sites import warn_of_forced_sites
 from pdpdsl.compiler.lints.idle_blocks import warn_of_idle_blocks, warn_of_idle_measures
@@ -23,6 +24,7 @@ from pdpdsl.compiler.source import Changes, SpecSource, read_changes
 from pdpdsl.frontend.blocks.ledger import Ledger
 from pdpdsl.frontend.blocks.lowering import lower_network
 from pdpdsl.frontend.blocks.reach import check_reach
+from pdpdsl.frontend.semantics.commitments import read_staging
 from pdpdsl.frontend.semantics.decisions import Decisions
 from pdpdsl.frontend.semantics.environment import Environment
 from pdpdsl.frontend.semantics.geography import Geography, geography_of
@@ -35,6 +37,7 @@ from pdpdsl.passes.flows import Flows, flows_of
 from pdpdsl.passes.objectives import CrispObjective, crisp_objectives
 from pdpdsl.passes.rewriting import Restore, Rewritten, same_plan
 from pdpdsl.passes.sparse import Sparse
+from pdpdsl.passes.unfolding import Unfolding
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +54,7 @@ class Compiled:
     warnings: tuple[Diagnostic, ...]
     restore: Restore = same_plan  # from a plan for the matrix to one for the program as it was lowered
     geography: Geography = field(default_factory=Geography)
+    futures: FutureModel | None = None  # then the program and its matrix are the extensive form
 
     @property
     def title(self) -> str:
@@ -75,23 +79,53 @@ class Compiled:
         return compile_source(self.source, self.changes.then(*settings))
 
 
-def compile_source(source: SpecSource, changes: Changes) -> Compiled:
+class CompiledFutures(Compiled):
+    """The extensive form is built when one of its parts is first read. Decomposition reads only `futures`."""
+
+    futures: FutureModel
+
+    def __init__(self, **parts: object) -> None:
+        vars(self).update(parts, restore=same_plan)
+
+    def __getattr__(self, name: str) -> object:
+        if name not in ("program", "assembly", "flows", "switches", "objectives"):
+            raise AttributeError(name)
+        return getattr(self.futures.extensive, name)
+
+    def __repr__(self) -> str:
+        return f"<{self.title}: {len(self.futures)} futures>"
+
+
+def with_matrix(compiled: Compiled, one: Unfolded) -> Compiled:
+    """A spec with futures as an ordinary one: some of its futures, or its mean data."""
+    spec = compiled.source, compiled.changes, compiled.symbols, compiled.solver
+    matrix = one.program, one.assembly, one.flows, one.switches, one.objectives
+    return Compiled(*spec, *matrix, compiled.warnings, geography=compiled.geography)
+
+
+def compile_source(source: SpecSource, changes: Changes, checks_futures: bool = True) -> Compiled:
     """Raises a SpecError with every fault that does not merely follow from another."""
     log = Log()
     log.extend(source.found)
     try:
         with log.attempt(), few_suggestions(), np.errstate(over="ignore", invalid="ignore"):
-            return _compiled(source, changes, log)
+            return _compiled(source, changes, log, checks_futures)
     except RecursionError:
         message = "its formulas, and the names that they use, are nested too deeply"
         log.error("too-large", message, Span(str(source.path)))
     raise SpecError(log.diagnostics)
 
 
-def _compiled(source: SpecSource, changes: Changes, log: Log) -> Compiled:
+def _compiled(source: SpecSource, changes: Changes, log: Log, checks_futures: bool) -> Compiled:
     declared = declare(source.statements, log)
     layers, uncertainty, solver = read_changes(changes, source, declared, log)
     names = Environment(declared, layers, uncertainty, source.frames, log)
+    if declared.futures:
+        futures, geography = _future_model(names, Span(str(source.path)))
+        if checks_futures:
+            futures.check(log)
+        spec = {"source": source, "changes": changes, "symbols": declared, "solver": solver}
+        return CompiledFutures(**spec, warnings=log.diagnostics, geography=geography, futures=futures)
     crisp, flows, geography = _crisp_program(names, Span(str(source.path)))
     del names  # it holds the program as it was lowered
     (program, assembly), restore = assemble(crisp.program, log), crisp.restore
@@ -133,16 +167,34 @@ def _crisp_program(
     if log.failed:
         return crisp, None, Geography()
     program, ledger = crisp.program, ledger.settled(crisp.program)
+    geography = _linted(names, program, ledger)
+    needs_big_m = ledger.movements and any(rule.needs_big_m for rule in program.rules)
+    return crisp, flows_of(ledger, program.column_count) if needs_big_m else None, geography
+
+
+def _future_model(names: Environment, whole_file: Span) -> tuple[FutureModel, Geography]:
+    """The lints look at the mean data."""
+    template, ledger = lower(names, whole_file)
+    names.log.stop_if_failed()
+    mean = Unfolding(template, None)
+    program = made_crisp(mean.program(), names.log).program
+    names.log.stop_if_failed()
+    geography = _linted(names, program, ledger.settled(mean.in_slot(program, template.limits, 0)))
+    names.log.stop_if_failed()
+    return FutureModel(template, ledger), geography
+
+
+def _linted(names: Environment, program: Program, ledger: Ledger) -> Geography:
+    """The last steps that need the spec's names."""
     warn_of_unused(names)
     warn_of_unread_columns(names)
     warn_of_idle_blocks(names, ledger)
     warn_of_idle_measures(names)
     geography = geography_of(names)
     names.forget()
-    warn_of_forced_sites(names.symbols, program, ledger, log)
-    check_reach(ledger, program.column_count, log)
-    needs_big_m = ledger.movements and any(rule.needs_big_m for rule in program.rules)
-    return crisp, flows_of(ledger, program.column_count) if needs_big_m else None, geography
+    warn_of_forced_sites(names.symbols, program, ledger, names.log)
+    check_reach(ledger, program.column_count, names.log)
+    return geography
 
 
 def lower(names: Environment, whole_file: Span) -> tuple[UncertainProgram, Ledger]:
@@ -161,6 +213,7 @@ def lower(names: Environment, whole_file: Span) -> tuple[UncertainProgram, Ledge
     names.decisions.add_all()
     if not declared.objectives and not log.failed:
         program.objectives.append(_default_objective(names, program, whole_file))
+    program.staging = read_staging(names, program)
     return program, ledger
 
 

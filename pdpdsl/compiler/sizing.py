@@ -19,9 +19,13 @@ def sized_switches(
     is_balance: Bools,
     integer: Bools,
     objectives: Sequence[CrispObjective],
+    known: Floats | None = None,
 ) -> big_m.BigMs:
+    """`known` has big Ms from another use of the argument of `flows`."""
     gains = np.asarray(np.any([objective.gains for objective in objectives], axis=0))
     found = big_m.derive(sparse, switches, flows, is_balance, gains)
+    if known is not None:
+        found = replace(found, sizes=np.minimum(found.sizes, known))
     if not len(big_m.unusable(found)):
         return found
     # These need scipy and HiGHS, which are slow to load.

@@ -88,7 +88,7 @@ def _arcs(compiled: Compiled, plan: Floats) -> Arcs:
     for placed in assembly.placed:
         if placed.rule.is_balance:
             frame = placed.rule.frame.take(placed.kept)
-            stores[placed.rows] = placed.first_row + frame.only(frame.names[:2]).distinct()[1]
+            stores[placed.rows] = placed.first_row + frame.without("period").distinct()[1]
     return Arcs(columns, ends[0, columns], ends[1, columns], is_lane[columns], stores)
 
 
@@ -161,10 +161,12 @@ def _back(node: int, predecessors: Ints) -> list[int]:
 
 def _warning(compiled: Compiled, load: Rule, nodes: list[int], graph: csr_array) -> Diagnostic:
     places = [rule.frame.labels(row) for rule, row in map(compiled.assembly.rule_of, nodes)]
-    item, _, *period = places[0]
+    item, first = places[0][0], compiled.assembly.rule_of(nodes[0])[0].frame
+    later = dict(zip(first.names[2:], places[0][2:], strict=True))
     sites = [site for site, _ in groupby(place[1] for place in places)]
     way = " to ".join(f"`{site}`" for site in sites)
-    when = f", starting in period `{period[0]}`" if period else ""
+    when = f", starting in period `{later['period']}`" if "period" in later else ""
+    when += f", in future `{later['future']}`" if "future" in later else ""
     size = amount(float(graph[nodes[:-1], nodes[1:]].min()))
     message = f"{size} of `{item}` go round in a circle only to meet `{load.name}`: from {way}{when}"
     return Diagnostic("needless-circle", message, load.span, HINT, "warning")

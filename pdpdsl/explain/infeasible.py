@@ -34,7 +34,13 @@ def _messages(compiled: Compiled, book: Rulebook, found: Findings, clash: Confli
     clauses = [book.clauses[owner] for owner, _ in parts]
     written = [one for one in clauses if one.kind != KEPT] or clauses
     span = next((one for one in reversed(written) if one.sense != "<="), written[0]).span
-    message = _headline(clauses, span) + _given(compiled, book, clash) + _shortfall(book, found, clash)
+    futures = _futures_in(book, parts)
+    message = (
+        _headline(clauses, span)
+        + _in_futures(futures)
+        + _given(compiled, book, clash)
+        + _shortfall(book, found, clash)
+    )
     gentlest = _gentlest(book, found)
     best = found.joint_cure if gentlest is None else found.cures[gentlest]
     hint = None
@@ -53,6 +59,21 @@ def _messages(compiled: Compiled, book: Rulebook, found: Findings, clash: Confli
         hint = f"or {_advice(compiled, book, cure)}" if cure and cure is not best else None
         if len(parts) > 1 or clause.frame.indices or clause.is_added_row:
             yield Diagnostic("clashing-rule", text, clause.span, hint, "note")
+
+
+def _futures_in(book: Rulebook, parts: list[tuple[int, Ints]]) -> list[str]:
+    found: dict[int, str] = {}
+    for clause, rows in ((book.clauses[owner], rows) for owner, rows in parts):
+        for index, column in zip(clause.frame.indices, clause.frame.columns, strict=True):
+            if index.set.is_future:
+                found |= {one: index.set.labels[one] for one in column[clause.cases(rows)].tolist()}
+    return [found[position] for position in sorted(found)]
+
+
+def _in_futures(labels: list[str]) -> str:
+    if len(labels) < 2:
+        return f" in future `{labels[0]}`" if labels else ""
+    return f" in the futures {listed(labels)} together, which share what is committed"
 
 
 def _located(clauses: list[Clause], here: Span) -> list[str]:

@@ -15,6 +15,7 @@ from pdpdsl.frontend.blocks.catalog import BLOCKS, effect_of, rule_definition
 from pdpdsl.frontend.blocks.definition import Effect, RuleDefinition
 from pdpdsl.ir.indices import Frame
 from pdpdsl.ir.program import NO_BLOCK, Limit, Origin, Rule, Sense
+from pdpdsl.passes.extensive import JOINS_FUTURES
 from pdpdsl.passes.sparse import Sparse
 from pdpdsl.solver.core.problem import Problem
 
@@ -127,6 +128,8 @@ class _RulebookBuilder:
         lower[self.edits.dropped], upper[self.edits.dropped] = -np.inf, np.inf
         self._append(matrix, lower, upper)
         for placed in assembly.placed:
+            if placed.rule.origin == JOINS_FUTURES:
+                continue
             if not self.compiled.symbols.blocks or _is_written(placed.rule):
                 holds = np.isfinite(lower[placed.rows]) | np.isfinite(upper[placed.rows])
                 self._name_rule(placed.rule, placed.kept[holds], placed.rows[holds])
@@ -246,14 +249,16 @@ class _RulebookBuilder:
         first_period = [np.zeros(stores.size, np.int64)] * (
             len(placed.rule.frame.indices) - len(stores.indices)
         )
-        wanted = Frame(placed.rule.frame.indices, (*stores.columns, *first_period), stores.size)
+        columns = (*stores.columns[:2], *first_period, *stores.columns[2:])  # a future comes last
+        wanted = Frame(placed.rule.frame.indices, columns, stores.size)
         return placed.first_row + placed.rule.frame.take(placed.kept).find(wanted)
 
     def _levels(self, stock: Limit) -> Ints:
         level = self.compiled.program.variable(
             stock.origin.sibling(BLOCKS[stock.origin.kind].main_variable.name)
         )
-        return level.columns[level.frame.only(stock.frame.names).find(stock.frame)]
+        names = [name for name in stock.frame.names if name in level.frame.names]  # if committed, no future
+        return level.columns[level.frame.only(names).find(stock.frame.only(names))]
 
     def _append(self, matrix: csr_array, lower: Floats, upper: Floats) -> Ints:
         self.pieces.append((matrix, lower, upper))

@@ -9,6 +9,7 @@ from pdpdsl.base.arrays import Floats, Ints
 from pdpdsl.base.diagnostics import Span
 from pdpdsl.ir.linear import Linear
 from pdpdsl.ir.program import Algebra, Program, Rule, Sense, UncertainLimit
+from pdpdsl.ir.staging import Staging
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +51,7 @@ class UncertainProgram(Algebra):
     readings: dict[UncertainLimit, Floats] = field(default_factory=dict)  # of the limits settled so far
     # The variable of each lower bound that takes the place of the usual 0, if it is below that.
     lower_bounds: dict[UncertainLimit, str] = field(default_factory=dict)
+    staging: Staging | None = None  # with futures. The program then speaks of any one, until it is unfolded.
 
     @property
     def unsettled(self) -> list[UncertainLimit]:

@@ -121,8 +121,8 @@ def assemble(program: Program, log: Log) -> tuple[Program, Assembly]:
             least = right if rule.sense != "<=" else np.full(len(right), -np.inf)
             most = right if rule.sense != ">=" else np.full(len(right), np.inf)
             if rule.is_bound:
-                lower[columns] = np.maximum(lower[columns], least[rows])
-                upper[columns] = np.minimum(upper[columns], most[rows])
+                np.maximum.at(lower, columns, least[rows])  # a committed column has a row in each future
+                np.minimum.at(upper, columns, most[rows])
                 continue
             switches = (
                 rule.switches if rule.switches is not None and rule.sense == "<=" else np.full(len(right), -1)

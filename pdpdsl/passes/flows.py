@@ -40,6 +40,7 @@ class Flows:
     markups: Floats | None  # for each column, if anything is lost
     item_markups: Floats  # the largest of each item
     followers: tuple[Follower, ...]
+    held: Bools | None = None  # columns that cannot be lowered for the sake of one future: they are committed
 
     def widened(self, column_count: int) -> Flows:
         """With more columns, which move nothing."""
@@ -53,6 +54,7 @@ class Flows:
             is_batch=np.pad(self.is_batch, more),
             is_left_over=np.pad(self.is_left_over, more),
             markups=None if self.markups is None else np.pad(self.markups, more, constant_values=np.inf),
+            held=None if self.held is None else np.pad(self.held, more),
         )
 
 
@@ -115,7 +117,7 @@ def flow_bounds(
     flows: Flows, sides: Sides, is_balance: Bools, gains: Bools, lower: Floats, upper: Floats
 ) -> Floats:
     """An upper bound for each column. `gains` marks those whose increase improves an objective."""
-    count = len(flows.initial)
+    count, gains = len(flows.initial), gains if flows.held is None else gains | flows.held
     # An unlimited market that earns nothing only disposes of goods, as the last period's stock does.
     dumps = flows.is_sale & np.isinf(upper) & ~gains
     flows = replace(flows, is_sale=flows.is_sale & ~dumps, is_left_over=flows.is_left_over | dumps)

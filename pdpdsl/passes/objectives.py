@@ -12,7 +12,7 @@ import numpy as np
 from pdpdsl.base.arrays import Bools, Floats, first_true
 from pdpdsl.base.diagnostics import fault, number_text
 from pdpdsl.base.settings import Ideals, Method, Spreads
-from pdpdsl.ir.program import Objective, Program
+from pdpdsl.ir.program import Algebra, Objective, Program
 from pdpdsl.ir.uncertainty.limits import missing_setting
 from pdpdsl.ir.uncertainty.values import Values
 from pdpdsl.passes.assembly import LARGEST_RATE
@@ -45,7 +45,7 @@ def crisp_objectives(program: Program) -> list[CrispObjective]:
     if len(objectives) == 1 and settings.objective == Method.MAXMIN:
         crisp = _triangle(objectives[0], program)
     else:
-        crisp = [_point(objective, program) for objective in objectives]
+        crisp = [point_objective(objective, program) for objective in objectives]
     return [replace(one, both_ways=len(crisp) > 1 and settings.ideals != Ideals.PAYOFF) for one in crisp]
 
 
@@ -54,7 +54,12 @@ def expected_objective(program: Program, number: int = 0) -> CrispObjective:
     return _crisp(objective.name, objective.maximize, objective, program, Values.expected)
 
 
-def _point(objective: Objective, program: Program) -> CrispObjective:
+def point_objective(objective: Objective, program: Program) -> CrispObjective:
+    return _crisp(objective.name, objective.maximize, objective, program, point_reading(objective, program))
+
+
+def point_reading(objective: Objective, program: Algebra) -> Callable[[Values], Floats]:
+    """The one number that each uncertain cost counts as."""
     method, alpha = program.settings.objective, program.settings.alpha
     reading: Callable[[Values], Floats] = Values.likely if method == Method.LIKELY else Values.expected
     if method == Method.WORST:
@@ -62,7 +67,7 @@ def _point(objective: Objective, program: Program) -> CrispObjective:
             raise missing_setting("alpha", "the objective is `worst`", objective.span)
         program.refuse_fuzzy_on_signed(objective.linear, objective.span)
         reading = lambda values: values.ends(alpha)[not objective.maximize]  # noqa: E731
-    return _crisp(objective.name, objective.maximize, objective, program, reading)
+    return reading
 
 
 def _triangle(objective: Objective, program: Program) -> list[CrispObjective]:
@@ -99,7 +104,7 @@ def _crisp(
     for part in chain(formula.added, map(neg, formula.subtracted)):  # one by one, to avoid a copy of all
         np.add.at(cost, part.columns, reading(part.coefficients))
         constants.append(part.constant)
-    offset = float(reading(sum(constants[1:], constants[0]))[0])
+    offset = float(reading(sum(constants[1:], constants[0])).sum())
     if (column := first_true(~(np.abs(cost) < LARGEST_RATE))) is not None:
         variable, row = program.variable_of(column)
         message = (

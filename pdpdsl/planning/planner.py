@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 
+from pdpdsl.base.diagnostics import Diagnostic
 from pdpdsl.base.settings import SolverSettings
 from pdpdsl.compiler.edits import Edits
 from pdpdsl.compiler.pipeline import Compiled
@@ -17,6 +18,7 @@ from pdpdsl.planning.baseline.costing import baseline_section, baseline_warnings
 from pdpdsl.planning.budget import Budget
 from pdpdsl.planning.compromise import find_compromise
 from pdpdsl.planning.earlier_plan import EarlierPlan
+from pdpdsl.planning.futures import by_future, share_for_extensive, solve_apart, to_decompose
 from pdpdsl.planning.light_loads import problem_to_solve
 from pdpdsl.planning.restart import Restart, restart_from
 from pdpdsl.solver.core.problem import Progress, Watcher
@@ -32,15 +34,7 @@ def plan(
     earlier: EarlierPlan | None = None,
     baseline: Baseline | None = None,
 ) -> Result:
-    edits, budget = edits or Edits.none(compiled), Budget(settings)
-    if earlier and earlier.use == "fix":
-        edits = replace(edits, kept=earlier.routes)
-    costed = cost_baseline(compiled, edits, baseline, budget) if baseline else None
-    restart = (
-        restart_from(earlier, compiled, edits, budget) if earlier and earlier.use == "start" else Restart()
-    )
-    starts = [*restart.plans, *(costed.plans_for(compiled, edits) if costed else ())]
-    trace: list[Progress] = []
+    budget, trace, notes = Budget(settings), list[Progress](), tuple[Diagnostic, ...]()
 
     def watch(progress: Progress) -> None:
         progress = replace(progress, seconds=budget.spent)
@@ -49,16 +43,47 @@ def plan(
         if watcher:
             watcher(progress)
 
+    is_edited = edits is not None and edits.changes(compiled)
+    if compiled.futures:
+        problem, notes = to_decompose(compiled, settings, is_edited, bool(earlier or baseline))
+        if problem:
+            return gather(
+                compiled, settings, replace(solve_apart(compiled, problem, budget, watch), trace=trace)
+            )
+    solved = _as_one_matrix(compiled, edits or Edits.none(compiled), budget, watch, earlier, baseline)
+    result = gather(compiled, settings, replace(solved, notes=(*notes, *solved.notes), trace=trace))
+    inputs = tuple(table.path.absolute() for table in baseline.tables) if baseline else ()
+    return replace(result, _tables=(*result._tables, *inputs))
+
+
+def _as_one_matrix(
+    compiled: Compiled,
+    edits: Edits,
+    budget: Budget,
+    watch: Watcher,
+    earlier: EarlierPlan | None,
+    baseline: Baseline | None,
+) -> Solved:
+    if earlier and earlier.use == "fix":
+        edits = replace(edits, kept=earlier.routes)
+    costed = cost_baseline(compiled, edits, baseline, budget) if baseline else None
+    restart = (
+        restart_from(earlier, compiled, edits, budget) if earlier and earlier.use == "start" else Restart()
+    )
+    starts = [*restart.plans, *(costed.plans_for(compiled, edits) if costed else ())]
     objectives = edits.objectives(compiled)
     if len(objectives) == 1:
         problem = problem_to_solve(compiled, edits)
-        solution = restart.improved(problem, budget.settings(), watch, starts)
+        solution = restart.improved(
+            problem, budget.settings(share_for_extensive(compiled.futures)), watch, starts
+        )
         solved = Solved(solution, objectives[0].name, objectives[0].maximize)
     else:
         found, warnings = find_compromise(compiled, edits, budget, watch, starts)
         solved = Solved(found.solution, "satisfaction", True, found.goals, warnings)
+    solved = by_future(compiled, solved, edits, budget)
     solution = replace(solved.solution, seconds=budget.spent)
-    solved = replace(solved, solution=solution, trace=trace, replaced=edits.objective)
+    solved = replace(solved, solution=solution, replaced=edits.objective)
     if solution.clashing is not None:
         solved = replace(solved, notes=(*solved.notes, clashing_sizes(compiled, edits, solution.clashing)))
     if solution.plan is None:
@@ -82,6 +107,4 @@ def plan(
     if costed:
         sections = {**solved.sections, "baseline": baseline_section(costed, compiled, edits, solution.plan)}
         solved = replace(solved, notes=(*solved.notes, *baseline_warnings(costed)), sections=sections)
-    result = gather(compiled, settings, solved)
-    inputs = tuple(table.path.absolute() for table in baseline.tables) if baseline else ()
-    return replace(result, _tables=(*result._tables, *inputs))
+    return solved

@@ -18,7 +18,11 @@ from pdpdsl.ir.uncertainty.values import Values
 
 def limit_late_sales(orders: Orders, final: UncertainLimit | None) -> None:
     """It must come before the rule of the `final` backlog, whose limit it may raise."""
-    if not orders.written.is_crisp and (orders.waits & orders.as_ceiling).any():
+    if (
+        not orders.written.is_crisp
+        and not orders.build.block.futures
+        and (orders.waits & orders.as_ceiling).any()
+    ):
         limits = [*orders.limits, *([final] if final else [])]
         orders.build.program.derive(limits, partial(_add_rules, orders, final))
 

@@ -101,4 +101,4 @@ def _keep_to_multiples(build: Builder, quantity: Variable) -> None:
     build.program.rules.append(
         build.rule("multiple", frame, quantity.at(frame) - multiples.times(sizes), "==", 0)
     )
-    build.ledger.followers.append(Follower(multiples.columns, quantity.columns_at(frame), sizes.constant))
+    build.ledger.followers.append(Follower(multiples.columns, quantity.columns_at(frame), sizes.ends(0.0)[1]))

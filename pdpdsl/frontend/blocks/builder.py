@@ -10,7 +10,7 @@ import numpy as np
 
 from pdpdsl.base.arrays import Bools, Floats, Ints
 from pdpdsl.base.diagnostics import Log, Span
-from pdpdsl.frontend.blocks.checks import checked
+from pdpdsl.frontend.blocks.checks import checked, checked_in_futures
 from pdpdsl.frontend.blocks.definition import BlockDefinition
 from pdpdsl.frontend.blocks.ledger import Ledger, Movement
 from pdpdsl.frontend.blocks.roles import Role
@@ -98,9 +98,9 @@ class Builder:
     def span_of(self, name: str) -> Span:
         return self.block.attribute(name, self.block.span).span
 
-    def locate(self, name: str, frame: Frame, row: int) -> Span:
+    def locate(self, name: str, frame: Frame, row: int, future: int = 0) -> Span:
         param = self.block.attribute(name, self.block.span)
-        return origin(param, frame.take(np.array([row])).only(index.name for index in param.indices))
+        return origin(param, frame.take(np.array([row])).only(index.name for index in param.indices), future)
 
     def values(self, name: str, frame: Frame) -> Values:
         """After a fault, the default: the block's other attributes are still worth checking."""
@@ -123,12 +123,17 @@ class Builder:
         others[listed] = 0
         return self.values(name, self.extent).placed(listed, frame.size) + Values(others)
 
-    def share_kept(self, frame: Frame) -> Floats | float:
+    def share_kept(self, frame: Frame) -> Values:
         """What `loss` leaves of a unit."""
-        return 1 - self.values("loss", frame).constant if self.is_given("loss") else 1.0
+        whole = Values.repeated(1, frame.size)
+        return whole + -self.values("loss", frame) if self.is_given("loss") else whole
 
-    def checked(self, name: str, values: Values, frame: Frame, locate: Callable[[int], Span]) -> Values:
-        return checked(self.definition.attributes[name], self.path(name), values, frame, locate)
+    def checked(self, name: str, values: Values, frame: Frame, locate: Callable[..., Span]) -> Values:
+        """`locate` takes a row and, if the spec has them, a future."""
+        attribute, path = self.definition.attributes[name], self.path(name)
+        if not values.is_crisp and (futures := self.block.futures):
+            return checked_in_futures(attribute, path, values, frame, locate, futures)
+        return checked(attribute, path, values, frame, locate)
 
     # Variables and rules
 
@@ -207,7 +212,7 @@ class Builder:
         frame: Frame,
         moved: Ints | UncertainLimit,
         site: str = "at",
-        amounts: Floats | float = 1.0,
+        amounts: Values | None = None,
     ) -> Movement:
         """Enter in the balances what moves in each row: a column, or else an amount that is given."""
         roles = [role for role in ("items", site, "period") if role in self.block.roles]

@@ -5,12 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from pdpdsl.base.arrays import Bools, first_true
+from pdpdsl.base.arrays import Bools, Ints, first_true
 from pdpdsl.base.diagnostics import Span, fault, number_text
 from pdpdsl.frontend.blocks.definition import ENDLESS, AttributeDefinition, Unit
+from pdpdsl.frontend.semantics.futures import random_among_listed
+from pdpdsl.frontend.semantics.scope import cannot_vary
 from pdpdsl.ir.indices import Frame
+from pdpdsl.ir.uncertainty.futures import Futures, has_random
 from pdpdsl.ir.uncertainty.rounding import share_if_near, snapped, whole_if_near
 from pdpdsl.ir.uncertainty.values import Values
+
+CHECKED_AT_ONCE = 1_000_000
 
 
 def checked(
@@ -49,6 +54,60 @@ def checked(
     if unit is Unit.TRUTH:
         refuse((numbers != 0) & (numbers != 1), "wrong-value", "is `true` or `false`, not {}")
     return values
+
+
+def checked_in_futures(
+    attribute: AttributeDefinition,
+    path: str,
+    values: Values,
+    frame: Frame,
+    locate: Callable[[int, int], Span],
+    futures: Futures,
+) -> Values:
+    """`checked`, for a spec with futures. `locate` takes a row and a future."""
+    if not futures.is_sampled and has_random(values):
+        row = first_true(values.random)
+        raise random_among_listed(path, locate(row or 0, 0))
+    varies = futures.varies(values)
+    rows, others = np.flatnonzero(varies), np.flatnonzero(~varies)
+    plain = checked(
+        attribute, path, values.take(others), frame.take(others), lambda row: locate(others[row], 0)
+    )
+    if not len(rows):
+        return plain
+    if attribute.unit in (Unit.PERIODS, Unit.TRUTH, Unit.WORD):
+        raise cannot_vary(f"`{path}`", locate(rows[0], 0))
+    own = as_drawn(attribute, values.take(rows), futures)
+    # A sample is kept in range, so one draw shows what else is wrong.
+    count, step = 1 if futures.is_sampled else len(futures), max(1, CHECKED_AT_ONCE // len(rows))
+    for start in range(0, count, step):
+        chosen = np.arange(start, min(start + step, count))
+
+        def place(row: int, chosen: Ints = chosen) -> Span:
+            return locate(rows[row // len(chosen)], chosen[row % len(chosen)])
+
+        checked(
+            attribute, path, futures.spread(own, chosen), futures.crossed(frame.take(rows), chosen), place
+        )
+    low, high = own.ends(0.0)
+    if attribute.side is None and (row := first_true(np.isinf(high))) is not None:
+        raise cannot_vary(f"whether `{path}` is `inf`", locate(rows[row], 0))
+    if attribute.name == "multiple" and (row := first_true(low <= 0)) is not None:
+        raise cannot_vary(f"whether `{path}` is 0", locate(rows[row], 0))
+    return Values.assembled([(others, plain), (rows, own)], len(values))
+
+
+def as_drawn(attribute: AttributeDefinition, values: Values, futures: Futures | None) -> Values:
+    """In a sample, a draw below 0 counts as 0, and a share above 1 as 1. Only money may be negative."""
+    if futures is None or not futures.is_sampled or attribute.unit is Unit.MONEY:
+        return values
+    varies = futures.varies(values)
+    rows, others = np.flatnonzero(varies), np.flatnonzero(~varies)
+    draws = futures.spread(values.take(rows))
+    kept = draws.constant.clip(0, 1 if attribute.unit is Unit.SHARE else np.inf)
+    draws = replace(draws, constant=np.where(draws.uncertain, draws.constant, kept))
+    own = futures.gathered(draws, varies[rows], values.take(rows))
+    return Values.assembled([(others, values.take(others)), (rows, own)], len(values))
 
 
 def _without_residue(unit: Unit, values: Values) -> Values:

@@ -27,6 +27,11 @@ class Movement:
     columns: Ints  # -1 for initial stock and receipts, which are no variables
     amounts: Floats  # for each unit of the column
     limit: UncertainLimit | None = None  # of those two. `Ledger.settled` makes its numbers the amounts.
+    varying: Values | None = None  # the amounts, if they vary by future. `amounts` then has their most.
+
+    @property
+    def rates(self) -> Values:
+        return Values(self.amounts) if self.varying is None else self.varying
 
     @property
     def items(self) -> Set:
@@ -94,14 +99,12 @@ class Ledger:
         span: Span,
         places: Frame,
         columns: Ints,
-        amounts: Floats | float = 1.0,
+        amounts: Values | None = None,
         limit: UncertainLimit | None = None,
     ) -> Movement:
-        self.movements.append(
-            Movement(
-                role, block, span, places.over_roots(), columns, np.broadcast_to(amounts, places.size), limit
-            )
-        )
+        amounts = Values.repeated(1, places.size) if amounts is None else amounts
+        most, varying = amounts.ends(0.0)[1], None if amounts.is_crisp else amounts
+        self.movements.append(Movement(role, block, span, places.over_roots(), columns, most, limit, varying))
         self.by_sites.setdefault(self.movements[-1].sites, []).append(self.movements[-1])
         return self.movements[-1]
 
@@ -148,11 +151,11 @@ class Ledger:
             self.nodes.update(zip(movements, np.split(rows + self.node_count, ends[:-1]), strict=True))
             self.node_count += frame.size
             columns = np.concatenate([movement.columns for movement in movements])
-            amounts = np.concatenate([m.amounts if m.role.is_inflow else -m.amounts for m in movements])
+            rates = Values.stacked([m.rates if m.role.is_inflow else -m.rates for m in movements])
             given = columns < 0
-            left = Linear(
-                Values.repeated(0, frame.size), rows[~given], columns[~given], Values(amounts[~given])
-            )
+            if given.any():
+                rates = rates.take(np.flatnonzero(~given))
+            left = Linear(Values.repeated(0, frame.size), rows[~given], columns[~given], rates)
             name = f"balance.{items.name}.{sites.name}"
             rule = Rule(name, movements[0].span, frame, left, "==", np.zeros(frame.size), is_balance=True)
             if initials := [movement.limit for movement in movements if movement.limit]:

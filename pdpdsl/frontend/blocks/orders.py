@@ -41,7 +41,9 @@ class Orders:
         self._latest_own: Ints = np.maximum.accumulate(own)  # each row's latest in the block's extent
         self.shortage = build.values("shortage", frame).constant
         self.written, self.price = self.own_values("quantity"), self.values("price")
-        self.as_ceiling = _as_ceiling(build, frame, self.written, self.price)
+        # In one future, a quantity that is not fuzzy is one number.
+        self.uncertain: Bools = self.written.fuzzy if build.block.futures else self.written.uncertain
+        self.as_ceiling = _as_ceiling(build, frame, self.uncertain, self.price)
         self._quantities = _quantities(build, frame, self.written, self.as_ceiling)
         self.endless: Bools = np.isinf(self.written.constant)
         self.may_fall_short: Bools = self.shortage != FORBIDDEN
@@ -73,6 +75,12 @@ class Orders:
         numbers = np.empty(self.frame.size)
         for limit, rows in self._quantities:
             numbers[rows] = program.crisp[limit].numbers
+        return numbers
+
+    def expected(self, program: Program) -> Floats:
+        numbers = np.empty(self.frame.size)
+        for limit, rows in self._quantities:
+            numbers[rows] = program.crisp[limit].written.expected()
         return numbers
 
     def backlog(self) -> Linear:
@@ -164,8 +172,8 @@ def _with_later_periods(build: Builder) -> Frame:
     return frame
 
 
-def _as_ceiling(build: Builder, frame: Frame, quantity: Values, price: Values) -> Bools:
-    if not build.is_given("treat_as") and (quantity.uncertain & price.nonzero).any():
+def _as_ceiling(build: Builder, frame: Frame, uncertain: Bools, price: Values) -> Bools:
+    if not build.is_given("treat_as") and (uncertain & price.nonzero).any():
         message = f"`{build.block.name}` has an uncertain quantity and a price, so it must choose `treat_as`"
         hint = (
             "`treat_as = requirement` covers what may come, so that beta is a service level; "

@@ -59,7 +59,7 @@ def use_and_yield(build: Builder, quantity: Variable, ends: Ints) -> None:
             places, columns = one.places(build), quantity.columns[one.batches]
             if role is Role.YIELDED:
                 places = build.in_period(places, ends[one.batches])
-            build.ledger.post(role, build.block.name, one.span, places, columns, one.amounts.constant)
+            build.ledger.post(role, build.block.name, one.span, places, columns, one.amounts)
     if inputs and "by" in build.block.roles and not build.log.failed:
         _warn_of_empty_recipes(build, quantity.frame, inputs)
 
@@ -91,5 +91,5 @@ def _entries(recipe: Param, own_index: str, batches: Frame) -> tuple[Frame, Valu
             needed.add(lack.name)
 
 
-def _origin(recipe: Param, entries: Frame, row: int) -> Span:
-    return origin(recipe, entries.take(np.array([row])))
+def _origin(recipe: Param, entries: Frame, row: int, future: int = 0) -> Span:
+    return origin(recipe, entries.take(np.array([row])), future)

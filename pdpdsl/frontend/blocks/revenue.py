@@ -16,7 +16,7 @@ def add_revenue(orders: Orders) -> None:
     # A late delivery is paid for when it goes out, so backorders are followed through all periods.
     cautious, priced = (
         _ever(build, orders.frame, one, orders.waits)
-        for one in (orders.written.uncertain & ~orders.as_ceiling, price.nonzero)
+        for one in (orders.uncertain & ~orders.as_ceiling, price.nonzero)
     )
     capped = cautious & priced & ~orders.endless
     columns = orders.sold.columns
@@ -44,7 +44,7 @@ def _paid(orders: Orders, capped: Bools) -> Variable:
                 program.rules.append(rule)
 
         quantity = orders.quantity(program)[capped]
-        payable = np.clip(orders.written.expected()[capped], 0, quantity)
+        payable = np.clip(orders.expected(program)[capped], 0, quantity)
         add(firm, paid.at(frame), "==", payable, is_bound=True)
         carried = Linear.zeros(frame.size)
         if "period" in build.block.roles:
@@ -68,7 +68,8 @@ def _pays_to_wait(build: Builder, frame: Frame, price: Values, waits: Bools) -> 
     _, groups = build.timeless(frame)
     readings = [price.expected(), price.likely(), price.ends(build.program.settings.alpha or 0.0)[0]]
     rises = (np.diff(readings) > 0).any(axis=0) & (np.diff(groups) == 0) & waits[1:]
-    return _ever(build, frame, np.append(rises, False) | (price.ends(0.0)[0] <= 0), waits)
+    may_rise = build.block.futures.varies(price) & waits if build.block.futures else False
+    return _ever(build, frame, np.append(rises, False) | may_rise | (price.ends(0.0)[0] <= 0), waits)
 
 
 def _ever(build: Builder, frame: Frame, holds: Bools, waits: Bools) -> Bools:

@@ -11,7 +11,7 @@ from pdpdsl.frontend.blocks.builder import Builder
 from pdpdsl.frontend.blocks.roles import Role
 from pdpdsl.ir.indices import Frame
 from pdpdsl.ir.linear import Linear
-from pdpdsl.ir.uncertainty.values import Values
+from pdpdsl.ir.uncertainty.futures import Futures
 
 NEGLIGIBLE = 1e-12  # a share that losses leave, below which the goods are gone in any case
 
@@ -24,19 +24,27 @@ def limit_age(build: Builder) -> None:
     _refuse_second_store(build, frame.where(np.isfinite(life)))
     rows = np.flatnonzero(periods + life < build.period_count)
     held, life, periods = frame.take(rows), life[rows], periods[rows]
-    kept = 1 - build.values("loss", frame).constant
+    shares, futures = build.share_kept(frame), build.block.futures
+    # A column for each future, if the losses vary.
+    kept = shares.constant[:, None]
+    if futures and not shares.is_crisp:
+        kept = futures.spread(shares).constant.reshape(frame.size, len(futures))
 
-    parts, left = [level.at(held)], np.ones(held.size)
+    steps, left = [], np.ones((held.size, kept.shape[1]))
     places, leaving = _leaving(build, frame)
     for age in range(1, int(life.max(initial=0)) + 1):
         young = np.flatnonzero(life >= age)
         before = frame.find(build.in_period(held.take(young), periods[young] + age - 1))
-        left[young] *= np.where(before >= 0, kept[before], 1)
-        young = young[left[young] > NEGLIGIBLE]
+        left[young] *= np.where(before[:, None] >= 0, kept[before], 1)
+        young = young[(left[young] > NEGLIGIBLE).any(axis=1)]
         later = places.find(build.in_period(held.take(young), periods[young] + age).over_roots())
         young, gone = young[later >= 0], leaving.take(later[later >= 0])
-        parts.append(_scaled(gone, -1 / left[young]).placed(young, held.size))
-    lasts = np.flatnonzero(left > NEGLIGIBLE)
+        steps.append((young, gone, -1 / np.maximum(left[young], NEGLIGIBLE)))
+    is_left = left > NEGLIGIBLE
+    parts = [_scaled(level.at(held), 1.0 * is_left, futures)]
+    for young, gone, factors in steps:
+        parts.append(_scaled(gone, factors * is_left[young], futures).placed(young, held.size))
+    lasts = np.flatnonzero(is_left.any(axis=1))
     build.program.rules.append(
         build.rule("shelf_life", held.take(lasts), Linear.added(parts).take(lasts), "<=", 0)
     )
@@ -53,13 +61,20 @@ def _leaving(build: Builder, frame: Frame) -> tuple[Frame, Linear]:
         leaves = not movement.role.is_inflow and movement.role is not Role.CARRIED_OUT
         if leaves and movement.places.indices == places.indices:
             rows: Ints = places.find(movement.places)
-            moved = Linear.of_columns(movement.columns[rows >= 0], Values(movement.amounts[rows >= 0]))
+            moved = Linear.of_columns(
+                movement.columns[rows >= 0], movement.rates.take(np.flatnonzero(rows >= 0))
+            )
             parts.append(moved.placed(rows[rows >= 0], places.size))
     return places, Linear.added(parts)
 
 
-def _scaled(linear: Linear, factors: Floats) -> Linear:
-    coefficients = linear.coefficients.scaled(factors[linear.rows])
+def _scaled(linear: Linear, factors: Floats, futures: Futures | None) -> Linear:
+    if futures is None or factors.shape[1] == 1:
+        coefficients = linear.coefficients.scaled(factors[linear.rows, 0])
+    else:
+        coefficients = futures.gathered(
+            futures.spread(linear.coefficients).scaled(factors[linear.rows].ravel())
+        )
     return Linear(linear.constant, linear.rows, linear.columns, coefficients)
 
 

@@ -1,6 +1,7 @@
 """What `make` blocks take of shared resources, and how that reaches the `resource` blocks."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -75,8 +76,10 @@ def _as_planned(build: Builder, taken: Linear, name: str) -> Linear:
     if taken.is_crisp:
         return taken
     settings, span = build.program.settings, build.block.span
-    numbers = crisp_coefficients(taken.coefficients, Side.CEILING, settings, build.path(name), span)
-    return Linear(taken.constant, taken.rows, taken.columns, Values(numbers))
+    cut = partial(crisp_coefficients, side=Side.CEILING, settings=settings, name=build.path(name), span=span)
+    futures = build.block.futures
+    numbers = futures.mapped(cut, taken.coefficients) if futures else Values(cut(taken.coefficients))
+    return Linear(taken.constant, taken.rows, taken.columns, numbers)
 
 
 def _providers(build: Builder, places: Frame) -> Iterator[tuple[NetworkBlock, Ints]]:

@@ -8,6 +8,7 @@ import numpy as np
 from pdpdsl.base.diagnostics import Span, fault
 from pdpdsl.frontend.semantics.memo import each
 from pdpdsl.frontend.semantics.scope import Scope
+from pdpdsl.frontend.semantics.varying import Operands
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.ir.linear import Linear
 from pdpdsl.ir.uncertainty.rounding import cancelled, whole_if_near
@@ -43,11 +44,13 @@ def binary(node: tree.Binary, scope: Scope) -> Values | Linear:
         each(scope.value, (left, right))
         raise fault("not-linear", f"{what[node.operator]} is not linear", node.span)
     if node.operator == "^":
-        base, exponent = each(lambda side: scope.crisp(side, "a part of a power"), (left, right))
+        parts = Operands.crisp((left, right), scope, "a part of a power")
+        base, exponent = parts.numbers
         with np.errstate(all="ignore"):
             power = base ** np.where(base < 0, whole_if_near(exponent), exponent)
-        scope.refuse(np.isnan(power) | ((base == 0) & (exponent < 0)), node.span, "this power is no number")
-        return Values(power)
+        is_wrong = np.isnan(power) | ((base == 0) & (exponent < 0))
+        parts.scope.refuse(is_wrong, node.span, "this power is no number")
+        return parts.result(Values(power))
     if variable_right:
         left, right = right, left
     if not (variable_left or variable_right):
@@ -55,30 +58,47 @@ def binary(node: tree.Binary, scope: Scope) -> Values | Linear:
             lambda side: scope.data(side) if side is left else _factor(node, side, scope), (left, right)
         )
         if node.operator == "*":
-            return _product(first, second, node.span)
-        scope.refuse(
-            np.isinf(first.constant) & np.isinf(second.constant), node.span, "`inf / inf` is no number"
-        )
-        return replace(first.scaled(1 / second.constant), constant=first.constant / second.constant)
+            return _product(first, second, scope, node.span)
+        return _quotient(first, second, scope, node.span)
     # The data are read only where the variable exists, so a table may list just those combinations.
     linear = as_linear(scope.value(left))
     rows = np.flatnonzero(linear.nonzero)
     factor = _factor(node, right, scope.take(rows))
-    factor = (factor if node.operator == "*" else Values(1 / factor.constant)).placed(rows, scope.size)
-    coefficients = _product(linear.coefficients, factor.take(linear.rows), node.span)
-    return Linear(_product(linear.constant, factor, node.span), linear.rows, linear.columns, coefficients)
+    if node.operator == "/":
+        factor = _quotient(Values.repeated(1, len(rows)), factor, scope.take(rows), node.span)
+    factor = factor.placed(rows, scope.size)
+    coefficients = _product(linear.coefficients, factor.take(linear.rows), scope, node.span)
+    constant = _product(linear.constant, factor, scope, node.span)
+    return Linear(constant, linear.rows, linear.columns, coefficients)
 
 
 def _factor(node: tree.Binary, side: tree.Node, scope: Scope) -> Values:
     if node.operator == "*":
         return scope.data(side)
-    divisor = scope.crisp(side, "a divisor")
-    scope.refuse(np.abs(divisor) < np.finfo(float).tiny, node.span, "this divides by zero")
-    return Values(divisor)
+    divisor = scope.data(side)
+    each_future = Operands.of([divisor], scope)
+    numbers = scope.as_crisp(each_future.values[0], side, "a divisor")
+    each_future.scope.refuse(np.abs(numbers) < np.finfo(float).tiny, node.span, "this divides by zero")
+    return divisor
 
 
-def _product(one: Values, other: Values, span: Span) -> Values:
-    if not one.is_crisp and not other.is_crisp and (one.uncertain & other.uncertain).any():
+def _quotient(dividend: Values, divisor: Values, scope: Scope, span: Span) -> Values:
+    parts = (
+        Operands(scope, [dividend, divisor]) if divisor.is_crisp else Operands.of([dividend, divisor], scope)
+    )
+    first, second = parts.values
+    parts.scope.refuse(np.isinf(first.constant) & np.isinf(second.constant), span, "`inf / inf` is no number")
+    return parts.result(replace(first.scaled(1 / second.constant), constant=first.constant / second.constant))
+
+
+def _product(one: Values, other: Values, scope: Scope, span: Span) -> Values:
+    meet = not one.is_crisp and not other.is_crisp and (one.uncertain & other.uncertain).any()
+    futures = None if one.is_crisp and other.is_crisp else scope.names.futures
+    if futures and (meet or np.isinf(one.constant).any() or np.isinf(other.constant).any()):
+        varies = futures.varies(one) | futures.varies(other)
+        if varies.any():
+            return futures.gathered(_product(futures.spread(one), futures.spread(other), scope, span), varies)
+    if meet:
         hint = "give the product as one uncertain value, or make one side crisp with `expected(…)`"
         raise fault("no-crisp-form", "two uncertain values cannot be multiplied", span, hint)
     product = one.scaled(other.constant)

@@ -10,19 +10,22 @@ from typing import TYPE_CHECKING, TypeVar
 from pdpdsl.base.diagnostics import Span, fault, listed, suggestion
 from pdpdsl.frontend.blocks.definition import Varies
 from pdpdsl.frontend.semantics.brackets import read_brackets
-from pdpdsl.frontend.semantics.changes import Given, clauses_of
+from pdpdsl.frontend.semantics.changes import Given
 from pdpdsl.frontend.semantics.combinations import combinations
 from pdpdsl.frontend.semantics.implied import implied_indices
 from pdpdsl.frontend.semantics.memo import each
 from pdpdsl.frontend.semantics.params import Param, ParamClause
 from pdpdsl.frontend.semantics.scope import Scope
 from pdpdsl.frontend.semantics.symbol_table import repeated
+from pdpdsl.frontend.semantics.tables.by_future import listed_in_every_future
 from pdpdsl.frontend.semantics.tables.calls import TableCall
 from pdpdsl.frontend.semantics.tables.keys import entries_of
-from pdpdsl.frontend.semantics.tables.values import filled_entries
+from pdpdsl.frontend.semantics.varying import refuse_running_future
+from pdpdsl.frontend.semantics.varying_params import param_of
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax.vocabulary import EXTENT_ATTRIBUTES, VARIABLES
 from pdpdsl.ir.indices import Frame, Index
+from pdpdsl.ir.uncertainty.futures import Futures
 
 if TYPE_CHECKING:
     from pdpdsl.frontend.semantics.environment import Environment
@@ -93,6 +96,10 @@ class NetworkBlock:
         language = symbols.language_at(data.span) or symbols.language_at(self.span) or 1
         return language >= self.definition.attributes[attribute].since
 
+    @property
+    def futures(self) -> Futures | None:
+        return self._environment.futures
+
     def is_given(self, name: str) -> bool:
         return bool(self.attribute(name, self.span).clauses)
 
@@ -117,7 +124,9 @@ class NetworkBlock:
         if kind and members.root.kind != kind:
             message = f"expected a set declared with `{kind}`, but `{word.text}` has `{members.root.kind}`"
             raise fault("wrong-set", message, word.span, f"a header reads {self.definition.form}")
-        return Index(place.binder.name.text, members)
+        index = Index(place.binder.name.text, members)
+        refuse_running_future([index], "a block", word.span)
+        return index
 
     def _check_by_period(self, binder: tree.Binder) -> None:
         if (binder.name.text, binder.set.text) != ("period", "period"):
@@ -202,7 +211,7 @@ class NetworkBlock:
         """The combinations in the block's data, over the indices that it has columns for."""
         if (data := self.data(self.span)) is None:
             return Frame()
-        keys = filled_entries(data, entries_of(data, scope))
+        keys = listed_in_every_future(data, scope)
         frame = Frame(size=keys.size)
         for index in self.indices:
             if index.name in keys.names:
@@ -210,13 +219,12 @@ class NetworkBlock:
         return frame.where(frame.inside)
 
     def _param(self, name: str, indices: Sequence[Index], given: Sequence[Given]) -> Param:
-        clauses = clauses_of(given, indices, self._scope(name))
         defined = self.definition.attributes[name]
         is_set = any(one.layer <= 0 for one in given) and not defined.absent_is_zero
         default = None if is_set else defined.default
-        param = Param(f"{self.name}.{name}", self.span, indices, clauses, default)
+        param = param_of(f"{self.name}.{name}", self.span, indices, given, self._scope(name), default)
         bracketed = {one.line.head.span for one in given if one.line.head.binders}
-        for clause in clauses:
+        for clause in param.clauses:
             if clause.brackets.covers_all and clause.span in bracketed:
                 self._warn_of_further_keys(param, clause)
         return param
@@ -231,7 +239,9 @@ class NetworkBlock:
             if isinstance(node, tree.Call) and node.function == "table" and id(node) not in summed:
                 call = self._environment.files.open(node)
                 keys = entries_of(call, scope).keys
-                if further := [name for name in keys.names if name not in named]:
+                if further := [
+                    one.name for one in keys.indices if one.name not in named and not one.set.is_future
+                ]:
                     message = (
                         f"`{param.name}` also varies with {listed(further)}, by the keys of {call.file}, "
                         f"though its brackets name only {listed(named)}"

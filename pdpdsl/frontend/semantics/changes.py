@@ -35,6 +35,8 @@ class Given:
 
 def set_changed(head: tree.Head, declared: SymbolTable) -> str | None:
     name = "period" if head.path == "periods" else head.path
+    if name == "futures" and declared.futures and name not in declared.sets:
+        name = declared.futures.name.text
     return name if name in declared.sets and head.path not in declared.values else None
 
 

@@ -11,12 +11,13 @@ from pdpdsl.frontend.semantics.environment import Environment
 from pdpdsl.frontend.semantics.memo import each
 from pdpdsl.frontend.semantics.scope import Scope
 from pdpdsl.frontend.semantics.terms import expression_by_terms
+from pdpdsl.frontend.semantics.varying import refuse_running_future
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax.vocabulary import VARIABLE_TYPES
 from pdpdsl.ir.indices import Frame
 from pdpdsl.ir.linear import Linear
 from pdpdsl.ir.program import SIDES, Expression, Objective, Rule, UncertainLimit, Variable
-from pdpdsl.ir.uncertain_program import UncertainProgram
+from pdpdsl.ir.uncertain_program import UncertainProgram, UncertainRule
 from pdpdsl.ir.uncertainty.values import Values
 
 GRAND_TOTALS = ("cost", "revenue", "profit")
@@ -65,7 +66,9 @@ class Decisions:
 
     def _scope(self, head: tree.Head) -> Scope:
         scope = Scope(self.names, owner=head.name.text, takes_variables=True)
-        frame, _ = combinations(scope, self.names.sets.indices(head.binders), head.filters, head.span)
+        indices = self.names.sets.indices(head.binders)
+        refuse_running_future(indices, f"`{head.path}`", head.span)
+        frame, _ = combinations(scope, indices, head.filters, head.span)
         return scope.over(frame.distinct()[0])
 
     def _new(self, name: str) -> Variable | Expression:
@@ -123,6 +126,9 @@ class Decisions:
                 self.program.keep_to(self.program.add_limit(limit), left)
             elif difference.is_crisp:
                 self.program.rules.append(Rule(scope.owner, span, frame, left, "==", right.constant))
+            elif self.names.futures and not (right.fuzzy.any() or left.coefficients.fuzzy.any()):
+                limit = UncertainLimit(scope.owner, span, frame, SIDES[">="], right)  # one number a future
+                self.program.rules.append(UncertainRule(left, "==", self.program.add_limit(limit)))
             else:
                 message = "no plan can equal an uncertain value, so `==` has no crisp form here"
                 hint = "use `<=` or `>=`, or take one number with `expected(…)`"

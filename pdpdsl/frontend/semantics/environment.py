@@ -14,10 +14,11 @@ from pdpdsl.base.arrays import Ints
 from pdpdsl.base.diagnostics import Log, Span, fault
 from pdpdsl.base.settings import UncertaintySettings
 from pdpdsl.frontend.semantics.blocks import NetworkBlock
-from pdpdsl.frontend.semantics.changes import Given, Layer, clauses_of, set_changed
+from pdpdsl.frontend.semantics.changes import Given, Layer, set_changed
 from pdpdsl.frontend.semantics.combinations import combinations
 from pdpdsl.frontend.semantics.conditions import holds
 from pdpdsl.frontend.semantics.formulas import evaluate
+from pdpdsl.frontend.semantics.futures import read_futures
 from pdpdsl.frontend.semantics.identities import Identities
 from pdpdsl.frontend.semantics.implied import implied_indices
 from pdpdsl.frontend.semantics.label_params import name_column
@@ -30,11 +31,13 @@ from pdpdsl.frontend.semantics.sets import Sets
 from pdpdsl.frontend.semantics.symbol_table import SymbolTable
 from pdpdsl.frontend.semantics.tables.calls import TableCall, TableFiles
 from pdpdsl.frontend.semantics.tables.filters import row_scope
+from pdpdsl.frontend.semantics.varying_params import param_of
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax.vocabulary import VARIABLES
 from pdpdsl.ir.indices import Index, Set
 from pdpdsl.ir.linear import Linear
 from pdpdsl.ir.program import Expression, Variable
+from pdpdsl.ir.uncertainty.futures import Futures
 from pdpdsl.ir.uncertainty.values import Atoms, Values
 
 if TYPE_CHECKING:
@@ -71,6 +74,12 @@ class Environment:
             self._changes = {path: [*changes] for path, changes in self._changes.items()}
             for line in layer:
                 self._changes.setdefault(line.head.path, []).append(Given(line, before, number))
+
+    @property
+    def futures(self) -> Futures | None:
+        if (declared := self.symbols.futures) is None:
+            return None
+        return self.memo.get("futures", "futures", declared.span, lambda: read_futures(self, declared))
 
     def evaluate(self, node: tree.Node, scope: Scope) -> Values | Linear:
         return evaluate(node, scope)
@@ -171,7 +180,7 @@ class Environment:
                     one.line.value, name, labels, [binder.name.text for binder in head.binders], scope
                 )
         indices = self.sets.indices(head.binders) or implied_indices(declared.value, scope)
-        return Param(name, head.span, indices, clauses_of(given, indices, scope), None)
+        return param_of(name, head.span, indices, given, scope, None)
 
 
 def _paths_read(formula: tree.Node, block: str) -> set[str]:

@@ -13,6 +13,7 @@ from pdpdsl.frontend.semantics.memo import each
 from pdpdsl.frontend.semantics.references import referred
 from pdpdsl.frontend.semantics.scope import Scope
 from pdpdsl.frontend.semantics.tables.values import TRUTH
+from pdpdsl.frontend.semantics.varying import in_running_future
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.ir.linear import Linear
 from pdpdsl.ir.uncertainty.values import Values
@@ -37,7 +38,8 @@ def evaluate(node: tree.Node, scope: Scope) -> Values | Linear:
                 raise fault("wrong-value", "this number is too large", node.span, "for no limit, write `inf`")
             return Values.repeated(float(node.text), scope.size)
         case tree.Reference():
-            return referred(node, scope)
+            found = referred(node, scope)
+            return found if isinstance(found, Linear) else in_running_future(found, scope)
         case tree.Sum():
             return added(node.signs, each(scope.value, node.terms), scope, node.span)
         case tree.Binary():

@@ -6,18 +6,18 @@ from functools import partial
 
 import numpy as np
 
-from pdpdsl.base.arrays import Floats, first_true, marked
+from pdpdsl.base.arrays import Floats, first_true, marked, paired
 from pdpdsl.base.diagnostics import SpecError, fault, listed, suggestion
 from pdpdsl.base.settings import Spreads
 from pdpdsl.frontend.semantics.calendar import CALENDARS
 from pdpdsl.frontend.semantics.literals import UNCERTAIN_VALUES, uncertain_value
 from pdpdsl.frontend.semantics.members import members_of, set_named
-from pdpdsl.frontend.semantics.memo import each
 from pdpdsl.frontend.semantics.places import distance
 from pdpdsl.frontend.semantics.references import exists
 from pdpdsl.frontend.semantics.scope import Scope
 from pdpdsl.frontend.semantics.sums import has_skipped, summed, terms_of
-from pdpdsl.frontend.semantics.tables.values import table_values
+from pdpdsl.frontend.semantics.tables.by_future import table_data
+from pdpdsl.frontend.semantics.varying import Operands, at_point, crossed
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.ir.linear import Linear
 from pdpdsl.ir.uncertainty.cases import at_means
@@ -56,15 +56,20 @@ def _sum(call: tree.Call, scope: Scope) -> Values | Linear:
 def _extreme(choose: np.ufunc, start: float, call: tree.Call, scope: Scope) -> Values:
     role = f"a part of `{call.function}`"
     if len(call.arguments) > 1 and not call.keywords:
-        return Values(choose.reduce(each(lambda node: scope.crisp(node, role), call.arguments)))
+        parts = Operands.crisp(call.arguments, scope, role)
+        return parts.result(Values(choose.reduce(parts.numbers)))
     if not isinstance(generator := _only(call, "a, b"), tree.Generator):
         raise _misused(call, "a, b")
     terms, rows = terms_of(generator, scope)
     if isinstance(terms, Linear):
         raise fault("not-linear", f"`{call.function}` of variables is not linear", call.span)
+    skipped, futures, varies = has_skipped(generator, scope, rows), None, None
+    if not terms.is_crisp and (futures := scope.names.futures):
+        count, varies = len(futures), marked(rows[futures.varies(terms)], scope.size)
+        terms, skipped, scope = futures.spread(terms), skipped.repeat(count), crossed(scope, futures)
+        rows = paired(rows.repeat(count), np.tile(np.arange(count), len(rows)), count)
     if not terms.is_crisp:
         raise fault("no-crisp-form", f"{role} cannot be uncertain", generator.span)
-    skipped = has_skipped(generator, scope, rows)
     is_empty = ~marked(rows, scope.size) & ~skipped
     scope.refuse(is_empty, call.span, f"`{call.function}` has nothing to choose from")
     existing = np.full(scope.size, start)
@@ -77,19 +82,16 @@ def _extreme(choose: np.ufunc, start: float, call: tree.Call, scope: Scope) -> V
         )
         hint = "to leave those cases out, add `if exists(…)`"
         scope.names.log.warn("missing-entry", message, generator.body.span, hint)
-    return Values(found)
+    return futures.gathered(Values(found), varies) if futures else Values(found)
 
 
 def _of_number(function: Callable[[Floats], Floats], call: tree.Call, scope: Scope) -> Values:
-    numbers = scope.crisp(_only(call), f"the argument of `{call.function}`")
+    argument = Operands.crisp([_only(call)], scope, f"the argument of `{call.function}`")
+    (numbers,) = argument.numbers
     with np.errstate(invalid="ignore"):
         found = function(numbers)
-    scope.refuse(np.isnan(found), call.span, f"`{call.function}` of {{}} is no number", numbers)
-    return Values(found)
-
-
-def _table(call: tree.Call, scope: Scope) -> Values:
-    return scope.names.identities.of_table(call, scope, table_values(call, scope))
+    argument.scope.refuse(np.isnan(found), call.span, f"`{call.function}` of {{}} is no number", numbers)
+    return argument.result(Values(found))
 
 
 def _point(call: tree.Call, scope: Scope) -> Values | Linear:
@@ -107,10 +109,13 @@ def _point(call: tree.Call, scope: Scope) -> Values | Linear:
         return values.likely() if call.function == "likely" else values.expected()
 
     if isinstance(value, Values):
-        return Values(reading(value))
+        return at_point(reading, value, scope, call)
     if is_end and not together and scope.names.decisions:
         scope.names.decisions.program.refuse_fuzzy_on_signed(value, call.span)
-    return value.read(reading)
+    constant, coefficients = (
+        at_point(reading, one, scope, call) for one in (value.constant, value.coefficients)
+    )
+    return replace(value, constant=constant, coefficients=coefficients)
 
 
 def _level(node: tree.Node, scope: Scope) -> float:
@@ -144,7 +149,7 @@ def _member(call: tree.Call, scope: Scope) -> Values:
 
 FUNCTIONS: dict[str, Callable[[tree.Call, Scope], Values | Linear]] = {
     "sum": _sum,
-    "table": _table,
+    "table": table_data,
     **dict.fromkeys(UNCERTAIN_VALUES, uncertain_value),
     "min": partial(_extreme, np.minimum, np.inf),
     "max": partial(_extreme, np.maximum, -np.inf),

@@ -1,6 +1,6 @@
 """The five uncertain values, as a spec writes them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +8,8 @@ import numpy as np
 from pdpdsl.base.arrays import Floats, first_true
 from pdpdsl.base.diagnostics import SpecError, fault, number_text
 from pdpdsl.frontend.semantics.memo import each
-from pdpdsl.frontend.semantics.scope import Scope
+from pdpdsl.frontend.semantics.scope import Scope, cannot_vary
+from pdpdsl.frontend.semantics.varying import Operands
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.ir.indices import Frame
 from pdpdsl.ir.uncertainty.atoms import Normals, Possibles, Situations, Trapezoids, Uniforms
@@ -40,42 +41,58 @@ def _misused(call: tree.Call) -> SpecError:
     return fault("wrong-arguments", f"write it as {USAGE[call.function]}", call.span)
 
 
-def _finite(call: tree.Call, node: tree.Node, scope: Scope) -> Floats:
-    numbers = scope.crisp(node, f"this part of `{call.function}`")
-    scope.refuse(np.isinf(numbers), node.span, f"a part of `{call.function}` cannot be `inf`")
-    return numbers
+def _parts(call: tree.Call, nodes: Sequence[tree.Node], scope: Scope) -> Operands:
+    """Finite numbers, which may vary by future."""
+    parts = Operands.crisp(nodes, scope, f"this part of `{call.function}`")
+    cause = f"a part of `{call.function}` cannot be `inf`"
+    each(
+        lambda pair: parts.scope.refuse(np.isinf(pair[0]), pair[1].span, cause),
+        zip(parts.numbers, nodes, strict=True),
+    )
+    return parts
 
 
-def _rising(call: tree.Call, scope: Scope, counts: tuple[int, ...]) -> list[Floats]:
+def _rising(call: tree.Call, scope: Scope, counts: tuple[int, ...]) -> tuple[list[Floats], Operands]:
     if len(call.arguments) not in counts:
         raise _misused(call)
-    points = rising_if_near(each(lambda node: _finite(call, node, scope), call.arguments))
+    parts = _parts(call, call.arguments, scope)
+    points, scope = rising_if_near(parts.numbers), parts.scope
     falling = np.any(np.diff(points, axis=0) < 0, axis=0)
     if (row := first_true(falling)) is not None:
         shown = ", ".join(number_text(point[row]) for point in points)
         place = "" if falling.all() else scope.frame.describe(row)
         message = f"the numbers of `{call.function}` must be in rising order, but are {shown}{place}"
         raise fault("fuzzy-order", message, call.span, f"write it as {USAGE[call.function]}")
-    return points
+    return points, parts
 
 
 def _fuzzy(call: tree.Call, scope: Scope) -> Values:
-    points = _rising(call, scope, (3, 4))
-    return scope.names.atoms.add(Trapezoids((points[0], points[1], points[-2], points[-1])), scope.size)
+    points, parts = _rising(call, scope, (3, 4))
+    shapes = Trapezoids((points[0], points[1], points[-2], points[-1]))
+    return parts.result(scope.names.atoms.add(shapes, parts.scope.size))
 
 
 def _uniform(call: tree.Call, scope: Scope) -> Values:
-    low, high = _rising(call, scope, (2,))
-    return Values((low + high) / 2) + scope.names.atoms.add(Uniforms(), scope.size).scaled((high - low) / 2)
+    (low, high), parts = _rising(call, scope, (2,))
+    return parts.result(Values((low + high) / 2) + _noise(Uniforms(), scope, parts).scaled((high - low) / 2))
+
+
+def _noise(batch: Normals | Uniforms, scope: Scope, parts: Operands) -> Values:
+    """One random variable for each row of the scope, in the rows of the operands."""
+    noise, futures = scope.names.atoms.add(batch, scope.size), scope.names.futures
+    return noise if futures is None or parts.varies is None else futures.spread(noise)
 
 
 def _normal(call: tree.Call, scope: Scope) -> Values:
     if len(call.arguments) != 2:
         raise _misused(call)
-    mean, sd = scope.data(call.arguments[0]), _finite(call, call.arguments[1], scope)
+    mean, parts = scope.data(call.arguments[0]), _parts(call, call.arguments[1:], scope)
+    (sd,) = parts.numbers
     scope.refuse(np.isinf(mean.constant), call.arguments[0].span, "a mean cannot be `inf`")
-    scope.refuse(sd < 0, call.arguments[1].span, "a standard deviation cannot be negative, but is {}", sd)
-    return mean + scope.names.atoms.add(Normals(), scope.size).scaled(sd)
+    parts.scope.refuse(
+        sd < 0, call.arguments[1].span, "a standard deviation cannot be negative, but is {}", sd
+    )
+    return mean + parts.result(_noise(Normals(), scope, parts).scaled(sd))
 
 
 def _weighted(call: tree.Call) -> list[tree.Weighted]:
@@ -87,15 +104,16 @@ def _weighted(call: tree.Call) -> list[tree.Weighted]:
 
 def _possible(call: tree.Call, scope: Scope) -> Values:
     pairs = _weighted(call)
-    values = np.array([_finite(call, pair.value, scope) for pair in pairs])
-    levels = np.array([share_if_near(_finite(call, pair.weight, scope)) for pair in pairs])
+    parts = _parts(call, [*(pair.value for pair in pairs), *(pair.weight for pair in pairs)], scope)
+    scope, values = parts.scope, np.array(parts.numbers[: len(pairs)])
+    levels = np.array([share_if_near(level) for level in parts.numbers[len(pairs) :]])
     for pair, level in zip(pairs, levels, strict=True):
         scope.refuse(
             (level < 0) | (level > 1), pair.weight.span, "a possibility is from 0 to 1, not {}", level
         )
     largest = levels.max(axis=0)
     scope.refuse(largest != 1, call.span, "the largest possibility must be 1, but is {}", largest)
-    return scope.names.atoms.add(Possibles(values, levels), scope.size)
+    return parts.result(scope.names.atoms.add(Possibles(values, levels), scope.size))
 
 
 def _random(call: tree.Call, scope: Scope) -> Values:
@@ -113,6 +131,8 @@ def _random(call: tree.Call, scope: Scope) -> Values:
 
 def _probability(node: tree.Node, scope: Scope) -> Values:
     chance = scope.data(node)
+    if not chance.is_crisp and (futures := scope.names.futures) and futures.varies(chance).any():
+        raise cannot_vary("a probability inside `random`", node.span)
     scope.refuse(chance.random, node.span, "a probability may be fuzzy, but not random")
     low, high = map(share_if_near, chance.ends(0.0))
     worst = np.where(low < 0, low, high)

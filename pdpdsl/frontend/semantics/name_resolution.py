@@ -160,6 +160,15 @@ class _Resolver:
                     _use(self._sets.get(node.head.within.text), node.head.within)
                 parts = [one.value for one in node.bounds] if isinstance(node, tree.Var) else [node.value]
                 self._formulas((*node.head.filters, *parts), _Context(self._running_in(node)))
+            case tree.Commit(head=head):
+                member = head.member
+                name = tree.Reference(
+                    head.name.span, head.name.text, member and member.text, None, member and member.span
+                )
+                self._reference(name, _Context())
+                block = self._table.blocks.get(head.name.text)
+                running = self._bind(head.binders, self._own_indices(block) if block else {})
+                self._formulas(head.filters, _Context(running))
             case tree.Scenario():
                 _use(self._scenarios.get(node.name.text), node.name)
                 for line in node.assignments:
@@ -302,6 +311,6 @@ def _name_span(node: tree.Node) -> Span:
         return replace(span, length=len(node.name), later_end=None)
     name, start = tree.label_text(node) or "", span.column - 1
     written = span.excerpt[start : start + span.length]
-    if written == "periods" or (offset := written.rfind(name)) < 0:  # the keyword that declares `period`
+    if written in tree.OWN_SETS or (offset := written.rfind(name)) < 0:  # as `periods` declares `period`
         return span
     return replace(span, column=span.column + offset, length=len(name), later_end=None)

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from pdpdsl.base.diagnostics import Span
 from pdpdsl.frontend.semantics.labels import labels_of
 from pdpdsl.frontend.semantics.params import Param
@@ -11,8 +13,11 @@ from pdpdsl.frontend.syntax import tree
 from pdpdsl.ir.indices import Frame
 
 
-def origin(param: Param, entry: Frame) -> Span:
+def origin(param: Param, entry: Frame, future: int = 0) -> Span:
     """The span of one entry. `entry` is a frame of one row, whose value was read without a fault."""
+    futures = param.clauses[0].scope.names.futures if param.clauses else None
+    if futures and not futures.is_sampled:
+        entry = futures.crossed(entry, np.array([future]), param.future)
     for clause in param.clauses:
         scope = clause.scope_of(entry, param.indices, False)
         if clause.covers(scope)[0]:

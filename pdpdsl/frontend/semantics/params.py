@@ -53,6 +53,9 @@ class ParamClause:
 class Param:
     """A param or an attribute: its indices, and the clauses that give its entries."""
 
+    future: Index | None = None  # if its brackets have one. It is not among the `indices`.
+    future_place = -1  # where it stood among them
+
     def __init__(
         self,
         name: str,

@@ -7,17 +7,19 @@ import numpy as np
 
 from pdpdsl.base.arrays import Bools, first_true
 from pdpdsl.base.diagnostics import SpecError, counted, fault, listed, suggestion
+from pdpdsl.frontend.blocks.checks import as_drawn
 from pdpdsl.frontend.blocks.definition import Unit
 from pdpdsl.frontend.semantics.members import Members, is_label_param, members_of, subscript
 from pdpdsl.frontend.semantics.memo import each
 from pdpdsl.frontend.semantics.params import Param
-from pdpdsl.frontend.semantics.scope import LacksIndex, Scope
+from pdpdsl.frontend.semantics.scope import LacksIndex, Scope, cannot_vary
+from pdpdsl.frontend.semantics.tables.by_future import table_data
 from pdpdsl.frontend.semantics.tables.filters import cell_values, is_cell
-from pdpdsl.frontend.semantics.tables.values import table_values
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.ir.indices import Frame, Index
 from pdpdsl.ir.linear import Linear
 from pdpdsl.ir.program import Expression
+from pdpdsl.ir.uncertainty.futures import FUTURE
 from pdpdsl.ir.uncertainty.values import Values
 
 CONSTANTS = {"inf": np.inf, "true": 1.0, "false": 0.0}
@@ -28,7 +30,7 @@ def referred(node: tree.Reference, scope: Scope) -> Values | Linear:
     if is_cell(node, scope):
         return cell_values(node, scope)
     if node.member is not None and node.name == "data":
-        return names.identities.of_table(node, scope, table_values(node, scope))
+        return table_data(node, scope)
     is_declared = node.member is None and node.name in names.symbols.values
     if tree.bare_word(node) in scope.running and not (is_declared and node.name in names.sets):
         hint = f"`position({node.name})` gives its place in its set, and a param gives it any other number"
@@ -53,6 +55,8 @@ def label_param(node: tree.Reference, scope: Scope) -> Members:
     declared = scope.names.symbols.values[node.name].head.within
     assert declared is not None
     values = _param(node, scope.names.param(node.name, node.span), replace(scope, absent_is_zero=False))
+    if not values.is_crisp:
+        raise cannot_vary(f"`{node.name}`, whose values are labels,", node.span)
     return Members(scope.names.sets.get(declared.text, declared.span), values.constant.astype(np.int64))
 
 
@@ -110,6 +114,8 @@ def _implied(node: tree.Reference, indices: Sequence[Index], scope: Scope) -> Fr
 
 
 def _param(node: tree.Reference, param: Param, scope: Scope) -> Values:
+    if (place := _future_place(node, param, scope)) is not None:
+        return _in_named_future(node, place, param, scope)
     read = _implied if node.subscripts is None else _subscripted
     wanted = read(node, param.indices, scope)
     if absent := [index.set.name for index in param.indices if index not in wanted.indices]:
@@ -121,6 +127,31 @@ def _param(node: tree.Reference, param: Param, scope: Scope) -> Values:
         message = f"`{node.path}` is read outside `{outside.set.name}`{scope.frame.describe(row)}"
         raise fault("missing-entry", message, node.span, "leave this case out with `if`")
     return _read(param, wanted, inside, scope)
+
+
+def _future_place(node: tree.Reference, param: Param, scope: Scope) -> int | None:
+    """Formulas leave the future out. If this one names it all the same: which subscript does."""
+    given = node.subscripts or ()
+    if len(given) != len(param.indices) + 1 or not (futures := scope.names.futures):
+        return None
+    if param.future is not None:
+        return param.future_place
+    word = tree.label_text(given[-1]) or ""
+    is_future = (
+        scope.running[word].set.is_future if word in scope.running else word in futures.members.positions
+    )
+    return len(given) - 1 if is_future or word == FUTURE else None
+
+
+def _in_named_future(node: tree.Reference, place: int, param: Param, scope: Scope) -> Values:
+    futures, others = scope.names.futures, list(node.subscripts or ())
+    named = others.pop(place)
+    values = _param(replace(node, subscripts=tuple(others)), param, scope)
+    if futures is None or (tree.bare_word(named) == FUTURE and FUTURE not in scope.running):
+        return values
+    positions = subscript(named, futures.members, scope, node.path)
+    scope.refuse(positions < 0, node.span, f"`{node.path}` is read outside the futures")
+    return futures.in_futures(values, positions)
 
 
 def _read(param: Param, wanted: Frame, where: Bools, scope: Scope) -> Values:
@@ -149,14 +180,14 @@ def _attribute(node: tree.Reference, scope: Scope) -> Values:
         shape = f"{node.path}[{', '.join(index.name for index in param.indices)}]"
         message = f"`{node.path}` varies with `{lack.name}`, which is not given here"
         raise fault("wrong-indices", message, node.span, f"it is `{shape}`") from None
-    if (
+    if not (
         values.is_crisp
         or wanted.indices == param.indices
         or is_recipe
         or scope.owner == f"{block.name}.where"
     ):
-        return values
-    return _sole_entries(values, param, wanted, block.extent(node.span), scope)
+        values = _sole_entries(values, param, wanted, block.extent(node.span), scope)
+    return values if values.is_crisp else as_drawn(block.definition.attributes[name], values, block.futures)
 
 
 def _sole_entries(values: Values, param: Param, wanted: Frame, extent: Frame, scope: Scope) -> Values:

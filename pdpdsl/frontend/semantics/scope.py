@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from pdpdsl.base.arrays import Bools, Floats, Ints, first_true
-from pdpdsl.base.diagnostics import Span, fault, listed, number_text
+from pdpdsl.base.diagnostics import Span, SpecError, fault, listed, number_text
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.ir.indices import Frame, Index, Set
 from pdpdsl.ir.linear import Linear
@@ -17,6 +17,11 @@ if TYPE_CHECKING:
     from pdpdsl.frontend.semantics.blocks import NetworkBlock
     from pdpdsl.frontend.semantics.environment import Environment
     from pdpdsl.frontend.semantics.tables.calls import TableCall
+
+
+def cannot_vary(what: str, span: Span) -> SpecError:
+    hint = "all futures have the same sets and variables; to rule something out in one, give it a limit of 0"
+    return fault("varies-by-future", f"{what} cannot vary by future", span, hint)
 
 
 class LacksIndex(Exception):
@@ -112,8 +117,12 @@ class Scope:
         return found
 
     def crisp(self, node: tree.Node, role: str) -> Floats:
-        found = self.data(node)
+        return self.as_crisp(self.data(node), node, role)
+
+    def as_crisp(self, found: Values, node: tree.Node, role: str) -> Floats:
         if not found.is_crisp:
+            if (futures := self.names.futures) and not futures.is_sampled and futures.varies(found).any():
+                raise cannot_vary(role, node.span)
             hint = "`expected(…)`, `likely(…)`, `low(…)` or `high(…)` makes it one number"
             raise fault("no-crisp-form", f"{role} cannot be uncertain", node.span, hint)
         return found.constant

@@ -8,6 +8,7 @@ from itertools import pairwise
 from pdpdsl.base.arrays import Ints
 from pdpdsl.base.diagnostics import Log, Span, SpecError, fault, listed, respelling, suggestion
 from pdpdsl.frontend.semantics.calendar import CALENDARS, InCalendar, calendar_of
+from pdpdsl.frontend.semantics.futures import sample_of
 from pdpdsl.frontend.semantics.horizon import Steps, check_order, steps_in
 from pdpdsl.frontend.semantics.labels import MOST_LABELS_COMPARED, MOST_MEMBERS, labels_of
 from pdpdsl.frontend.semantics.memo import Memo, each
@@ -55,9 +56,13 @@ class Sets:
 
     def build(self, name: str, span: Span) -> Set:
         if name not in self:
-            hint = "declare it with `periods = […]`" if name == "period" else None
+            hint = f"declare it with `{name}s = […]`" if name in tree.OWN_SETS.values() else None
             raise self._symbols.unknown("set", name, span, self, hint)
         return self._memo.get(name, name, span, lambda: self._built(self._symbols.sets[name]))
+
+    def values_of(self, name: str) -> list[tree.Node]:
+        """What the spec says, and then each change."""
+        return [self._symbols.sets[name].value, *self._changes.get(name, ())]
 
     def column_in(self, name: str, call: TableCall) -> int | None:
         """The column that holds a set's labels: the one of its name, or the one that it was read from."""
@@ -94,11 +99,15 @@ class Sets:
             )
             raise fault("wrong-set", message, declared.name.span, "declare both with the same word")
         members: Members | None = None
-        values = [declared.value, *self._changes.get(name, ())]
+        values = self.values_of(name)
         has_tables = bool(tree.table_calls(*values))
         reading = Reading(name, parent, _written(values) if has_tables else (), self._log)
         for value in values:
-            members = self._members(value, reading, members)
+            if declared.kind == "futures" and (sample := sample_of(value)):
+                labels = (f"f{number}" for number in range(1, sample[0] + 1))
+                members = dict.fromkeys(labels, partial(getattr, value, "span"))
+            else:
+                members = self._members(value, reading, members)
         if not members and parent is None:
             raise fault("empty-set", f"`{name}` has no members", value.span)
         if len(members or ()) > MOST_MEMBERS:
@@ -185,6 +194,8 @@ class Sets:
         hint = f"write `1..{label}`" if label.isdigit() else f"write `[{label}]`"
         if isinstance(node, tree.Call):
             hint = suggestion(node.function, [*CALENDARS, "table"]) or hint
+            if node.function == "sample":
+                hint = "a sample stands alone, and only as `futures = sample(200, seed = 1)`"
         raise fault("wrong-value", "a set is a list, a range or a table", node.span, hint)
 
     def _subset(self, node: tree.Subset, reading: Reading, before: Members | None) -> Members:

@@ -41,6 +41,8 @@ SETTINGS: dict[str, dict[str, Numeric | type[StrEnum]]] = {
         "spreads": Spreads,
         "objective": Method,
         "ideals": Ideals,
+        "risk_weight": Numeric("a number from 0 to 1", lambda number: 0 <= number <= 1),
+        "risk_level": Numeric("a number from 0 up, and below 1", lambda number: 0 <= number < 1),
     },
     "solver": {
         "driver": Driver,

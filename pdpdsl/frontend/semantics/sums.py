@@ -11,6 +11,8 @@ from pdpdsl.frontend.semantics.combinations import combinations, conjuncts
 from pdpdsl.frontend.semantics.joins import equated, joined_by_label
 from pdpdsl.frontend.semantics.memo import each
 from pdpdsl.frontend.semantics.scope import Scope
+from pdpdsl.frontend.semantics.tables.by_future import listed_futures
+from pdpdsl.frontend.semantics.varying import refuse_running_future
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.ir.indices import Frame, Index
 from pdpdsl.ir.linear import Linear
@@ -20,6 +22,10 @@ from pdpdsl.ir.uncertainty.values import Values
 def terms_of(node: tree.Generator, scope: Scope) -> tuple[Values | Linear, Ints]:
     """The body's value for each combination, and the row of the scope that each belongs to."""
     indices = scope.names.sets.indices(node.binders, list(scope.running))
+    if any(index.set.is_future for index in indices):
+        listed_futures(scope, node.span)
+        if scope.names.has_variables(node.body, scope):
+            refuse_running_future(indices, "a sum of variables", node.span)
     frame, outer = scope.frame, np.arange(scope.size)
     if (support := _support(node.body, indices, scope)) is not None:
         pairs, outer = _paired(support, node, replace(scope, lacking=(*scope.lacking, *indices)))

@@ -28,9 +28,16 @@ class SymbolTable:
     constraints: dict[str, tree.Formula] = field(default_factory=dict)
     objectives: dict[str, tree.Formula] = field(default_factory=dict)
     scenarios: dict[str, tree.Scenario] = field(default_factory=dict)
+    commits: list[tree.Commit] = field(default_factory=list)
     settings: list[tree.Settings] = field(default_factory=list)
     languages: dict[str, int] = field(default_factory=dict)  # of the files that state theirs
     unreadable: set[str | None] = field(default_factory=set)  # None stands for any name
+
+    @property
+    def futures(self) -> tree.SetDeclaration | None:
+        """The `futures` statement. Without one, `future` is a name like any other."""
+        declared = self.sets.get(tree.OWN_SETS["futures"])
+        return declared if declared and declared.kind == "futures" else None
 
     def language_at(self, span: Span) -> int | None:
         """The language of the file that a span lies in. None outside the spec, as for `--set`."""
@@ -79,6 +86,8 @@ def _declare(statement: tree.Node, found: SymbolTable) -> None:
             found.unreadable.add(statement.name)
         case tree.Settings():
             found.settings.append(statement)
+        case tree.Commit():
+            found.commits.append(statement)
         case tree.SetDeclaration():
             _enter(found.sets, statement.name, statement)
         case tree.Measure(name=name):

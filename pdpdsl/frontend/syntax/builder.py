@@ -80,9 +80,11 @@ class TreeBuilder:
         return tree.Measure(span, name)
 
     def periods(self, span: Span, keyword: Token, value: Node) -> Node:
-        return tree.SetDeclaration(
-            span, "periods", Word(replace(span, length=len(keyword), later_end=None), "period"), None, value
-        )
+        name = Word(replace(span, length=len(keyword), later_end=None), tree.OWN_SETS[keyword])
+        return tree.SetDeclaration(span, str(keyword), name, None, value)
+
+    def commit(self, span: Span, head: Head) -> Node:
+        return tree.Commit(span, head)
 
     def set_declaration(self, span: Span, kind: Token, head: tuple[Word, Word | None], value: Node) -> Node:
         return tree.SetDeclaration(span, str(kind), *head, value)
@@ -236,3 +238,4 @@ class TreeBuilder:
     value = filter = positive = _only
     name = member = label = _word
     named_binder = loop = binder
+    futures = periods

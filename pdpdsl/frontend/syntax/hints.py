@@ -44,7 +44,11 @@ HABITS = (
         "an attribute belongs inside its block's `{ }`, and a value of your own begins with `param`",
     ),
     # The wrong sign
-    (r"^periods\0:", None, "a value is given with `=`; if this file is YAML, end its name with .yaml"),
+    (
+        r"^(periods|futures)\0:",
+        None,
+        "a value is given with `=`; if this file is YAML, end its name with .yaml",
+    ),
     (r"^\w+\0:", "WORD", "if this file is YAML, end its name with .yaml"),
     (r"\0=", "COLON", "write `:` here"),
     (r"\0=|<\0>", "TIMES", "the comparisons are `==`, `!=`, `<=` and `>=`"),

@@ -24,6 +24,8 @@ def json_schema() -> Schema:
         "include": {"type": ["string", "array"], "items": {"type": "string"}},
         "measure": {"type": ["string", "array"], "items": {"type": "string"}},
         "periods": members,
+        "futures": members,
+        "commit": {"type": ["string", "array"], "items": {"type": "string"}},
         **{kind: _named(members) for kind in SETS},
         **{kind: _named(_block(kind)) for kind in HEADERS},
         **{kind: _named(VALUE) for kind in FORMULAS},

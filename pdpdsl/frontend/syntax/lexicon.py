@@ -8,7 +8,7 @@ SETS = ("items", "echelon", "set")
 OBJECTIVES = ("minimize", "maximize")
 FORMULAS = ("param", "let", "constraint", *OBJECTIVES)
 SETTINGS = ("uncertainty", "solver")
-UNNAMED = ("language", "model", "include", "measure", "periods", *SETTINGS)
+UNNAMED = ("language", "model", "include", "measure", "periods", "futures", "commit", *SETTINGS)
 NAMED = (*SETS, *HEADERS, "var", *FORMULAS, "scenario")
 KEYWORDS = (*UNNAMED, *NAMED)
 

@@ -20,7 +20,8 @@ _NAME = r"(?!(?:in|not|and|or|if|for|with|at|from|to|by|as)\b)\w++"
 _STATEMENT = re.compile(
     rf"""^(?:
         [ \t]*+ (?:{"|".join(NAMED)}) [ \t]++ (?P<name>{_NAME})
-      | [ \t]*+ (?P<unnamed>{"|".join(UNNAMED)}) (?=[ \t]*+[{{"] | [ \t]++[0-9] | (?<=periods)[ \t]*+=)
+      | [ \t]*+ (?P<unnamed>{"|".join(UNNAMED)}) (?=[ \t]*+[{{"] | [ \t]++[0-9] | (?<=periods|futures)[ \t]*+=
+                                                   | (?<=commit)[ \t]++{_NAME})
       | (?!uncertainty|solver) {_NAME} [ \t]++ (?P<after_misspelling>{_NAME}) (?=[ \t]*+[:=\[{{])
     )""",
     re.MULTILINE | re.VERBOSE,
@@ -62,7 +63,7 @@ def _one_by_one(source: Source, faults: list[SpecError]) -> Iterator[tree.Node]:
 def _declared(opening: re.Match[str]) -> str | None:
     if opening["name"]:
         return leading_name(opening.string[opening.start("name") : opening.end() + 1])
-    return "period" if opening["unnamed"] == "periods" else opening["after_misspelling"]
+    return tree.OWN_SETS.get(opening["unnamed"], opening["after_misspelling"])
 
 
 def _may_declare_more(text: str) -> bool:

@@ -8,6 +8,9 @@ from pathlib import Path
 
 from pdpdsl.base.diagnostics import Position, Span
 
+# The statements that declare a set of a fixed name.
+OWN_SETS = {"periods": "period", "futures": "future"}
+
 
 @dataclass(frozen=True)
 class Node:
@@ -192,7 +195,7 @@ class Measure(Node):
 
 @dataclass(frozen=True)
 class SetDeclaration(Node):
-    kind: str  # periods, items, echelon, set
+    kind: str  # periods, futures, items, echelon, set
     name: Word
     parent: Word | None
     value: Node
@@ -232,6 +235,11 @@ class Var(Node):
     head: Head
     type: Word | None = None
     bounds: tuple[Bound, ...] = ()
+
+
+@dataclass(frozen=True)
+class Commit(Node):
+    head: Head
 
 
 @dataclass(frozen=True)
@@ -295,7 +303,7 @@ def set_names(statements: Iterable[Node]) -> set[str]:
     for statement in statements:
         match statement:
             case SetDeclaration():
-                sets.add(statement.name.text)
+                sets.update([statement.name.text, *OWN_SETS.keys() & {statement.kind}])
             case Formula(kind="param"):
                 values.add(statement.head.path)
     return sets - values

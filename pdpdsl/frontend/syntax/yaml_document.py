@@ -81,7 +81,7 @@ def _statement_starts(text: str) -> Iterator[tuple[int, str | None]]:
         indent, name = len(line["indent"]), leading_name(line["key"])
         if not indent:
             keyword, names_at = name, 0
-            yield line.start(), "period" if keyword == "periods" else None
+            yield line.start(), tree.OWN_SETS.get(keyword or "")
         elif keyword in NAMED and indent == (names_at := names_at or indent):
             yield line.start(), name
         elif indent < names_at:

@@ -49,7 +49,7 @@ def _statements(text: YamlText, root: Node | None, is_set: IsSet | None) -> Iter
                 yield from _section(text, key, value, is_set)
         except SpecError as error:
             text.log.record(error)
-            yield tree.Broken(text.span(key), "period" if key.value == "periods" else None)
+            yield tree.Broken(text.span(key), tree.OWN_SETS.get(key.value))
 
 
 def _unnamed(text: YamlText, key: ScalarNode, value: Node) -> Iterator[tree.Node]:
@@ -65,8 +65,13 @@ def _unnamed(text: YamlText, key: ScalarNode, value: Node) -> Iterator[tree.Node
         case "measure":
             for name in value.value if isinstance(value, SequenceNode) else [value]:
                 yield tree.Measure(text.span(name), _plain_name(text, text.scalar(name, "a measure's name")))
-        case "periods":
-            yield tree.SetDeclaration(span, "periods", tree.Word(span, "period"), None, text.members(value))
+        case "commit":
+            for name in value.value if isinstance(value, SequenceNode) else [value]:
+                yield tree.Commit(text.span(name), text.parsed(name, "head", "a variable's name"))
+        case "periods" | "futures" as kind:
+            yield tree.SetDeclaration(
+                span, kind, tree.Word(span, tree.OWN_SETS[kind]), None, text.members(value)
+            )
         case kind:
             yield tree.Settings(span, kind, _assignments(text, text.layers(value, "settings")))
 

@@ -14,7 +14,7 @@ from pdpdsl.base.diagnostics import Span, SpecError, fault, listed, suggestion
 @dataclass(frozen=True, eq=False)
 class Set:
     name: str
-    kind: str  # periods, items, echelon or set
+    kind: str  # periods, futures, items, echelon or set
     labels: tuple[str, ...]
     parent: Set | None = None
     days: tuple[tuple[int, int], ...] = ()  # of a calendar: each member's first and last, as ordinals
@@ -30,6 +30,10 @@ class Set:
     def root(self) -> Set:
         """The largest set that this one is part of. Sets with one root share their members."""
         return self if self.parent is None else self.parent.root
+
+    @property
+    def is_future(self) -> bool:
+        return self.root.kind == "futures"
 
     def is_within(self, other: Set) -> bool:
         return self is other or (self.parent is not None and self.parent.is_within(other))

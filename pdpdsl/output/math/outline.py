@@ -8,7 +8,7 @@ import numpy as np
 
 from pdpdsl.base.arrays import Ints, marked
 from pdpdsl.base.diagnostics import counted
-from pdpdsl.compiler.pipeline import Compiled
+from pdpdsl.compiler.pipeline import Compiled, with_matrix
 from pdpdsl.frontend.blocks.catalog import BLOCKS
 from pdpdsl.frontend.blocks.measures import total_of
 from pdpdsl.frontend.semantics.symbol_table import SymbolTable
@@ -25,6 +25,8 @@ TYPES = {"real": "real", "integer": "whole", "binary": "0 or 1", "route": "0 or 
 
 
 def outline(compiled: Compiled) -> Document:
+    if compiled.futures:  # every future has the same rules
+        compiled = with_matrix(compiled, compiled.futures.mean())
     program, declared = compiled.program, compiled.symbols
     kinds = {name: block.kind for name, block in declared.blocks.items()}
     lowered = Lowered(program, Letters({*declared.values, *declared.sets}))

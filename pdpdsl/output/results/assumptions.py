@@ -16,11 +16,15 @@ def conversions(program: Program) -> list[dict[str, Any]]:
     for limit in program.limits:
         if not limit.written.is_crisp:
             descriptions, kinds = rules_applied(limit.written, limit.side, program.settings)
-            found += [_entry(limit.take(rows), descriptions[kind]) for kind, rows in grouped(kinds) if kind]
+            found += [
+                conversion_entry(limit.take(rows), descriptions[kind])
+                for kind, rows in grouped(kinds)
+                if kind
+            ]
     return found
 
 
-def _entry(limit: Limit, rule: str) -> dict[str, Any]:
+def conversion_entry(limit: Limit, rule: str) -> dict[str, Any]:
     return {
         "name": limit.name,
         "file": limit.span.file,

@@ -1,7 +1,7 @@
 """Building a result from a driver's solution, by mapping columns back to the spec's names."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -13,9 +13,17 @@ from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.ir.indices import Frame
 from pdpdsl.ir.linear import Linear
 from pdpdsl.ir.program import Program
+from pdpdsl.ir.uncertainty.futures import FUTURE
 from pdpdsl.output.results.assumptions import conversions
 from pdpdsl.output.results.blocks import block_totals
 from pdpdsl.output.results.document import finite
+from pdpdsl.output.results.futures import (
+    future_columns,
+    future_conversions,
+    future_values,
+    futures_section,
+    shape_of,
+)
 from pdpdsl.output.results.money.sections import money_of
 from pdpdsl.output.results.places import geography_sections
 from pdpdsl.output.results.result import Column, GoalResult, ObjectiveResult, Outcome, Result, SolverRun
@@ -40,10 +48,22 @@ class Solved:
     trace: Sequence[Progress] = ()
     sections: Mapping[str, Any] = field(default_factory=dict)  # further keys of the result
     replaced: CrispObjective | None = None  # the objective, if it was changed in the linopy model
+    plans: Floats | None = (
+        None  # with futures: a row for each, which is read in the place of the solution's plan
+    )
 
 
 def gather(compiled: Compiled, settings: SolverSettings, solved: Solved) -> Result:
-    program, solution, plan = compiled.program, solved.solution, solved.solution.plan
+    solution, plan, futures = solved.solution, solved.solution.plan, compiled.futures
+    if futures:
+        program, limits = shape_of(futures), future_conversions(futures)
+        columns = {} if solved.plans is None else future_columns(futures, solved.plans, _columns)
+        values, outcome = (None, None) if solved.plans is None else future_values(futures, solved.plans)
+        solved = replace(solved, sections={"futures": futures_section(futures, values), **solved.sections})
+    else:
+        program, limits = compiled.program, conversions(compiled.program)
+        columns = {} if plan is None else _columns(program, compiled.restore(plan))
+        outcome = None if plan is None else outcome_of(program, plan)
     numbers = map(finite, (solution.value, solution.bound, solution.gap))
     run = SolverRun(
         solution.driver,
@@ -53,9 +73,8 @@ def gather(compiled: Compiled, settings: SolverSettings, solved: Solved) -> Resu
         solution.iterations,
         solution.interrupted,
     )
-    columns = {} if plan is None else _columns(program, compiled.restore(plan))
     sections: dict[str, Any] = {
-        "model": _model(compiled),
+        "model": _model(compiled, program),
         "solved_with": {
             "scenario": compiled.changes.scenario,
             "set": list(compiled.changes.lines),
@@ -64,7 +83,7 @@ def gather(compiled: Compiled, settings: SolverSettings, solved: Solved) -> Resu
         },
         "blocks": block_totals(compiled, columns),
         "bottlenecks": list(solved.bottlenecks),
-        "conversions": conversions(program),
+        "conversions": limits,
         **geography_sections(compiled.geography),
         **solved.sections,
         "progress": [
@@ -80,14 +99,14 @@ def gather(compiled: Compiled, settings: SolverSettings, solved: Solved) -> Resu
     return Result(
         solution.status.value,
         ObjectiveResult(solved.objective, sense_of(solved.maximize), *numbers),
-        None if plan is None else outcome_of(program, plan),
+        outcome,
         tuple(map(_goal, solved.goals)),
         run,
         (*compiled.warnings, *solved.notes),
         columns,
         sections,
         tuple(path.absolute() for path in compiled.tables),
-        _money=None if plan is None else money_of(compiled, plan, solved.replaced),
+        _money=None if plan is None or futures else money_of(compiled, plan, solved.replaced),
     )
 
 
@@ -113,16 +132,19 @@ def _plain(settings: dict[str, Any]) -> dict[str, Any]:
     return {key: str(value) if isinstance(value, str) else value for key, value in settings.items()}
 
 
-def _model(compiled: Compiled) -> dict[str, Any]:
-    program = compiled.program
+def _model(compiled: Compiled, program: Program) -> dict[str, Any]:
     shown = [one for one in program.variables.values() if not one.hidden]
     frames = {one.name: one.frame for one in shown}
     frames |= {name: one.frame for name, one in program.expressions.items()}
+
+    def size(frame: Frame) -> int:  # the program has just one of the futures
+        return frame.size * (len(compiled.futures) if compiled.futures and FUTURE in frame.names else 1)
+
     return {
         "title": compiled.title,
         "file": str(compiled.source.path),
         "outcome_of": program.objectives[0].name,
-        "routes": {one.name: one.frame.size for one in shown if one.type == "route" and one.frame.size},
+        "routes": {one.name: size(one.frame) for one in shown if one.type == "route" and one.frame.size},
         "indices": {name: {i.name: i.set.name for i in frame.indices} for name, frame in frames.items()},
         "sets": {i.set.name: list(i.set.labels) for frame in frames.values() for i in frame.indices},
         "roots": {i.set.name: i.set.root.name for frame in frames.values() for i in frame.indices},

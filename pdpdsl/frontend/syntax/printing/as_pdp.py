@@ -26,8 +26,10 @@ def _write_statement(page: Page, node: tree.Node) -> None:
             page.write(f" {formulas.quoted(text)}")
         case tree.Measure():
             page.write(f" {node.name.text}")
+        case tree.Commit():
+            page.write(f" {formulas.head_text(node.head)}")
         case tree.SetDeclaration():
-            name = "" if node.kind == "periods" else f" {formulas.set_head_text(node)}"
+            name = "" if node.kind in tree.OWN_SETS else f" {formulas.set_head_text(node)}"
             formulas.write_value(page, f"{name} =", node.value, 1)
         case tree.Block():
             page.write(f" {node.name.text}:")

@@ -13,7 +13,7 @@ from pdpdsl.frontend.syntax.printing.page import BracketLayout, Page
 
 _PLAIN = re.compile(r"(?:[\w(]|[-.]\S)(?:(?!: | #)[^\t])*(?<![: ])")
 _FLOW_SIGNS = re.compile(r"[][{},:?]")
-_LISTED = ("include", "measure")  # several of them make a list
+_LISTED = ("include", "measure", "commit")  # several of them make a list
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,8 @@ def _statement(node: tree.Node, sets: Container[str]) -> tuple[str | None, str |
             return None, _scalar(text)
         case tree.Measure():
             return None, _scalar(node.name.text)
+        case tree.Commit():
+            return None, _scalar(formulas.head_text(node.head))
         case tree.SetDeclaration():
             return formulas.set_head_text(node), _members(node.value)
         case tree.Block():

@@ -1,0 +1,143 @@
+"""What a solve does differently for a spec with futures."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pdpdsl.base.arrays import Bools, Floats
+from pdpdsl.base.diagnostics import Diagnostic
+from pdpdsl.base.settings import Driver, Method, SolverSettings
+from pdpdsl.compiler.edits import Edits
+from pdpdsl.compiler.futures import FutureModel
+from pdpdsl.compiler.pipeline import Compiled
+from pdpdsl.compiler.two_stage import two_stage, two_stage_given
+from pdpdsl.explain.futures import explain_futures
+from pdpdsl.output.results.futures import future_values
+from pdpdsl.output.results.gathering import Solved
+from pdpdsl.passes.extensive import risk_columns
+from pdpdsl.planning.budget import Budget
+from pdpdsl.solver.core.problem import Solution, Status, Watcher
+from pdpdsl.solver.futures import drivers
+from pdpdsl.solver.futures.problem import TwoStage
+from pdpdsl.solver.futures.risk import blend
+
+LONGEST_EXPLANATION = 30.0  # seconds
+SLIGHT = 1e-3  # of the largest probability: with less weight, a solver's tolerance may hide a future
+REPLAN_SHARE = 0.1  # of the time, kept back where the later decisions are sure to need it
+EXACT = 1e-9  # a gap
+
+
+def to_decompose(
+    compiled: Compiled, settings: SolverSettings, is_edited: bool, has_earlier_plan: bool
+) -> tuple[TwoStage | None, tuple[Diagnostic, ...]]:
+    """The problem, if it is to be solved future by future. If not, a note where the settings asked for it."""
+    model = compiled.futures
+    assert model is not None
+    obstacles = {
+        "the linopy model was changed": is_edited,
+        "a saved plan or a baseline is given": has_earlier_plan,
+        "a compromise weighs several goals": len(model.template.objectives) > 1
+        or model.template.settings.objective == Method.MAXMIN,
+    }
+    if obstacle := next((text for text, holds in obstacles.items() if holds), None):
+        reason = f"{obstacle}, so all futures are solved as one model" * (settings.driver == Driver.BENDERS)
+    else:
+        problem = two_stage(compiled)
+        verdict = drivers.decomposition(problem, settings)
+        if verdict.decomposes:
+            return problem, ()
+        reason = verdict.reason
+    note = Diagnostic("not-decomposed", reason, model.staging.futures.span, None, "note")
+    return None, (note,) if reason else ()
+
+
+def solve_apart(compiled: Compiled, problem: TwoStage, budget: Budget, watcher: Watcher) -> Solved:
+    """By decomposition, which never builds the extensive form of all futures."""
+    model = compiled.futures
+    assert model is not None
+    is_doubtful = _without_weight(model) & model.is_sized_by_cost
+    settings = budget.settings(1 - REPLAN_SHARE * is_doubtful.any())
+    solution, objective = drivers.solve_futures(problem, settings, watcher), model.template.objectives[0]
+    solved = Solved(solution, objective.name, objective.maximize)
+    if solution.plan is None:
+        notes = explain_futures(compiled, solution.status, budget.afterwards(LONGEST_EXPLANATION))
+        return replace(solved, notes=notes)
+    return _replanned(compiled, solved, solution.plan.reshape(len(model), -1), is_doubtful, budget)
+
+
+def share_for_extensive(model: FutureModel | None) -> float:
+    """Of the time that is left."""
+    return 1 - REPLAN_SHARE * bool(model and _without_weight(model).any())
+
+
+def by_future(compiled: Compiled, solved: Solved, edits: Edits, budget: Budget) -> Solved:
+    """From the extensive form's plan to one for each future, with the later decisions best for it."""
+    model, solution = compiled.futures, solved.solution
+    if model is None or solution.plan is None:
+        return solved
+    columns = model.extensive.unfolding.columns
+    # An edit may tie the futures together, and a compromise is its own measure of what is best.
+    is_loose = not solved.goals and (solution.gap is None or solution.gap > EXACT)
+    keeps_later = edits.kept and not np.isin(edits.kept.columns, columns[:, model.staging.committed]).all()
+    is_doubtful = (_without_weight(model) | is_loose) & (not (keeps_later or edits.changes(compiled)))
+    solved = _replanned(compiled, solved, solution.plan[columns], is_doubtful, budget)
+    if not is_doubtful.any():
+        return solved
+    assert solved.plans is not None
+    plan, settings = solution.plan.copy(), model.template.settings
+    plan[columns] = solved.plans
+    if settings.risk_weight:
+        values, first = future_values(model, solved.plans)[0], compiled.program.column_count - len(model) - 1
+        risk = risk_columns(values, model.staging.probabilities, settings.risk_level, solved.maximize)
+        plan[first : first + len(risk)] = risk
+    return replace(solved, solution=replace(solved.solution, plan=plan))
+
+
+def _without_weight(model: FutureModel) -> Bools:
+    probabilities = model.staging.probabilities
+    return np.asarray(
+        (1 - model.template.settings.risk_weight) * probabilities < SLIGHT * probabilities.max()
+    )
+
+
+def _replanned(
+    compiled: Compiled, solved: Solved, plans: Floats, is_doubtful: Bools, budget: Budget
+) -> Solved:
+    model = compiled.futures
+    assert model is not None
+    if not is_doubtful.any() or solved.solution.interrupted:
+        return replace(solved, plans=plans)
+    staging, settings, maximize = (
+        model.staging,
+        model.template.settings,
+        model.template.objectives[0].maximize,
+    )
+    chosen, committed, values = (
+        np.flatnonzero(is_doubtful),
+        plans[0, staging.committed],
+        future_values(model, plans)[0],
+    )
+    limits = budget.settings()
+    if limits.time_limit is not None:
+        limits = replace(limits, time_limit=budget.afterwards(np.inf) / 2 + limits.time_limit / 2)
+    found = drivers.replan(two_stage_given(compiled, committed, chosen), committed, limits)
+    plans, sign = plans.copy(), -1 if maximize else 1
+    for future, one in zip(chosen, found, strict=True):
+        if one.plan is not None and one.value is not None and sign * (one.value - values[future]) < 0:
+            plans[future], values[future] = one.plan, one.value
+    solution = solved.solution
+    if not solved.goals:
+        value = blend(values, staging.probabilities, settings.risk_weight, settings.risk_level, maximize)
+        solution = _with_value(solution, value, sign, limits.gap)
+    return replace(solved, solution=replace(solution, seconds=budget.spent), plans=plans)
+
+
+def _with_value(solution: Solution, value: float, sign: int, wanted_gap: float) -> Solution:
+    if solution.value is None or sign * (value - solution.value) > -EXACT * abs(value):
+        return solution
+    if solution.bound is None:
+        return replace(solution, value=value)
+    bound = sign * min(sign * solution.bound, sign * value)
+    gap = abs(bound - value) / abs(value) if value else 0.0 if bound == value else None
+    status = Status.OPTIMAL if gap is not None and gap <= wanted_gap else solution.status
+    return replace(solution, status=status, value=value, bound=bound, gap=gap)
