@@ -12,7 +12,11 @@ from pdpdsl.frontend.syntax import tree
 
 def check_spec(path: Path, overlay: Overlay = NO_OVERLAY) -> tuple[Diagnostic, ...]:
     """The diagnostics of the spec as it stands, and under each of its scenarios."""
-    source, log = read_source(path, overlay=overlay), Log()
+    return check_source(read_source(path, overlay=overlay))
+
+
+def check_source(source: SpecSource) -> tuple[Diagnostic, ...]:
+    log = Log()
     log.extend(_found(source, Changes()))
     # Each is compiled without the others, or the time would grow with the square of their number.
     common = tuple(one for one in source.statements if not isinstance(one, tree.Scenario))

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from pdpdsl.base.cancellation import checkpoint
 from pdpdsl.base.diagnostics.wording import excerpt_with_caret, printable
 
 
@@ -116,6 +117,7 @@ class Log:
     @contextmanager
     def attempt(self) -> Iterator[None]:
         """Record a fault in the enclosed work, and go on after it."""
+        checkpoint()
         try:
             yield
         except SpecError as error:

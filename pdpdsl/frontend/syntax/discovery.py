@@ -71,9 +71,17 @@ def _specs_under(top: Path, log: Log) -> Iterator[Path]:
 def _is_spec(path: Path) -> bool:
     if not is_yaml(path):
         return path.suffix.lower() == ".pdp"
-    # By the look of its lines, since a spec with a syntax error is still a spec.
-    found = _KEY.findall(_rough_text(path))
-    keys = {key for indent, key in found if len(indent) <= len(found[0][0])}
+    return has_spec_keys(_rough_text(path))
+
+
+def top_level_keys(yaml_text: str) -> set[str]:
+    """By the look of its lines, since a spec with a syntax error is still a spec."""
+    found = _KEY.findall(yaml_text)
+    return {key for indent, key in found if len(indent) <= len(found[0][0])}
+
+
+def has_spec_keys(yaml_text: str) -> bool:
+    keys = top_level_keys(yaml_text)
     ours = keys.intersection(KEYWORDS)
     return bool(ours - COMMON_KEYS) and 2 * len(ours) >= len(keys)
 

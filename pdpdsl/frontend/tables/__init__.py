@@ -4,6 +4,7 @@ A reader in `formats` makes a `Grid` of cells, and `boundaries` finds the table 
 columns, which `cells` reads as numbers or labels. `non_data` finds totals, footers and rows of units.
 """
 
+from pdpdsl.frontend.tables.cache import CachedFile
 from pdpdsl.frontend.tables.cells.chronology import Chronology, chronologies
 from pdpdsl.frontend.tables.cells.dates import is_time
 from pdpdsl.frontend.tables.cells.days import Days, days_of, span_of
@@ -23,6 +24,7 @@ from pdpdsl.frontend.tables.split_numbers import split_number
 from pdpdsl.frontend.tables.table import Table
 
 __all__ = [
+    "CachedFile",
     "Chronology",
     "Days",
     "Layout",

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -14,6 +15,7 @@ CONVINCING_COUNT = 2  # of expected headers in one row
 NUMBER_LIKE = re.compile(r"[-+]?[0-9][0-9.,]*")
 
 
+@lru_cache(maxsize=4096)  # finding the delimiter and the header compares the same cells many times
 def header_key(text: str) -> str:
     """What is left of a header without its case and stray spaces: `Fixed  Cost` is `fixed_cost`."""
     return "_".join(tidied([text.replace("_", " ")])[0].casefold().split())

@@ -16,6 +16,7 @@ from pdpdsl.frontend.semantics.memo import Memo, each
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax.vocabulary import ATTRIBUTES
 from pdpdsl.frontend.tables import (
+    CachedFile,
     Layout,
     Table,
     header_key,
@@ -79,6 +80,8 @@ class TableFiles:
             carried = self._frames.get(path)  # a sweep takes its files along, or the fault in reading them
             if isinstance(carried, SpecError):
                 raise carried
+            if isinstance(carried, CachedFile):
+                return carried.table(path, call.arguments[0].span, layout, self._expected)
             if isinstance(carried, bytes):
                 return table_from_bytes(carried, path, call.arguments[0].span, layout, self._expected)
             if Path(identity_of(path)) in self._frames:
