@@ -85,6 +85,8 @@ class Table:
         self._columns: dict[int, _Column] = {}
         self._texts: dict[int, tuple[Ints, list[str]]] = {}
         self._numerals: dict[int, Numerals] = {}
+        self._numbers: dict[int, Floats] = {}
+        self._sound: set[int] = set()
         self._marks_shown: set[str] | None = None
         self.part_of: tuple[Table, Ints] | None = None  # a larger table, and which of its rows these are
         self._check_headers()
@@ -203,6 +205,12 @@ class Table:
 
     def numbers(self, col: int) -> Floats:
         """NaN stands for a blank, and for text that is no plain number."""
+        if col not in self._numbers:
+            self._numbers[col] = self._read_numbers(col)
+            self._numbers[col].flags.writeable = False
+        return self._numbers[col]
+
+    def _read_numbers(self, col: int) -> Floats:
         column = self._sound_column(col)
         numerals = self._numerals_of(col)
         if len(currencies := numerals.currencies) > 1:
@@ -248,11 +256,14 @@ class Table:
     def _sound_column(self, col: int) -> _Column:
         """A cell that the spreadsheet could not compute is a fault only in a column that is read."""
         column = self._column(col)
+        if col in self._sound:
+            return column
         if self._grid.uncomputed or not SPREADSHEET_ERRORS.isdisjoint(column.texts):
             firsts = self._rows[np.unique(column.codes, return_index=True)[1]]
             for entry, row in zip(column.entries.tolist(), firsts.tolist(), strict=True):
                 if error := self._flaw(entry, row, col):
                     raise error
+        self._sound.add(col)
         return column
 
     def _flaw(self, entry: int, grid_row: int, col: int) -> SpecError | None:

@@ -225,7 +225,7 @@ def _own_columns(call: TableCall, entries: Entries, scope: Scope) -> tuple[int, 
 
 def _blank(call: TableCall, column: int) -> Bools:
     codes, texts = call.table.texts(column)
-    return np.array([not text for text in texts], dtype=bool)[codes]
+    return np.asarray(codes == (texts.index("") if "" in texts else -1))
 
 
 def _refuse_disagreement(call: TableCall, entries: Entries, column: int, scope: Scope) -> None:
