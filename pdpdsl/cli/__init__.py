@@ -12,6 +12,7 @@ from pdpdsl.cli.fmt import fmt
 from pdpdsl.cli.generate import generate
 from pdpdsl.cli.help import PlainCommand, PlainGroup
 from pdpdsl.cli.init import init
+from pdpdsl.cli.lsp import lsp
 from pdpdsl.cli.math import math
 from pdpdsl.cli.report import report
 from pdpdsl.cli.schema import schema
@@ -41,6 +42,7 @@ for _command in (
     fmt,
     init,
     schema,
+    lsp,
 ):
     app.command(_command.__name__.removesuffix("_spec"), cls=PlainCommand)(_command)
 

@@ -46,25 +46,30 @@ def _summary(found: Sequence[Diagnostic], specs: int) -> str:
     return f"Checked {counted(specs, 'spec')}: {' and '.join(counts) or 'nothing is wrong'}."
 
 
-def _sentences(found: Diagnostic) -> str:
-    sheet = _IN_WORKBOOK.fullmatch(found.file)
-    message = f"on sheet `{sheet[2]}`, {found.message}" if sheet else found.message
+def file_and_sheet(name: str) -> tuple[str, str | None]:
+    """The parts of a span's `file`."""
+    found = _IN_WORKBOOK.fullmatch(name)
+    return (found[1], found[2]) if found else (name, None)
+
+
+def sentences(found: Diagnostic) -> str:
+    _, sheet = file_and_sheet(found.file)
+    message = f"on sheet `{sheet}`, {found.message}" if sheet else found.message
     return "\n".join(map(printable, [message, *([f"hint: {found.hint}"] if found.hint else [])]))
 
 
 def _from_here(file: str) -> Path:
     """Both GitHub and code scanners find a file by its plain path from the top of the checkout."""
-    sheet = _IN_WORKBOOK.fullmatch(file)
-    path = Path(os.path.normpath(sheet[1] if sheet else file))
+    path = Path(os.path.normpath(file_and_sheet(file)[0]))
     return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
 
 
 def _annotation(found: Diagnostic) -> str:
-    level = "notice" if found.severity == "note" else found.severity
     """A workflow command. Whatever could end one of its parts is escaped, so users' text stays text."""
+    level = "notice" if found.severity == "note" else found.severity
     file = printable(_from_here(found.file).as_posix())
     file = file.replace("%", "%25").replace(":", "%3A").replace(",", "%2C")
-    message = _sentences(found).replace("%", "%25").replace("\n", "%0A")
+    message = sentences(found).replace("%", "%25").replace("\n", "%0A")
     return f"::{level} file={file},line={found.line},col={found.column},title={found.code}::{message}"
 
 
@@ -86,7 +91,7 @@ def _sarif_result(found: Diagnostic) -> dict[str, Any]:
     region = {"startLine": found.line, "startColumn": found.column}
     if found.column <= len(found.span.excerpt):
         region["endColumn"] = min(found.column + found.span.length, len(found.span.excerpt) + 1)
-    text = _sentences(found).replace("{", "{{").replace("}", "}}")  # single braces mark placeholders
+    text = sentences(found).replace("{", "{{").replace("}", "}}")  # single braces mark placeholders
     if "](" in text:  # SARIF would show [this](that) as a link
         text = text.replace("\\", "\\\\").replace("[", "\\[").replace("]", "\\]")
     return {

@@ -10,11 +10,11 @@ def attribute_table(*blocks: BlockDefinition) -> str:
     for attribute in dict.fromkeys(one for block in blocks for one in block.attributes.values()):
         owners = [f"`{block.kind}`" for block in blocks if attribute in block.attributes.values()]
         only = f"{joined(owners)} only: " if len(owners) < len(blocks) else ""
-        lines.append(f"| `{attribute.name}{attribute.brackets}` | {only}{_meaning(attribute)} |")
+        lines.append(f"| `{attribute.name}{attribute.brackets}` | {only}{meaning_of(attribute)} |")
     return "\n".join(lines)
 
 
-def _meaning(attribute: AttributeDefinition) -> str:
+def meaning_of(attribute: AttributeDefinition) -> str:
     if attribute.unit is Unit.WORD:
         default, *others = (f"`{word}`" for word in attribute.choices)
         return f"{joined([f'{default} (the default)', *others], 'or')}: {attribute.meaning}"
