@@ -46,6 +46,7 @@ nav:
       - how-to/simulation.md
       - how-to/infeasibility.md
       - how-to/reports.md
+      - how-to/editors.md
       - how-to/ci.md
       - how-to/exports.md
   - Reference:

@@ -9,11 +9,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pdpdsl.base.cancellation import Cancelled, cancelled_when
-from pdpdsl.base.diagnostics import Diagnostic, Span
 from pdpdsl.compiler.checking import check_source
 from pdpdsl.compiler.inputs import table_files
 from pdpdsl.lsp.analysis import Analysis
-from pdpdsl.lsp.faults import ByUri, published
+from pdpdsl.lsp.faults import ByUri, failure, published
 from pdpdsl.lsp.workspace import Snapshot, real
 
 LOOK_EVERY = 1.0  # seconds: a spreadsheet program saves without telling the editor
@@ -79,18 +78,17 @@ class Checker(threading.Thread):
     def _check(self, root: Path, files: Snapshot) -> _Checked:
         started = time.monotonic()
         stamps = {path: files.stamp(path) for path in files.parts(root)}
-        spec = Analysis(root, files)
-        stamps |= {path: files.stamp(path) for path in table_files(spec.mended.source, ())}
-        if (earlier := self._checked.get(real(root))) and earlier.seconds > SLOW:
-            others = [one.faults for one in self._checked.values() if one is not earlier]
-            self._publish(files, _merged([published(spec.source.found, spec), *others]))
         try:
-            found = check_source(spec.source)
+            spec = Analysis(root, files)
+            stamps |= {path: files.stamp(path) for path in table_files(spec.mended.source, ())}
+            earlier = self._checked.get(real(root))
+            if earlier and earlier.seconds > SLOW and spec.source.found:
+                others = [one.faults for one in self._checked.values() if one is not earlier]
+                self._publish(files, _merged([published(spec.source.found, spec), *others]))
+            faults = published(check_source(spec.source), spec)
         except Exception as error:  # the thread must live to check the next edit
             logging.getLogger(__name__).exception("checking %s failed", root)
-            message = f"pdpdsl failed on this spec with {type(error).__name__}; the editor's log has more"
-            found = (*spec.source.found, Diagnostic("internal", message, Span(str(root))))
-        faults = published(found, spec)
+            faults = failure(error, files.file(root))
         return _Checked(stamps, _open_uris(stamps, files), faults, time.monotonic() - started)
 
 

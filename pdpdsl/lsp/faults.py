@@ -15,6 +15,7 @@ from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.tables import header_key
 from pdpdsl.frontend.tables.addresses import column_letters
 from pdpdsl.lsp.analysis import Analysis
+from pdpdsl.lsp.documents import TextFile
 from pdpdsl.lsp.workspace import Snapshot, real
 
 SEVERITIES = {
@@ -50,6 +51,13 @@ def published(faults: Iterable[Diagnostic], spec: Analysis) -> ByUri:
         by_uri[here.uri].append(_diagnostic(found, here, message, (there, "the spec reads this file here")))
         by_uri[there.uri].append(_diagnostic(found, there, pointer, (here, "the fault is here")))
     return by_uri
+
+
+def failure(error: Exception, spec: TextFile) -> ByUri:
+    """So that a spec which could not be checked does not look sound."""
+    message = f"pdpdsl could not check this spec ({type(error).__name__}); the editor's log has more"
+    start = spec.range(Span(str(spec.path)))
+    return {spec.uri: [types.Diagnostic(start, message, severity=SEVERITIES["error"], source="pdpdsl")]}
 
 
 def _naming_spans(spec: Analysis) -> dict[tuple[Path, str | None], Span]:

@@ -90,7 +90,7 @@ class SpecServer(LanguageServer):
     def report_server_error(self, error: Exception, source: object) -> None:
         """A request's error is in its response, and needs no message of its own."""
         if not isinstance(error, RefusedRequest):
-            logging.getLogger(__name__).error("%s", error)
+            logging.getLogger(__name__).error(error)
 
     def finish(self) -> None:
         self._is_over = True

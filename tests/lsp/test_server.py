@@ -1,3 +1,4 @@
+import json
 import subprocess
 import sys
 
@@ -46,3 +47,11 @@ def test_an_editor_that_counts_bytes_shows_plain_text_and_leaves_without_a_word(
 def test_other_commands_do_not_load_the_server():
     code = "import sys, pdpdsl.cli; print(sorted({'pygls', 'lsprotocol', 'pdpdsl.lsp'} & {*sys.modules}))"
     assert subprocess.check_output([sys.executable, "-c", code], cwd=TOP, text=True).strip() == "[]"
+
+
+def test_the_extension_packages_the_grammar_under_its_own_scope():
+    manifest = json.loads((TOP / "editors/vscode/package.json").read_text("utf-8"))
+    (entry,) = manifest["contributes"]["grammars"]
+    grammar = json.loads((TOP / "grammar" / entry["path"]).read_text("utf-8"))
+    assert entry["scopeName"] == grammar["scopeName"]
+    assert {entry["path"], manifest["main"]} < set(manifest["files"])
