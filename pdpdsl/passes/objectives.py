@@ -49,8 +49,8 @@ def crisp_objectives(program: Program) -> list[CrispObjective]:
     return [replace(one, both_ways=len(crisp) > 1 and settings.ideals != Ideals.PAYOFF) for one in crisp]
 
 
-def expected_objective(program: Program, number: int = 0) -> CrispObjective:
-    objective = program.objectives[number]
+def expected_objective(program: Program) -> CrispObjective:
+    objective = program.objectives[0]
     return _crisp(objective.name, objective.maximize, objective, program, Values.expected)
 
 

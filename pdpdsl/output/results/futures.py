@@ -36,7 +36,7 @@ def shape_of(model: FutureModel) -> Program:
     return _without_rules(model, np.zeros(1, np.int64), limits=[], lower_bounds={})[1]
 
 
-def _batches(model: FutureModel, plans: Floats, **parts: Any) -> Iterator[tuple[Program, Floats]]:
+def in_batches(model: FutureModel, plans: Floats, **parts: Any) -> Iterator[tuple[Program, Floats]]:
     for chosen in model.batches():
         unfolding, program = _without_rules(model, chosen, limits=[], lower_bounds={}, **parts)
         plan = np.zeros(program.column_count)
@@ -48,7 +48,7 @@ def future_columns(
     model: FutureModel, plans: Floats, read: Callable[[Program, Floats], dict[str, Column]]
 ) -> dict[str, Column]:
     """`plans` has a row for each future, and `read` gives the columns of a program."""
-    parts = [read(program, plan) for program, plan in _batches(model, plans, objectives=[])]
+    parts = [read(program, plan) for program, plan in in_batches(model, plans, objectives=[])]
     return {name: _joined([part[name] for part in parts]) for name in parts[0]}
 
 
@@ -64,7 +64,7 @@ def _joined(parts: Sequence[Column]) -> Column:
 def future_values(model: FutureModel, plans: Floats) -> tuple[Floats, Outcome]:
     """The value of the spec's first objective in each future, and the means of its points."""
     found, together = [], model.template.settings.spreads == Spreads.TOGETHER
-    for program, plan in _batches(model, plans, expressions={}):
+    for program, plan in in_batches(model, plans, expressions={}):
         objective = program.objectives[0]
         crisp = objective.linear.read(point_reading(objective, program)).at(plan).constant
         values = objective.linear.at(plan)

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from pdpdsl.base.arrays import Bools, Floats, Ints, narrowed, totals
-from pdpdsl.compiler.pipeline import Compiled
+from pdpdsl.frontend.semantics.symbol_table import SymbolTable
 from pdpdsl.ir.indices import Frame
 from pdpdsl.ir.linear import Linear
-from pdpdsl.ir.program import Rule
+from pdpdsl.ir.program import Program, Rule
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,9 +57,13 @@ class Terms:
 
 
 class Books:
-    def __init__(self, compiled: Compiled, plan: Floats) -> None:
-        self.program = program = compiled.program
-        self.blocks = {name: node.kind for name, node in compiled.symbols.blocks.items()}
+    """With `probabilities`, the program has futures side by side, and its last index is the future."""
+
+    def __init__(
+        self, symbols: SymbolTable, program: Program, plan: Floats, probabilities: Floats | None = None
+    ) -> None:
+        self.program, self._probabilities = program, probabilities
+        self.blocks = {name: node.kind for name, node in symbols.blocks.items()}
         self.accounts: dict[str, Account] = {}
         self._entries = narrowed(np.full(program.column_count, -1))
         self.count, amounts = 0, [np.zeros(0)]
@@ -68,7 +72,7 @@ class Books:
             if not origin.block or variable.hidden:
                 continue
             rows = np.flatnonzero(values if variable.type == "real" else np.round(values))
-            places = compiled.symbols.blocks[origin.block].places
+            places = symbols.blocks[origin.block].places
             header = {place.role: place.binder.name.text for place in places}
             self.accounts[name] = account = Account(
                 name, origin.block, origin.kind, origin.role, header, variable.frame.take(rows), self.count
@@ -97,6 +101,23 @@ class Books:
 
     def by_entry(self, terms: Terms) -> Floats:
         return totals(terms.entries, terms.values, self.count)
+
+    def charges(self) -> Iterator[tuple[Account, str, Floats]]:
+        """Each account with each block that charges for it, and the amount for each of its entries."""
+        for block, costs in self.costs.items():
+            charged = self.by_entry(costs)
+            for account in self.accounts.values():
+                if charged[account.span].any():
+                    yield account, block, charged[account.span].copy()
+
+    def weighed(self, account: Account, amounts: Floats) -> Floats:
+        """By the probability of each entry's future."""
+        if self._probabilities is None:
+            return amounts
+        return amounts * self._probabilities[account.frame.columns[-1]]
+
+    def in_any_future(self, frame: Frame) -> Frame:
+        return frame if self._probabilities is None else frame.only(frame.names[:-1])
 
     def _in_use(self, linear: Linear) -> tuple[Ints, Ints, Ints]:
         entries = self._entries[linear.columns]

@@ -1,78 +1,70 @@
 """The cost table: each objective as lines that add up to it. Each line is worked out from its own formula."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator, Mapping
+from typing import NamedTuple
 
-from pdpdsl.base.arrays import Floats
+import numpy as np
+
+from pdpdsl.base.arrays import Floats, totals
 from pdpdsl.base.settings import Method
-from pdpdsl.compiler.pipeline import Compiled
+from pdpdsl.frontend.semantics.symbol_table import SymbolTable
 from pdpdsl.frontend.semantics.terms import summands
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.frontend.syntax.printing.formulas import expression_text
 from pdpdsl.ir.linear import Linear
-from pdpdsl.ir.program import Expression, Objective
-from pdpdsl.output.results.money.numbers import one_amount
-from pdpdsl.passes.objectives import CrispObjective, expected_objective
+from pdpdsl.ir.program import Expression, Objective, Program
+from pdpdsl.ir.uncertainty.values import Values
+from pdpdsl.passes.objectives import CrispObjective, point_reading
 
 # For each total of all blocks, the sign of each kind of line in it.
 GRAND_TOTALS = {"cost": {"cost": 1}, "revenue": {"revenue": 1}, "profit": {"revenue": 1, "cost": -1}}
 MEMBERS = {"cost": "total", "revenue": "revenue"}
-ROUNDING = 1e-12
+Part = tuple[str, str, float]  # a line without its objective
 
 
 class Line(NamedTuple):
+    objective: str
     name: str
     kind: str  # cost, revenue, term or adjustment
     value: float
 
 
-def cost_table(compiled: Compiled, plan: Floats, replaced: CrispObjective | None) -> list[dict[str, Any]]:
-    """`replaced` is the objective that was solved, if it was changed in the linopy model."""
-    reader, rows = _Reader(compiled, plan), []
-    for number, objective in enumerate(compiled.program.objectives):
-        values: dict[tuple[str, str], float] = {}
-        lines = list(reader.lines_of(objective))
-        for name, kind, value in [*lines, *_adjustments(compiled, number, plan, replaced, lines)]:
-            values[name, kind] = values.get((name, kind), 0) + value
-        rows += [
-            {"objective": objective.name, "name": name, "kind": kind, "value": one_amount(value)}
-            for (name, kind), value in values.items()
-            if value or kind == "term"
-        ]
-    return rows
-
-
-def _adjustments(
-    compiled: Compiled, number: int, plan: Floats, replaced: CrispObjective | None, lines: list[Line]
+def lines_of(
+    symbols: SymbolTable, program: Program, plan: Floats, probabilities: Floats | None = None
 ) -> Iterator[Line]:
-    """The lines are expected values, and the objective may have been read otherwise."""
-    program = compiled.program
-    if replaced:
-        name, solved = "changed in the linopy model", replaced
-    elif program.settings.objective in (Method.LIKELY, Method.WORST):
-        name, solved = f"{program.settings.objective} value less expected value", compiled.objectives[number]
-    else:
-        return
-    expected = expected_objective(program, number).widened(len(solved.cost))
-    change = float((solved.cost - expected.cost) @ plan[: len(solved.cost)]) + solved.offset - expected.offset
-    if abs(change) > ROUNDING * sum(abs(line.value) for line in lines):
-        yield Line(name, "adjustment", change)
+    """At their expected values. With futures each formula has a row for each of `probabilities`."""
+    reader = _Reader(symbols, program, plan, np.ones(1) if probabilities is None else probabilities)
+    for objective in program.objectives:
+        yield from (Line(objective.name, *line) for line in reader.lines_of(objective))
+        if (method := program.settings.objective) in (Method.LIKELY, Method.WORST):
+            step = reader.value(objective.linear, point_reading(objective, program))
+            step -= reader.value(objective.linear)
+            yield Line(objective.name, f"{method} value less expected value", "adjustment", step)
+
+
+def changed_in_linopy(own: CrispObjective, replaced: CrispObjective, plan: Floats) -> Line:
+    change = (replaced.cost - own.widened(len(plan)).cost) @ plan + replaced.offset - own.offset
+    return Line(own.name, "changed in the linopy model", "adjustment", float(change))
 
 
 class _Reader:
-    def __init__(self, compiled: Compiled, plan: Floats) -> None:
-        self._symbols, self._plan = compiled.symbols, plan
-        self._expressions: Mapping[str, Expression] = compiled.program.expressions
+    def __init__(self, symbols: SymbolTable, program: Program, plan: Floats, weights: Floats) -> None:
+        self._symbols, self._expressions, self._plan = symbols, program.expressions, plan
+        self._weights = weights
 
-    def lines_of(self, objective: Objective) -> Iterator[Line]:
+    def lines_of(self, objective: Objective) -> Iterator[Part]:
         if written := self._symbols.objectives.get(objective.name):
             yield from self._terms(objective.formula, written.value, 1, is_all=True)
         elif self._symbols.blocks:
             yield from self._blocks(GRAND_TOTALS[objective.name], 1)
         else:  # a model from linopy
-            yield Line(objective.name, "term", self._value(objective.linear))
+            yield objective.name, "term", self.value(objective.linear)
 
-    def _terms(self, formula: Expression, written: tree.Node, outer: int, is_all: bool) -> Iterator[Line]:
+    def value(self, linear: Linear, reading: Callable[[Values], Floats] = Values.expected) -> float:
+        terms = reading(linear.coefficients) * self._plan[linear.columns]
+        return float((reading(linear.constant) + totals(linear.rows, terms, len(linear))) @ self._weights)
+
+    def _terms(self, formula: Expression, written: tree.Node, outer: int, is_all: bool) -> Iterator[Part]:
         """A `let` keeps its name, unless it is all of the objective or hides the blocks' money."""
         is_all &= len(formula.terms) == 1
         for (sign, node), linear in zip(summands(written, outer), formula.terms, strict=True):
@@ -82,7 +74,7 @@ class _Reader:
             elif inner and (self._holds_blocks(inner[1]) or (is_all and isinstance(inner[1], tree.Sum))):
                 yield from self._terms(*inner, sign, is_all)
             else:
-                yield Line(expression_text(node), "term", sign * self._value(linear))
+                yield expression_text(node), "term", sign * self.value(linear)
 
     def _let(self, node: tree.Node) -> tuple[Expression, tree.Node] | None:
         """The formula of a `let` without indices, and how it is written."""
@@ -107,13 +99,8 @@ class _Reader:
             return GRAND_TOTALS.get(node.member or "", {})
         return {kind: 1 for kind, member in MEMBERS.items() if node.member == member}
 
-    def _blocks(self, signs: Mapping[str, int], outer: int, only: str | None = None) -> Iterator[Line]:
+    def _blocks(self, signs: Mapping[str, int], outer: int, only: str | None = None) -> Iterator[Part]:
         for kind, sign in signs.items():
             for block in [only] if only else self._symbols.blocks:
                 if total := self._expressions.get(f"{block}.{MEMBERS[kind]}"):
-                    yield Line(block, kind, outer * sign * sum(map(self._value, total.added)))
-
-    def _value(self, linear: Linear) -> float:
-        return float(
-            linear.constant.expected()[0] + linear.coefficients.expected() @ self._plan[linear.columns]
-        )
+                    yield block, kind, outer * sign * sum(map(self.value, total.added))

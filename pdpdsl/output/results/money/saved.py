@@ -5,6 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from pdpdsl.ir.uncertainty.futures import FUTURE
 from pdpdsl.output.results.money.keys import SALE_KEYS, free_keys
 
 
@@ -78,7 +79,10 @@ class SavedMoney(_Strict):
             for name, numbers in amounts.items():
                 if name not in variables or len(numbers) != len(variables[name]):
                     raise ValueError(f"`{key}` and `variables` do not agree on `{name}`")
-        keys = {block: free_keys(indices, SALE_KEYS) for block, indices in sales.items()}
+        keys = {  # with futures, a sale is their mean
+            block: [key for key in free_keys(indices, SALE_KEYS) if key != FUTURE]
+            for block, indices in sales.items()
+        }
         for sale in self.cost_to_serve:
             if sale.block not in keys:
                 raise ValueError(f"`cost_to_serve` names `{sale.block}`, which is no demand block")

@@ -1,60 +1,83 @@
 """The keys of a result that hold money."""
 
-from collections.abc import Mapping
-from copy import deepcopy
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from pdpdsl.base.arrays import Floats
-from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.output.results.money.books import Books
-from pdpdsl.output.results.money.numbers import listed_amounts, one_amount
-from pdpdsl.output.results.money.objective import cost_table
-from pdpdsl.output.results.money.serving import Sales, cost_to_serve
-from pdpdsl.output.results.money.totals import cost_totals
-from pdpdsl.passes.objectives import CrispObjective
+from pdpdsl.output.results.money.objective import Line
+from pdpdsl.output.results.money.serving import cost_to_serve, sale_rows
+from pdpdsl.output.results.money.tally import Tally, added_by_key, listed_amounts, one_amount
+from pdpdsl.output.results.money.totals import Group, cost_totals, totals_of
+from pdpdsl.output.results.result import Column
+
+ALWAYS_COSTED = ("flow", "quantity", "level")  # even where they are free
 
 
 @dataclass(frozen=True, eq=False)
 class Money:
     """What grows with the plan stays in arrays until a document is asked for."""
 
-    table: list[dict[str, Any]]
-    costs: Mapping[str, Floats]
-    revenues: Mapping[str, Floats]
-    totals: Mapping[str, list[dict[str, Any]]]
-    sales: list[Sales]
-    unallocated: list[dict[str, Any]]
+    lines: Mapping[tuple[str, str, str], float]  # by objective, name and kind
+    rows: Mapping[tuple[str, str], Floats]  # by key and variable
+    totals: Mapping[Group, Tally]
+    sales: Mapping[str, Tally]
+    unallocated: Mapping[tuple[str, str], float]  # by block and reason
 
     def sections(self) -> dict[str, Any]:
         return {
-            "cost_table": deepcopy(self.table),
-            "costs": {name: listed_amounts(amounts) for name, amounts in self.costs.items()},
-            "revenues": {name: listed_amounts(amounts) for name, amounts in self.revenues.items()},
-            "cost_totals": {
-                name: [{**row, "parts": dict(row["parts"])} for row in rows]
-                for name, rows in self.totals.items()
+            "cost_table": [
+                {"objective": objective, "name": name, "kind": kind, "value": one_amount(value)}
+                for (objective, name, kind), value in self.lines.items()
+                if value or kind == "term"
+            ],
+            **{
+                wanted: {name: listed_amounts(own) for (key, name), own in self.rows.items() if key == wanted}
+                for wanted in ("costs", "revenues")
             },
-            "cost_to_serve": [row for sales in self.sales for row in sales.rows()],
-            "unallocated": one_amount(sum(row["value"] for row in self.unallocated)),
-            "unallocated_parts": deepcopy(self.unallocated),
+            "cost_totals": cost_totals(self.totals),
+            "cost_to_serve": [row for block, sales in self.sales.items() for row in sale_rows(block, sales)],
+            "unallocated": one_amount(sum(self.unallocated.values())),
+            "unallocated_parts": [
+                {"block": block, "reason": reason, "value": one_amount(value)}
+                for (block, reason), value in self.unallocated.items()
+            ],
         }
 
 
-def money_of(compiled: Compiled, plan: Floats, replaced: CrispObjective | None = None) -> Money:
-    """`replaced` is the objective that was solved, if it was changed in the linopy model."""
-    books = Books(compiled, plan)
-    revenues = {one.name: books.revenues[one.span].copy() for one in books.of_kind("demand", "sold")}
-    table = cost_table(compiled, plan, replaced)
-    return Money(table, _costs(books), revenues, cost_totals(books), *cost_to_serve(books))
+def money_in(batches: Iterable[Books], lines: Iterable[Line], columns: Mapping[str, Column]) -> Money:
+    """Futures come a batch at a time, and any other plan as one. `columns` has the result's rows."""
+    rows, totals, sales = [], dict[Group, Tally](), dict[str, Tally]()
+    unallocated: dict[tuple[str, str], float] = defaultdict(float)
+    for books in batches:
+        rows += _by_row(books, columns)
+        totals = added_by_key([*totals.items(), *totals_of(books)])
+        served, rest = cost_to_serve(books)
+        sales = added_by_key([*sales.items(), *served.items()])
+        for key, value in rest.items():
+            unallocated[key] += value
+    table: dict[tuple[str, str, str], float] = defaultdict(float)
+    for line in lines:
+        table[line.objective, line.name, line.kind] += line.value
+    by_row = {key: tally.at(columns[key[1]].frame, "value") for key, tally in added_by_key(rows).items()}
+    return Money(table, by_row, totals, sales, unallocated)
 
 
-def _costs(books: Books) -> dict[str, Floats]:
-    """What each block charges on its own variables. Flows, purchases, batches and stock may be free."""
-    costs = {}
-    for block in books.blocks:
-        charged = books.by_entry(books.costs[block])
-        for account in (one for one in books.accounts.values() if one.block == block):
-            if account.role in ("flow", "quantity", "level") or charged[account.span].any():
-                costs[account.name] = charged[account.span].copy()
-    return costs
+def _by_row(books: Books, columns: Mapping[str, Column]) -> Iterator[tuple[tuple[str, str], Tally]]:
+    """What each block charges or earns on its own variables. A committed row gets its mean."""
+    own = {account: charged for account, block, charged in books.charges() if block == account.block}
+    for account in books.accounts.values():
+        if account.role == "sold":
+            key, amounts = "revenues", books.revenues[account.span].copy()
+        elif account in own or account.role in ALWAYS_COSTED:
+            key, amounts = "costs", own.get(account, np.zeros(account.frame.size))
+        else:
+            continue
+        frame = account.frame.only(columns[account.name].frame.names)
+        if frame.names != account.frame.names:
+            amounts = books.weighed(account, amounts)
+        yield (key, account.name), Tally(frame, {"value": amounts})

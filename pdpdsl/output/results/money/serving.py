@@ -1,18 +1,18 @@
 """The cost to serve: what has come to rest on each sale. What has come to rest elsewhere is unallocated."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from itertools import compress, groupby
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
 from pdpdsl.base.arrays import Floats, Ints, totals
-from pdpdsl.ir.indices import Frame
-from pdpdsl.output.results.money.books import Books
+from pdpdsl.output.results.money.books import Account, Books
 from pdpdsl.output.results.money.keys import SALE_KEYS, free_keys
 from pdpdsl.output.results.money.links import links_of
-from pdpdsl.output.results.money.numbers import listed_amounts, parts_by_row
+from pdpdsl.output.results.money.tally import Tally
 from pdpdsl.output.results.money.tracing import Tracer
-from pdpdsl.output.results.result import Column
 
 LEFT, WASTED, UNMET, UNUSED, CLOSING, LOST, CIRCLE = range(7)
 REASONS = (
@@ -35,54 +35,48 @@ ENDS = {
 NOISE = 1e-13  # of all that a block charges
 
 
-@dataclass(frozen=True, eq=False)
-class Sales:
-    """Of one demand block."""
-
-    block: str
-    frame: Frame
-    quantities: Floats
-    revenues: Floats
-    parts: dict[str, Floats]  # the cost, by the block that charges it
-
-    def rows(self) -> list[dict[str, Any]]:
-        labels = Column(self.frame, self.quantities, False).labels()
-        costs = sum(self.parts.values(), np.zeros(self.frame.size))
-        keys = ("block", *free_keys(labels, SALE_KEYS), *SALE_KEYS[1:])
-        cells = (
-            [self.block] * self.frame.size,
-            *labels.values(),
-            *map(listed_amounts, (self.quantities, self.revenues, costs)),
-            parts_by_row(self.parts, self.frame.size),
-        )
-        return [dict(zip(keys, row, strict=True)) for row in zip(*cells, strict=True)]
+def cost_to_serve(books: Books) -> tuple[dict[str, Tally], dict[tuple[str, str], float]]:
+    """The sales of each demand block, and the unallocated cost by block and reason."""
+    parts: dict[Account, dict[str, Floats]] = {sold: {} for sold in books.of_kind("demand", "sold")}
+    unallocated = {}
+    for block, resting, ends in _traced(books):
+        for sold, own in parts.items():
+            if resting[sold.span].any():
+                own[block] = resting[sold.span].copy()
+        noise = NOISE * np.abs(resting).sum()
+        for reason, value in zip(REASONS, totals(ends, resting, SOLD)[:SOLD].tolist(), strict=True):
+            if abs(value) > noise:
+                unallocated[block, reason] = value
+    sales = {}
+    for sold, own in parts.items():
+        figures = {"quantity": books.amounts, "revenue": books.revenues}
+        figures = {name: books.weighed(sold, amounts[sold.span]) for name, amounts in figures.items()}
+        sales[sold.block] = Tally(books.in_any_future(sold.frame), figures, own)
+    return sales, unallocated
 
 
-def cost_to_serve(books: Books) -> tuple[list[Sales], list[dict[str, Any]]]:
-    """The sales, and the rows of `unallocated_parts`."""
-    sold = books.of_kind("demand", "sold")
-    sales = [
-        Sales(one.block, one.frame, books.amounts[one.span], books.revenues[one.span], {}) for one in sold
-    ]
-    charging = {block: costs for block, costs in books.costs.items() if len(costs.values)}
-    if not charging:
-        return sales, []
+def sale_rows(block: str, sales: Tally) -> Iterator[dict[str, Any]]:
+    labels = sales.labels()
+    keys = ("block", *free_keys(labels, SALE_KEYS), *SALE_KEYS[1:])
+    numbers = sales.figure("quantity"), sales.figure("revenue"), sales.costs(), sales.parts_by_row()
+    rows = zip([block] * sales.frame.size, *labels.values(), *numbers, strict=True)
+    # A future may have no probability.
+    return (dict(zip(keys, row, strict=True)) for row in compress(rows, sales.figures["quantity"] != 0))
+
+
+def _traced(books: Books) -> Iterator[tuple[str, Floats, Ints]]:
+    """For each block, its expected cost that rests at each place, and what it means to rest there."""
+    if not any(len(costs.values) for costs in books.costs.values()):
+        return
     links, count = links_of(books)
     tracer = Tracer(links, count)
+    del links
     ends = np.where(tracer.is_circle, CIRCLE, _ends(books, count))
-    unallocated = []
-    for block, costs in charging.items():
-        resting = tracer.at_rest(totals(costs.entries, costs.values, count))
-        for account, own in zip(sold, sales, strict=True):
-            if resting[account.span].any():
-                own.parts[block] = resting[account.span].copy()
-        amounts = totals(ends, resting, SOLD + 1)[:SOLD]
-        unallocated += [
-            {"block": block, "reason": reason, "value": value}
-            for reason, value in zip(REASONS, listed_amounts(amounts), strict=True)
-            if abs(value) > NOISE * np.abs(costs.values).sum()
-        ]
-    return sales, unallocated
+    for block, charges in groupby(books.charges(), key=itemgetter(1)):
+        costs = np.zeros(count)
+        for account, _, charged in charges:
+            costs[account.span] = books.weighed(account, charged)
+        yield block, tracer.at_rest(costs), ends
 
 
 def _ends(books: Books, count: int) -> Ints:

@@ -33,17 +33,17 @@ def test_random_chains(drawn, seeds, tmp_path):
     for seed in seeds:
         (folder := tmp_path / str(seed)).mkdir()
         try:
-            document = solved(write_chain(drawn(seed), folder)[0], gap=0.01)
+            document = solved(write_chain(chain := drawn(seed), folder)[0], gap=0.01)
         except pdpdsl.SpecError:
             continue
         if document["outcome"]:
             plans += 1
             assert_books_balance(document)
-            assert_reasons_are_in_the_plan(document)
+            assert_reasons_are_in_the_plan(document, chain)
     assert plans > len(seeds) / 4
 
 
-def assert_reasons_are_in_the_plan(document):
+def assert_reasons_are_in_the_plan(document, chain):
     """Otherwise a cost that had merely been dropped on its way could hide among the unallocated."""
     variables, kinds = document["variables"], {one["name"]: one["kind"] for one in document["blocks"]}
     last = document["model"]["sets"].get("period", [None])[-1]
@@ -68,7 +68,7 @@ def assert_reasons_are_in_the_plan(document):
             "unmet demand": variables.get(f"{row['block']}.unmet"),
             "closing a site": variables.get(f"{row['block']}.closing"),
             "paid for and not used": has_idle(row["block"]),
-            "lost entirely": False,
+            "lost entirely": any("part" in block.uses for block in chain.blocks),  # a part made of itself
             "goes round in a circle": rows("flow"),
         }
         assert has_cause[row["reason"]], row
