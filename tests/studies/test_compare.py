@@ -204,3 +204,23 @@ def test_wrong_files(command, write, tmp_path, monkeypatch, arguments, code, mes
     ran = command("compare", *arguments.split())
     assert (ran.exit_code, ran.stdout) == (code, "")
     assert message in ran.stderr
+
+
+def test_futures_count_by_their_probabilities(solve):
+    text = NETWORK.replace("quantity[shop] = [30, 20]", "quantity[shop, future] = [[30, 30], [20, 60]]")
+    text += "futures = [calm, busy]\n    param probability[future] = [0.75, 0.25]"  # kent's mean is 30
+    before, after = solve("depots.open_cost=70", text=text), solve(CHEAP, text=text)
+    found = comparison_of(before, after)
+
+    assert picked([found["objective"]], "before", "after") == [(280, 170)]
+    assert picked(found["sites"], "site", "state", "before", "after") == [
+        ("south", "opened", 0, 30),
+        ("north", "kept", 60, 30),
+    ]
+    assert picked(found["customers"], "customer", "moved") == [("kent", 30)]
+    assert "means over the futures" in found["notes"][0]
+
+    # Against a plan for one future, with 20 for kent.
+    mixed = comparison_of(solve(), after)
+    assert picked(mixed["customers"], "customer", "moved", "change") == [("kent", 20, 10)]
+    assert len(mixed["notes"]) == 1
