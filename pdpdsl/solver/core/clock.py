@@ -14,6 +14,10 @@ class Clock:
         self._deadline = self._started + seconds
         self._parent = parent
 
+    def __reduce__(self) -> tuple[type["Clock"], tuple[float]]:
+        """Another machine has another monotonic time, so it gets the seconds that are left."""
+        return Clock, (self.left,)
+
     @property
     def elapsed(self) -> float:
         return time.monotonic() - self._started

@@ -9,6 +9,7 @@ from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.core.highs import Termination, configure, cost_scale, load, run
 from pdpdsl.solver.core.problem import Problem
 
+Basis = highspy.HighsBasis
 _DEVEX = 1
 
 
@@ -31,11 +32,16 @@ class LiveLp:
             event.interrupt(clock.over)
 
         self._highs.cbSimplexInterrupt.subscribe(interrupt)
+        termination = self.solve_briefly(clock)
+        self._highs.cbSimplexInterrupt.unsubscribe(interrupt)
+        return termination
+
+    def solve_briefly(self, clock: Clock) -> Termination:
+        """For a small LP. It keeps the deadline, but does not ask at each step whether it is called off."""
         termination = run(self._highs, clock)
         if termination is Termination.FAILED:  # an old basis can be too ill-conditioned to go on from
             self._highs.clearSolver()
             termination = run(self._highs, clock)
-        self._highs.cbSimplexInterrupt.unsubscribe(interrupt)
         return termination
 
     @property
@@ -60,8 +66,20 @@ class LiveLp:
     @property
     def conflicting_rows(self) -> Ints | None:
         """After an infeasible solve: rows that cannot all hold, if HiGHS knows which."""
+        return None if (ray := self.ray) is None else np.flatnonzero(ray)
+
+    @property
+    def ray(self) -> Floats | None:
+        """After an infeasible solve: the weights with which the rows add up to a contradiction."""
         _, has_ray, ray = self._highs.getDualRay()  # type: ignore[attr-defined]
-        return np.flatnonzero(ray) if has_ray else None
+        return np.asarray(ray) if has_ray else None
+
+    @property
+    def basis(self) -> Basis:
+        return self._highs.getBasis()
+
+    def start_from(self, basis: Basis) -> None:
+        self._highs.setBasis(basis)
 
     def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)

@@ -39,11 +39,14 @@ class Job(Protocol[Result]):
 
 
 def supervise(
-    make_job: Callable[[Clock], Job[Result]], problem: Problem, seconds: float, watcher: Watcher | None
+    make_job: Callable[[Clock], Job[Result]], problem: Problem | None, seconds: float, watcher: Watcher | None
 ) -> tuple[Result, bool]:
-    """The job's result, and whether Ctrl-C cut it short. `make_job` must be quick, and fit for pickling."""
+    """The job's result, and whether Ctrl-C cut it short. `make_job` must be quick, and fit for pickling.
+
+    A job without a `problem` is made of many small ones, and stays in this process.
+    """
     clock, overtime = Clock(seconds), Clock(seconds + _GRACE)
-    remote = problem.matrix.nnz > _LARGE and bool(sys.executable)
+    remote = problem is not None and problem.matrix.nnz > _LARGE and bool(sys.executable)
     job = _ChildJob(make_job, clock) if remote else make_job(clock)
     running = in_background(job.run)
     interrupted = False
