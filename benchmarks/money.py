@@ -62,7 +62,7 @@ def measure(spec, plan_file, has_money):
     solution = Solution(Status.FEASIBLE, "exact", 0, plan, float(objective.cost @ plan))
     solved = gathering.Solved(solution, objective.name, objective.maximize)
     started = time.process_time()
-    with nullcontext() if has_money else patch.object(gathering, "_money", return_value=None):
+    with nullcontext() if has_money else patch.object(gathering, "money_of", return_value=None):
         document = gathering.gather(compiled, compiled.solver, solved).to_dict()
     summary_of(document)
     seconds = time.process_time() - started

@@ -24,9 +24,7 @@ from pdpdsl.output.results.futures import (
     futures_section,
     shape_of,
 )
-from pdpdsl.output.results.money.objective import changed_in_linopy
-from pdpdsl.output.results.money.plans import expected_money, money_of
-from pdpdsl.output.results.money.sections import Money
+from pdpdsl.output.results.money.plans import money_of
 from pdpdsl.output.results.places import geography_sections
 from pdpdsl.output.results.result import Column, GoalResult, ObjectiveResult, Outcome, Result, SolverRun
 from pdpdsl.passes.objectives import CrispObjective
@@ -65,7 +63,7 @@ def gather(compiled: Compiled, settings: SolverSettings, solved: Solved) -> Resu
     else:
         program, limits = compiled.program, conversions(compiled.program)
         columns = {} if plan is None else _columns(program, compiled.restore(plan))
-        values, outcome = None, None if plan is None else outcome_of(program, plan)
+        outcome = None if plan is None else outcome_of(program, plan)
     numbers = map(finite, (solution.value, solution.bound, solution.gap))
     run = SolverRun(
         solution.driver,
@@ -108,20 +106,8 @@ def gather(compiled: Compiled, settings: SolverSettings, solved: Solved) -> Resu
         columns,
         sections,
         tuple(path.absolute() for path in compiled.tables),
-        _money=_money(compiled, solved, columns, values),
+        _money=None if plan is None else money_of(compiled, plan, columns, solved.replaced, solved.plans),
     )
-
-
-def _money(
-    compiled: Compiled, solved: Solved, columns: Mapping[str, Column], values: Floats | None
-) -> Money | None:
-    """With futures, `values` has the objective in each."""
-    if (plan := solved.solution.plan) is None:
-        return None
-    more = [changed_in_linopy(compiled.objectives[0], solved.replaced, plan)] if solved.replaced else []
-    if solved.plans is None or values is None:
-        return money_of(compiled, plan, columns, more)
-    return expected_money(compiled, solved.plans, values, columns, more)
 
 
 def sense_of(maximize: bool) -> str:

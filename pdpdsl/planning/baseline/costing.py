@@ -13,7 +13,7 @@ from pdpdsl.compiler.edits import Edits
 from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.explain.phrases import amount
 from pdpdsl.explain.rulebook import rulebook_of
-from pdpdsl.output.results.money.objective import lines_of
+from pdpdsl.output.results.money.plans import cost_table
 from pdpdsl.passes.objectives import CrispObjective, expected_objective
 from pdpdsl.planning.baseline.actuals import Actuals, Baseline
 from pdpdsl.planning.baseline.breaches import Breach, Inspection, outside_where
@@ -188,9 +188,9 @@ def _totals(compiled: Compiled, edits: Edits, plan: Floats | None) -> dict[tuple
     totals = {
         key: float(program.expressions[one].linear.at(plan).expected()[0]) for key, one in money.items()
     }
-    for objective, name, kind, value in () if edits.objective else lines_of(compiled.symbols, program, plan):
-        if objective == program.objectives[0].name and kind in ("term", "adjustment"):
-            totals[name, kind] = totals.get((name, kind), 0) + value
+    for line in cost_table(compiled, plan, edits.objective):
+        if line.objective == program.objectives[0].name and line.kind in ("term", "adjustment"):
+            totals[line.name, line.kind] = line.value
     return totals | {
         (name, "sold"): plan[program.variables[f"{name}.sold"].columns].sum() for name in demands
     }

@@ -32,7 +32,7 @@ def links_of(books: Books) -> tuple[Links, int]:
 
 def _with_the_goods(books: Books) -> tuple[list[Links], int]:
     """All that comes into a node is mixed, and what leaves takes its share. What arrives pays for losses."""
-    count, links, by_products = books.count, [], []
+    count, links, by_products = books.count, list[Links](), list[Links]()
     for rule in (one for one in books.program.rules if one.is_balance):
         terms = books.terms_in(rule)
         used, nodes = np.unique(terms.rows, return_inverse=True)

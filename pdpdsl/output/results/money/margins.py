@@ -72,8 +72,8 @@ def margins_by(document: Document, by: str) -> list[Margin]:
         for (within, label), ((quantity, revenue, cost), parts) in sums.items()
     ]
     if by == "period":
-        order = {(label,): at for at, label in enumerate(document["model"]["sets"].get("period", ()))}
-        return sorted(margins, key=lambda one: order.get(one.labels, 0))
+        order = {label: at for at, label in enumerate(document["model"]["sets"].get("period", ()))}
+        return sorted(margins, key=lambda one: order.get(one.labels[0], 0))
     if has_revenue(document):
         return sorted(margins, key=lambda one: -one.margin)
     return sorted(margins, key=lambda one: -one.cost / (one.quantity or 1))

@@ -22,7 +22,7 @@ ALWAYS_COSTED = ("flow", "quantity", "level")  # even where they are free
 class Money:
     """What grows with the plan stays in arrays until a document is asked for."""
 
-    lines: Mapping[tuple[str, str, str], float]  # by objective, name and kind
+    lines: list[Line]
     rows: Mapping[tuple[str, str], Floats]  # by key and variable
     totals: Mapping[Group, Tally]
     sales: Mapping[str, Tally]
@@ -30,11 +30,7 @@ class Money:
 
     def sections(self) -> dict[str, Any]:
         return {
-            "cost_table": [
-                {"objective": objective, "name": name, "kind": kind, "value": one_amount(value)}
-                for (objective, name, kind), value in self.lines.items()
-                if value or kind == "term"
-            ],
+            "cost_table": [line._asdict() for line in self.lines],
             **{
                 wanted: {name: listed_amounts(own) for (key, name), own in self.rows.items() if key == wanted}
                 for wanted in ("costs", "revenues")
@@ -49,9 +45,10 @@ class Money:
         }
 
 
-def money_in(batches: Iterable[Books], lines: Iterable[Line], columns: Mapping[str, Column]) -> Money:
+def money_in(batches: Iterable[Books], lines: list[Line], columns: Mapping[str, Column]) -> Money:
     """Futures come a batch at a time, and any other plan as one. `columns` has the result's rows."""
-    rows, totals, sales = [], dict[Group, Tally](), dict[str, Tally]()
+    rows: list[tuple[tuple[str, str], Tally]] = []
+    totals, sales = dict[Group, Tally](), dict[str, Tally]()
     unallocated: dict[tuple[str, str], float] = defaultdict(float)
     for books in batches:
         rows += _by_row(books, columns)
@@ -60,11 +57,8 @@ def money_in(batches: Iterable[Books], lines: Iterable[Line], columns: Mapping[s
         sales = added_by_key([*sales.items(), *served.items()])
         for key, value in rest.items():
             unallocated[key] += value
-    table: dict[tuple[str, str, str], float] = defaultdict(float)
-    for line in lines:
-        table[line.objective, line.name, line.kind] += line.value
     by_row = {key: tally.at(columns[key[1]].frame, "value") for key, tally in added_by_key(rows).items()}
-    return Money(table, by_row, totals, sales, unallocated)
+    return Money(lines, by_row, totals, sales, unallocated)
 
 
 def _by_row(books: Books, columns: Mapping[str, Column]) -> Iterator[tuple[tuple[str, str], Tally]]:
