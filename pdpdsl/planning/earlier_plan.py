@@ -1,9 +1,8 @@
 """A saved plan, matched with today's spec by names and labels."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from operator import itemgetter
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -11,8 +10,10 @@ from pdpdsl.base.arrays import Bools, Floats, first_true, marked
 from pdpdsl.base.diagnostics import Diagnostic, Span, counted, fault
 from pdpdsl.compiler.edits import KeptRoutes
 from pdpdsl.compiler.pipeline import Compiled
-from pdpdsl.ir.indices import Frame
-from pdpdsl.ir.program import Variable
+from pdpdsl.ir.indices import Frame, Index, Set
+from pdpdsl.ir.program import Algebra, Program, Variable
+from pdpdsl.ir.uncertain_program import DerivedRules, UncertainProgram
+from pdpdsl.ir.uncertainty.futures import FUTURE
 from pdpdsl.output.results.document import Document
 
 Use = Literal["fix", "start"]
@@ -20,12 +21,23 @@ Use = Literal["fix", "start"]
 
 @dataclass(frozen=True, eq=False)
 class EarlierPlan:
+    """With futures, its columns are those of any one future, and only committed routes count."""
+
     use: Use
     values: Floats  # for each column; 0 where the saved plan says nothing
     routes: KeptRoutes  # those that it could have opened
     free: int  # the number of the others
     dropped: int  # the routes that it opened, and that the spec lacks
     warnings: tuple[Diagnostic, ...]
+
+    def in_matrix(self, compiled: Compiled) -> tuple[KeptRoutes, Floats]:
+        """The routes and the values, in the columns of the one model of all futures."""
+        if compiled.futures is None:
+            return self.routes, self.values
+        copies, values = compiled.futures.extensive.unfolding.columns, np.zeros(compiled.program.column_count)
+        values[copies] = self.values
+        columns = np.unique(copies[:, self.routes.columns])
+        return KeptRoutes(columns, values[columns] > 0.5, self.routes.span), values
 
     def section(self) -> dict[str, Any]:
         """The result's `saved_plan`."""
@@ -40,79 +52,93 @@ class EarlierPlan:
         }
 
 
+class _Match(NamedTuple):
+    values: Floats  # of a plan with futures, the largest in any
+    is_known: Bools  # the plan had these labels, and one value for all its futures
+    strays: Frame  # the plan's entries that the spec lacks, over the plan's own sets
+
+
 def match_plan(compiled: Compiled, saved: Document, file: str, use: Use) -> EarlierPlan:
-    span, program = Span(file), compiled.program
+    span, futures = Span(file), compiled.futures
     if saved["objective"]["value"] is None:
         raise fault("wrong-plan", f"this result has no plan: its status is `{saved['status']}`", span)
-    values, is_known = np.zeros(program.column_count), np.zeros(program.column_count, dtype=bool)
-    dropped, free, problems = 0, 0, list[str]()
+    program = futures.template if futures else compiled.program
     shown = [one for one in program.variables.values() if one.frame.size and not one.hidden]
-    for variable in shown:
-        if _is_comparable(variable, saved):
-            own = variable.column_slice
-            values[own], is_known[own], strays = _matched(variable, saved)
-            if variable.type == "route" and strays:
-                dropped += len(strays)
-                place = ", ".join(f"{key} `{label}`" for key, label in strays[0].items() if key != "value")
-                count = counted(len(strays), "route")
-                problems.append(f"the spec lacks {count} that it opened in `{variable.name}`, as for {place}")
-    if not is_known.any():
+    matches = {one.name: found for one in shown if (found := _matched(one, saved))}
+    if not any(match.is_known.any() for match in matches.values()):
         message = f"this plan does not belong to `{compiled.source.path}`: they share no variable and labels"
         raise fault("wrong-plan", message, span, "give a result of this spec, or of one with the same names")
+    values = np.zeros(program.column_count)
+    is_route, is_known = np.zeros((2, len(values)), dtype=bool)
+    for variable in shown:
+        own = variable.column_slice
+        is_route[own] = variable.type == "route"
+        if match := matches.get(variable.name):
+            values[own] = match.values
+            is_known[own] = match.is_known & (variable.name in saved["model"]["routes"])
+    if futures:
+        is_route &= futures.staging.committed
 
-    routes = [one for one in shown if one.type == "route"]
-    compared = {one.name for one in routes if _is_comparable(one, saved)}
+    gone, free = list(_gone(program, saved, matches)), is_route & ~is_known
+    problems = [*(text for _, text in gone), *_unknown(shown, free)]
+    columns = np.flatnonzero(is_route & is_known)
+    values[columns] = is_open = (values[columns] > 0.5) | _carrying(program, values)[columns]
+    warnings = tuple(_warnings(problems, bool(is_route.any()), use, span))
+    dropped = sum(count for count, _ in gone)
+    return EarlierPlan(use, values, KeptRoutes(columns, is_open, span), int(free.sum()), dropped, warnings)
+
+
+def _matched(variable: Variable, saved: Document) -> _Match | None:
+    """None unless the saved plan has this name with the same indices, apart from `future`."""
+    model, frame = saved["model"], variable.frame
+    rows, sets = saved["variables"].get(variable.name), model["indices"].get(variable.name, {})
+    by_future = "futures" in saved and FUTURE in sets
+    if rows is None or set(sets) != {*frame.names, *[FUTURE] * by_future}:
+        return None
+    theirs = [Index(name, Set(name, "set", tuple(model["sets"][sets[name]]))) for name in frame.names]
+    columns = (np.array([one.set.positions[row[one.name]] for row in rows], np.int64) for one in theirs)
+    given, groups = Frame(tuple(theirs), tuple(columns), len(rows)).distinct()
+    numbers = np.full(given.size, -np.inf)
+    np.maximum.at(numbers, groups, [row["value"] or 0 for row in rows])
+    is_alike = np.bincount(groups) >= (len(model["sets"][sets[FUTURE]]) if by_future else 1)
+    pairs = zip(frame.indices, frame.columns, theirs, strict=True)
+    ours = Frame(given.indices, tuple(one.set.convert(own, to.set) for one, own, to in pairs), frame.size)
+    found = given.find(ours)
+    is_known = ours.inside & np.append(is_alike, True)[found]
+    return _Match(np.append(numbers, 0)[found], is_known, given.where(~marked(found[found >= 0], given.size)))
+
+
+def _gone(program: Algebra, saved: Document, matches: Mapping[str, _Match]) -> Iterator[tuple[int, str]]:
+    """The routes that the plan opened and the spec lacks: how many, and in words."""
     for name in saved["model"]["routes"]:
-        if name not in compared and (count_open := len(saved["variables"][name])):
-            dropped += count_open
-            problems.append(f"the spec has no routes like its `{name}`, of which it opened {count_open:,}")
-    for variable in routes:
-        if variable.name not in saved["model"]["routes"]:  # it had no choice to make there
-            is_known[variable.column_slice] = False
-        is_new = ~is_known[variable.column_slice]
-        if (row := first_true(is_new)) is not None:
-            free += int(is_new.sum())
-            count = counted(int(is_new.sum()), "route")
-            problems.append(
-                f"it does not know {count} of `{variable.name}`{_example(variable.frame, row)}; "
-                "what it does not know is planned freely"
-            )
-    columns = compiled.assembly.routes[is_known[compiled.assembly.routes]]
-    is_open = (values[columns] > 0.5) | _carrying(compiled, values)[columns]
-    values[columns] = is_open
-    warnings = tuple(_warnings(problems, bool(routes), use, span))
-    return EarlierPlan(use, values, KeptRoutes(columns, is_open, span), free, dropped, warnings)
+        if name not in matches or program.variables[name].type != "route":
+            if count := len(saved["variables"][name]):
+                yield count, f"the spec has no routes like its `{name}`, of which it opened {count:,}"
+        elif (strays := matches[name].strays).size:
+            routes = counted(strays.size, "route")
+            yield strays.size, f"the spec lacks {routes} that it opened in `{name}`{_example(strays, 0)}"
+
+
+def _unknown(variables: Iterable[Variable], is_free: Bools) -> Iterator[str]:
+    for variable in variables:
+        own = is_free[variable.column_slice]
+        if (row := first_true(own)) is not None:
+            routes = f"{counted(int(own.sum()), 'route')} of `{variable.name}`{_example(variable.frame, row)}"
+            yield f"it does not settle {routes}; what it does not settle is planned freely"
 
 
 def _example(frame: Frame, row: int) -> str:
     return f", as{frame.describe(row)}" if frame.indices else ""
 
 
-def _is_comparable(variable: Variable, saved: Document) -> bool:
-    indices = saved["model"]["indices"].get(variable.name)
-    return variable.name in saved["variables"] and set(indices) == set(variable.frame.names)
-
-
-def _matched(variable: Variable, saved: Document) -> tuple[Floats, Bools, list[dict[str, Any]]]:
-    """Its values, the entries whose labels the saved plan knew, and the saved rows that have no entry."""
-    rows, model, frame = saved["variables"][variable.name], saved["model"], variable.frame
-    is_known, columns = np.ones(frame.size, dtype=bool), []
-    for index, own in zip(frame.indices, frame.columns, strict=True):
-        known = set(model["sets"][model["indices"][variable.name][index.name]])
-        is_known &= np.array([label in known for label in index.set.labels])[own]
-        positions = index.set.positions
-        columns.append(np.array([positions.get(row[index.name], -1) for row in rows], dtype=np.int64))
-    given = Frame(frame.indices, tuple(columns), len(rows))
-    numbers = np.nan_to_num(np.array([*map(itemgetter("value"), rows), 0], dtype=float))
-    strays = [rows[row] for row in np.flatnonzero(frame.find(given) < 0)]
-    return numbers[given.find(frame)], is_known, strays
-
-
-def _carrying(compiled: Compiled, values: Floats) -> Bools:
+def _carrying(program: Program | UncertainProgram, values: Floats) -> Bools:
     """The routes that the plan used. One that had no fixed cost then is not saved as open."""
-    own, switches = compiled.assembly.sparse, compiled.assembly.switches
-    used = switches[own.rows[(own.values > 0) & (values[own.columns] > 0)]]
-    return marked(used[used >= 0], len(values))
+    is_used = np.zeros(len(values), dtype=bool)
+    for rule in program.rules:
+        if not isinstance(rule, DerivedRules) and rule.sense == "<=" and rule.switches is not None:
+            used = rule.switches[rule.left.rows[values[rule.left.columns] > 0]]
+            is_used[used[used >= 0]] = True
+    return is_used
 
 
 def _warnings(problems: list[str], has_routes: bool, use: Use, span: Span) -> Iterator[Diagnostic]:
@@ -124,5 +150,9 @@ def _warnings(problems: list[str], has_routes: bool, use: Use, span: Span) -> It
     if use == "fix" and not has_routes:
         hint = "routes are the choices of `sites`, and of lanes and batches with a fixed or a set-up cost"
         yield Diagnostic(
-            "unmatched-plan", "the spec has no routes, so nothing is fixed", span, hint, "warning"
+            "unmatched-plan",
+            "the spec has no routes to fix",
+            span,
+            hint,
+            "warning",
         )

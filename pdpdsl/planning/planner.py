@@ -65,7 +65,7 @@ def _as_one_matrix(
     baseline: Baseline | None,
 ) -> Solved:
     if earlier and earlier.use == "fix":
-        edits = replace(edits, kept=earlier.routes)
+        edits = replace(edits, kept=earlier.in_matrix(compiled)[0])
     costed = cost_baseline(compiled, edits, baseline, budget) if baseline else None
     restart = (
         restart_from(earlier, compiled, edits, budget) if earlier and earlier.use == "start" else Restart()

@@ -52,12 +52,13 @@ class Restart:
 
 
 def restart_from(earlier: EarlierPlan, compiled: Compiled, edits: Edits, budget: Budget) -> Restart:
-    first, is_repaired = _first_plan(compiled, edits, earlier.routes, budget)
+    routes, values = earlier.in_matrix(compiled)
+    first, is_repaired = _first_plan(compiled, edits, routes, budget)
     plans = [] if first.plan is None else [first.plan]
     if len(edits.objectives(compiled)) > 1:  # the saved amounts may balance the goals better
         if first.interrupted:
             raise KeyboardInterrupt  # there is no compromise yet to keep
-        plans.append(np.pad(earlier.values, (0, len(edits.integer) - len(earlier.values))))
+        plans.append(np.pad(values, (0, len(edits.integer) - len(values))))
         first = replace(first, value=None)
     return Restart(tuple(plans), first, is_repaired)
 

@@ -54,6 +54,10 @@ class Baseline:
 
 def read_baseline(compiled: Compiled, given: Sequence[tuple[str, object]]) -> Baseline:
     """Each variable's name comes with a path, the text of a `table(…)`, or a DataFrame."""
+    if compiled.futures:
+        message = "a baseline is what ran in one past, so it cannot be costed in a spec with futures"
+        hint = "cost it in a spec without `futures`; to test today's routes in each future, use `--fix`"
+        raise fault("baseline-table", message, compiled.futures.staging.futures.span, hint)
     log, frames, tables = Log(), dict(compiled.source.frames), list[Actuals]()
     layers, settings, _ = read_changes(compiled.changes, compiled.source, compiled.symbols, Log())
     names = Environment(compiled.symbols, layers, settings, frames, Log())
