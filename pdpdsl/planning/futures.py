@@ -1,5 +1,6 @@
 """What a solve does differently for a spec with futures."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -28,14 +29,14 @@ EXACT = 1e-9  # a gap
 
 
 def to_decompose(
-    compiled: Compiled, settings: SolverSettings, is_edited: bool, has_earlier_plan: bool
+    compiled: Compiled, settings: SolverSettings, is_edited: bool, has_partial_plan: bool
 ) -> tuple[TwoStage | None, tuple[Diagnostic, ...]]:
     """The problem, if it is to be solved future by future. If not, a note where the settings asked for it."""
     model = compiled.futures
     assert model is not None
     obstacles = {
         "the linopy model was changed": is_edited,
-        "a saved plan or a baseline is given": has_earlier_plan,
+        "the saved plan does not settle all that is committed": has_partial_plan,
         "a compromise weighs several goals": len(model.template.objectives) > 1
         or model.template.settings.objective == Method.MAXMIN,
     }
@@ -51,13 +52,18 @@ def to_decompose(
     return None, (note,) if reason else ()
 
 
-def solve_apart(compiled: Compiled, problem: TwoStage, budget: Budget, watcher: Watcher) -> Solved:
+def solve_apart(
+    compiled: Compiled, problem: TwoStage, budget: Budget, watcher: Watcher, starts: Sequence[Floats] = ()
+) -> Solved:
     """By decomposition, which never builds the extensive form of all futures."""
     model = compiled.futures
     assert model is not None
     is_doubtful = _without_weight(model) & model.is_sized_by_cost
     settings = budget.settings(1 - REPLAN_SHARE * is_doubtful.any())
-    solution, objective = drivers.solve_futures(problem, settings, watcher), model.template.objectives[0]
+    solution, objective = (
+        drivers.solve_futures(problem, settings, watcher, starts),
+        model.template.objectives[0],
+    )
     solved = Solved(solution, objective.name, objective.maximize)
     if solution.plan is None:
         notes = explain_futures(compiled, solution.status, budget.afterwards(LONGEST_EXPLANATION))

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from pdpdsl.base.diagnostics import Diagnostic
 from pdpdsl.base.settings import SolverSettings
@@ -21,6 +22,7 @@ from pdpdsl.planning.earlier_plan import EarlierPlan
 from pdpdsl.planning.futures import by_future, share_for_extensive, solve_apart, to_decompose
 from pdpdsl.planning.light_loads import problem_to_solve
 from pdpdsl.planning.restart import Restart, restart_from
+from pdpdsl.planning.restart_apart import restart_apart, settles_first_stage
 from pdpdsl.solver.core.problem import Progress, Watcher
 
 LONGEST_EXPLANATION, LONGEST_PRICING = 30.0, 5.0  # seconds
@@ -45,11 +47,12 @@ def plan(
 
     is_edited = edits is not None and edits.changes(compiled)
     if compiled.futures:
-        problem, notes = to_decompose(compiled, settings, is_edited, bool(earlier or baseline))
+        is_partial = earlier is not None and not settles_first_stage(earlier, compiled)
+        problem, notes = to_decompose(compiled, settings, is_edited, is_partial)
         if problem:
-            return gather(
-                compiled, settings, replace(solve_apart(compiled, problem, budget, watch), trace=trace)
-            )
+            solve = partial(solve_apart, compiled, problem, budget, watch)
+            if apart := restart_apart(compiled, earlier, budget, solve) if earlier else solve():
+                return gather(compiled, settings, replace(apart, trace=trace))
     solved = _as_one_matrix(compiled, edits or Edits.none(compiled), budget, watch, earlier, baseline)
     result = gather(compiled, settings, replace(solved, notes=(*notes, *solved.notes), trace=trace))
     inputs = tuple(table.path.absolute() for table in baseline.tables) if baseline else ()

@@ -1,5 +1,6 @@
 """Beginning from a saved plan: its routes with today's amounts, repaired if they no longer give a plan."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -42,7 +43,7 @@ class Restart:
             found = Solution(Status.NO_PLAN, self.first.driver, 0, interrupted=True)
         else:
             found = solve_problem(problem, settings, watcher, starts)
-        return _no_worse_than(self.first, found, problem, settings.gap)
+        return no_worse_than(self.first, found, problem.maximize, settings.gap)
 
     def section(self) -> dict[str, Any]:
         """For the result's `saved_plan`."""
@@ -80,19 +81,25 @@ def _first_plan(
     return replace(near, plan=plan, value=value_of(problem, plan)), True
 
 
-def _no_worse_than(first: Solution, found: Solution, problem: Problem, gap: float) -> Solution:
+def no_worse_than(first: Solution, found: Solution, maximize: bool, gap: float) -> Solution:
     """A big M keeps a best plan but not every plan, so a driver may have turned the first one down."""
-    if first.plan is None or found.status is Status.UNBOUNDED:
+    if (value := first.value) is None or found.status is Status.UNBOUNDED:
         return found
-    sign, value = -1 if problem.maximize else 1, value_of(problem, first.plan)
+    sign, bound = -1 if maximize else 1, found.bound
     if found.value is not None and sign * (found.value - value) <= 1e-12 * abs(value):
         return found
-    bound = found.bound
     if bound is not None and sign * (bound - value) > 0:  # it is the plan's own value, or else in doubt
         bound = value if abs(bound - value) <= 1e-6 * abs(value) else None
-    left = None if bound is None else 0.0 if bound == value else abs(bound / value - 1) if value else None
-    status = Status.OPTIMAL if left is not None and left <= gap else Status.FEASIBLE
-    return replace(found, status=status, plan=first.plan, value=value, bound=bound, gap=left)
+    return judged(replace(found, plan=first.plan, value=value, bound=bound), gap)
+
+
+def judged(solution: Solution, wanted_gap: float) -> Solution:
+    """A plan with the gap and the status that follow from its value and its bound."""
+    value, bound, gap = solution.value, solution.bound, None
+    if value is not None and bound is not None:
+        gap = 0.0 if math.isclose(bound, value) else abs(bound / value - 1) if value else None
+    is_proved = gap is not None and gap <= wanted_gap
+    return replace(solution, status=Status.OPTIMAL if is_proved else Status.FEASIBLE, gap=gap)
 
 
 def _tuned(settings: SolverSettings) -> SolverSettings:

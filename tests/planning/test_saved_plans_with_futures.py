@@ -47,6 +47,7 @@ def test_start_goes_on_to_the_best_plan(outages, today, driver):
     found = outages().solve(start=today, driver=driver, workers=1).to_dict()
 
     assert (found["saved_plan"]["first_value"], found["objective"]["value"]) == pytest.approx((370, 145))
+    assert driver != "benders" or found["solver"]["driver"] == "benders"
 
 
 @pytest.mark.parametrize("driver", ["exact", "benders"])
