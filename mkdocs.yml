@@ -61,6 +61,7 @@ nav:
       - reference/glossary.md
   - Background:
       - background/drivers.md
+      - background/decomposition.md
       - background/formulations.md
       - background/big-m.md
       - background/cost-to-serve.md

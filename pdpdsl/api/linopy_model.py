@@ -52,7 +52,11 @@ class LinopyModel(Model):
         self._coordinates = imported.coordinates
 
     def _plan(
-        self, settings: SolverSettings, earlier: EarlierPlan | None, baseline: Baseline | None
+        self,
+        settings: SolverSettings,
+        earlier: EarlierPlan | None,
+        baseline: Baseline | None,
+        cluster: object,
     ) -> Result:
         self._read()
-        return replace(super()._plan(settings, earlier, baseline), _coordinates=self._coordinates)
+        return replace(super()._plan(settings, earlier, baseline, cluster), _coordinates=self._coordinates)

@@ -65,6 +65,7 @@ class Model:
         gap: float | None = None,
         seed: int | None = None,
         workers: int | None = None,
+        scheduler: str | None = None,
         fix: Saved | None = None,
         start: Saved | None = None,
         baseline: Mapping[str, str | PathLike[str] | pd.DataFrame] | None = None,
@@ -75,6 +76,7 @@ class Model:
         what really ran for each of some variables.
         """
         from pdpdsl.api.inputs import baseline_of, earlier_plan
+        from pdpdsl.api.scheduler import cluster_for
 
         settings = solver_settings(
             self._compiled.solver,
@@ -87,7 +89,8 @@ class Model:
             workers=workers,
         )
         earlier, actuals = earlier_plan(self._compiled, fix, start), baseline_of(self._compiled, baseline)
-        return self._plan(settings, earlier, actuals)
+        with cluster_for(self._compiled, scheduler) as cluster:
+            return self._plan(settings, earlier, actuals, cluster)
 
     def __repr__(self) -> str:
         compiled = self._compiled
@@ -111,12 +114,16 @@ class Model:
         return build(self._compiled)
 
     def _plan(
-        self, settings: SolverSettings, earlier: EarlierPlan | None, baseline: Baseline | None
+        self,
+        settings: SolverSettings,
+        earlier: EarlierPlan | None,
+        baseline: Baseline | None,
+        cluster: object,
     ) -> Result:
         from pdpdsl.planning.planner import plan
 
         edits = self._edits() if "_built" in vars(self) else None
-        return plan(self._compiled, settings, edits, earlier=earlier, baseline=baseline)
+        return plan(self._compiled, settings, edits, earlier=earlier, baseline=baseline, cluster=cluster)
 
     def _edits(self) -> Edits:
         from pdpdsl.compiler.edits import Edits

@@ -72,7 +72,7 @@ DriverName = Annotated[
         "--driver",
         metavar=choices(Driver),
         help="How to solve: exactly with HiGHS, or by a genetic algorithm (ga), an ant colony (aco) "
-        "or simulated annealing (sa). auto races HiGHS against ga.",
+        "or simulated annealing (sa). benders solves future by future. auto chooses.",
         show_default="auto",
         rich_help_panel=_SOLVER,
     ),
@@ -112,6 +112,10 @@ Gap = Annotated[
         show_default="0.0001",
         rich_help_panel=_SOLVER,
     ),
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option("--scheduler", metavar="ADDRESS", help="Solve on the workers of this Dask scheduler."),
 ]
 Seed = Annotated[
     int | None,

@@ -52,10 +52,12 @@ def solve(
     gap: flags.Gap = None,
     seed: flags.Seed = None,
     workers: flags.Workers = None,
+    scheduler: flags.Scheduler = None,
 ) -> None:
     """Find the best plan for a spec, and print a summary of it."""
     from pdpdsl.api.inputs import baseline_of, earlier_plan
     from pdpdsl.api.options import changed, solver_settings
+    from pdpdsl.api.scheduler import cluster_for
     from pdpdsl.cli.progress import shown_progress
     from pdpdsl.compiler.pipeline import compile_source
     from pdpdsl.compiler.source import Changes, read_source
@@ -86,8 +88,10 @@ def solve(
         show(compiled.warnings)
         earlier, actuals = earlier_plan(compiled, fix, start), baseline_of(compiled, baseline)
         spare_inputs(outputs or (), [table.path for table in actuals.tables] if actuals else ())
-        with shown_progress() as watcher:
-            result = plan(compiled, settings, watcher=watcher, earlier=earlier, baseline=actuals)
+        with cluster_for(compiled, scheduler) as cluster, shown_progress() as watcher:
+            result = plan(
+                compiled, settings, watcher=watcher, earlier=earlier, baseline=actuals, cluster=cluster
+            )
     document = result.to_dict()
     try:
         print(to_json(document) if as_json else summary_of(document) + "\n", end="", flush=True)

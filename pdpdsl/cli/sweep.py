@@ -55,10 +55,7 @@ def sweep(
     draw_fuzzy: Annotated[
         bool, typer.Option("--draw-fuzzy", help="With --simulate, draw fuzzy values too, which tests alpha.")
     ] = False,
-    scheduler: Annotated[
-        str | None,
-        typer.Option("--scheduler", metavar="ADDRESS", help="Solve on the workers of this Dask scheduler."),
-    ] = None,
+    scheduler: flags.Scheduler = None,
     scenario: flags.Scenario = None,
     set_lines: flags.SetLines = None,
     alpha: flags.Alpha = None,

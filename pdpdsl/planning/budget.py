@@ -12,8 +12,9 @@ GRACE_SHARE, GRACE_SECONDS = 0.04, 1.0  # within the overrun that a solve is all
 class Budget:
     """Shares out what is left of the time limit."""
 
-    def __init__(self, settings: SolverSettings) -> None:
-        self._settings = settings
+    def __init__(self, settings: SolverSettings, cluster: object = None) -> None:
+        """`cluster` is a Dask client, whose workers then solve the futures."""
+        self._settings, self.cluster = settings, cluster
         self._clock = Clock(settings.seconds)
 
     @property

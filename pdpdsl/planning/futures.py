@@ -7,7 +7,7 @@ import numpy as np
 
 from pdpdsl.base.arrays import Bools, Floats
 from pdpdsl.base.diagnostics import Diagnostic
-from pdpdsl.base.settings import Driver, Method, SolverSettings
+from pdpdsl.base.settings import Driver, Method
 from pdpdsl.compiler.edits import Edits
 from pdpdsl.compiler.futures import FutureModel
 from pdpdsl.compiler.pipeline import Compiled
@@ -19,6 +19,7 @@ from pdpdsl.passes.extensive import risk_columns
 from pdpdsl.planning.budget import Budget
 from pdpdsl.solver.core.problem import Solution, Status, Watcher
 from pdpdsl.solver.futures import drivers
+from pdpdsl.solver.futures.job import Abandoned, ClusterLost
 from pdpdsl.solver.futures.problem import TwoStage
 from pdpdsl.solver.futures.risk import blend
 
@@ -29,10 +30,10 @@ EXACT = 1e-9  # a gap
 
 
 def to_decompose(
-    compiled: Compiled, settings: SolverSettings, is_edited: bool, has_partial_plan: bool
+    compiled: Compiled, budget: Budget, is_edited: bool, has_partial_plan: bool
 ) -> tuple[TwoStage | None, tuple[Diagnostic, ...]]:
     """The problem, if it is to be solved future by future. If not, a note where the settings asked for it."""
-    model = compiled.futures
+    model, settings, on_cluster = compiled.futures, budget.settings(), budget.cluster is not None
     assert model is not None
     obstacles = {
         "the linopy model was changed": is_edited,
@@ -41,10 +42,12 @@ def to_decompose(
         or model.template.settings.objective == Method.MAXMIN,
     }
     if obstacle := next((text for text, holds in obstacles.items() if holds), None):
-        reason = f"{obstacle}, so all futures are solved as one model" * (settings.driver == Driver.BENDERS)
+        reason = f"{obstacle}, so all futures are solved as one model" * (
+            on_cluster or settings.driver == Driver.BENDERS
+        )
     else:
         problem = two_stage(compiled)
-        verdict = drivers.decomposition(problem, settings)
+        verdict = drivers.decomposition(problem, settings, on_cluster)
         if verdict.decomposes:
             return problem, ()
         reason = verdict.reason
@@ -59,16 +62,44 @@ def solve_apart(
     model = compiled.futures
     assert model is not None
     is_doubtful = _without_weight(model) & model.is_sized_by_cost
-    settings = budget.settings(1 - REPLAN_SHARE * is_doubtful.any())
-    solution, objective = (
-        drivers.solve_futures(problem, settings, watcher, starts),
-        model.template.objectives[0],
-    )
-    solved = Solved(solution, objective.name, objective.maximize)
-    if solution.plan is None:
-        notes = explain_futures(compiled, solution.status, budget.afterwards(LONGEST_EXPLANATION))
-        return replace(solved, notes=notes)
-    return _replanned(compiled, solved, solution.plan.reshape(len(model), -1), is_doubtful, budget)
+    share, span = 1 - REPLAN_SHARE * is_doubtful.any(), model.staging.futures.span
+    objective, notes, is_final = model.template.objectives[0], list[Diagnostic](), True
+    try:
+        try:
+            solution = drivers.solve_futures(problem, budget.settings(share), watcher, starts, budget.cluster)
+        except ClusterLost as lost:
+            message = f"the Dask cluster failed ({lost}), so the solve went on on this machine"
+            notes.append(Diagnostic("cluster-lost", message, span, None, "warning"))
+            starts = starts if lost.solution.plan is None else [lost.solution.plan[problem.committed]]
+            solution = drivers.solve_futures(problem, budget.settings(share), watcher, starts)
+            solution = lost.solution if _beats(lost.solution, solution, objective.maximize) else solution
+    except Abandoned as abandoned:
+        message = f"{abandoned}, so all futures are solved as one model"
+        notes.append(Diagnostic("not-decomposed", message, span, None, "note"))
+        solution, is_final = abandoned.solution, False
+    solved = Solved(replace(solution, seconds=budget.spent), objective.name, objective.maximize)
+    if solution.plan is not None:
+        solved = _replanned(compiled, solved, solution.plan.reshape(len(model), -1), is_doubtful, budget)
+    elif is_final:
+        notes += explain_futures(compiled, solution.status, budget.afterwards(LONGEST_EXPLANATION))
+    return replace(solved, notes=tuple(notes))
+
+
+def is_abandoned(apart: Solved) -> bool:
+    return any(note.code == "not-decomposed" for note in apart.notes)
+
+
+def better_of(apart: Solved, whole: Solved) -> Solved:
+    """Of a decomposition that was given up, and the extensive form after it."""
+    if _beats(apart.solution, whole.solution, apart.maximize):
+        return replace(apart, solution=replace(apart.solution, seconds=whole.solution.seconds))
+    return replace(whole, notes=(*apart.notes, *whole.notes))
+
+
+def _beats(one: Solution, other: Solution, maximize: bool) -> bool:
+    if one.value is None or other.status in (Status.OPTIMAL, Status.UNBOUNDED):
+        return False
+    return other.value is None or (one.value > other.value if maximize else one.value < other.value)
 
 
 def share_for_extensive(model: FutureModel | None) -> float:

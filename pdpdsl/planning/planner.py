@@ -19,7 +19,14 @@ from pdpdsl.planning.baseline.costing import baseline_section, baseline_warnings
 from pdpdsl.planning.budget import Budget
 from pdpdsl.planning.compromise import find_compromise
 from pdpdsl.planning.earlier_plan import EarlierPlan
-from pdpdsl.planning.futures import by_future, share_for_extensive, solve_apart, to_decompose
+from pdpdsl.planning.futures import (
+    better_of,
+    by_future,
+    is_abandoned,
+    share_for_extensive,
+    solve_apart,
+    to_decompose,
+)
 from pdpdsl.planning.light_loads import problem_to_solve
 from pdpdsl.planning.restart import Restart, restart_from
 from pdpdsl.planning.restart_apart import restart_apart, settles_first_stage
@@ -35,8 +42,9 @@ def plan(
     watcher: Watcher | None = None,
     earlier: EarlierPlan | None = None,
     baseline: Baseline | None = None,
+    cluster: object = None,
 ) -> Result:
-    budget, trace, notes = Budget(settings), list[Progress](), tuple[Diagnostic, ...]()
+    budget, trace, notes = Budget(settings, cluster), list[Progress](), tuple[Diagnostic, ...]()
 
     def watch(progress: Progress) -> None:
         progress = replace(progress, seconds=budget.spent)
@@ -45,15 +53,17 @@ def plan(
         if watcher:
             watcher(progress)
 
-    is_edited = edits is not None and edits.changes(compiled)
+    apart, is_edited = None, edits is not None and edits.changes(compiled)
     if compiled.futures:
         is_partial = earlier is not None and not settles_first_stage(earlier, compiled)
-        problem, notes = to_decompose(compiled, settings, is_edited, is_partial)
+        problem, notes = to_decompose(compiled, budget, is_edited, is_partial)
         if problem:
             solve = partial(solve_apart, compiled, problem, budget, watch)
-            if apart := restart_apart(compiled, earlier, budget, solve) if earlier else solve():
+            apart = restart_apart(compiled, earlier, budget, solve) if earlier else solve()
+            if apart and not is_abandoned(apart):
                 return gather(compiled, settings, replace(apart, trace=trace))
     solved = _as_one_matrix(compiled, edits or Edits.none(compiled), budget, watch, earlier, baseline)
+    solved = better_of(apart, solved) if apart else solved
     result = gather(compiled, settings, replace(solved, notes=(*notes, *solved.notes), trace=trace))
     inputs = tuple(table.path.absolute() for table in baseline.tables) if baseline else ()
     return replace(result, _tables=(*result._tables, *inputs))

@@ -13,6 +13,7 @@ from pdpdsl.compiler.two_stage import two_stage_given
 from pdpdsl.output.results.gathering import Solved
 from pdpdsl.planning.budget import Budget
 from pdpdsl.planning.earlier_plan import EarlierPlan
+from pdpdsl.planning.futures import is_abandoned
 from pdpdsl.planning.restart import KEPT_SHARE, Restart, judged, no_worse_than
 from pdpdsl.solver.core.problem import Solution, Status
 from pdpdsl.solver.futures.drivers import replan
@@ -37,7 +38,8 @@ def restart_apart(
     solved = Solved(first, objective.name, objective.maximize) if is_fixed else solve([point])
     best = no_worse_than(first, solved.solution, objective.maximize, settings.gap)
     if best.plan is not None and best.plan is first.plan:
-        solved = replace(solved, plans=best.plan.reshape(len(model), -1), notes=())
+        notes = solved.notes if is_abandoned(solved) else ()
+        solved = replace(solved, plans=best.plan.reshape(len(model), -1), notes=notes)
     section = earlier.section() | Restart(first=None if is_fixed else first).section()
     return replace(
         solved,

@@ -61,7 +61,7 @@ class Cluster:
 
     def __init__(self, client: Any) -> None:
         self._client = client
-        self.count = max(1, sum(client.nthreads().values()))
+        self.count = max(2, sum(client.nthreads().values()))  # more may join
 
     def hold(self, bundles: Sequence[Bundle]) -> None:
         with warnings.catch_warnings():

@@ -1,6 +1,5 @@
 """Runs on the workers of a Dask scheduler. The spec and its tables travel with the tasks."""
 
-import logging
 import pickle
 import warnings
 from collections.abc import Callable, Generator, Sequence
@@ -11,12 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from pdpdsl.api.options import OptionError
+from pdpdsl.api.scheduler import connect
 from pdpdsl.compiler.source import SpecSource
 from pdpdsl.studies.sweep.run_result import RunResult, broke_down
 from pdpdsl.studies.sweep.runs import SweepRun
 from pdpdsl.studies.sweep.worker import Worker
 
-CONNECT_SECONDS = 10
 POLL_SECONDS = 0.2
 
 
@@ -24,7 +23,7 @@ def solve_on_cluster(
     source: SpecSource, runs: Sequence[SweepRun], cores: int, address: str, tell: Callable[[str], None]
 ) -> Generator[tuple[SweepRun, RunResult]]:
     """Yield each run's result as it finishes. If a worker dies, Dask gives its runs to another."""
-    with _connect(address) as client:
+    with connect(address) as client:
         from distributed import as_completed
         from distributed.client import ClosedClientError
 
@@ -59,22 +58,6 @@ def _ended(future: Any, spec: Path) -> RunResult:
     if isinstance(error, KilledWorker):
         return broke_down(spec, "each worker that took it died")
     return broke_down(spec, str(error.__cause__ or error))
-
-
-def _connect(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise OptionError("--scheduler needs Dask: install pdpdsl with its extra, `pdpdsl[dask]`") from None
-    # Dask logs a lost scheduler as a traceback.
-    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
-    hint = "start one with `dask scheduler`, and give its address, such as tcp://127.0.0.1:8786"
-    if not address.strip():  # Dask would start a cluster of its own
-        raise OptionError(f"--scheduler has no address: {hint}")
-    try:
-        return Client(address, timeout=CONNECT_SECONDS)  # type: ignore[no-untyped-call]
-    except (OSError, ValueError, TypeError, RuntimeError):
-        raise OptionError(f"no Dask scheduler answers at `{address}`: {hint}") from None
 
 
 def _solve(source: bytes, run: bytes, cores: int, wanted: str) -> bytes:
