@@ -22,6 +22,7 @@ from pdpdsl.frontend.semantics.tables.calls import TableCall
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.ir.indices import Index, Set
 from pdpdsl.ir.program import Program
+from pdpdsl.ir.uncertain_program import UncertainProgram
 from pdpdsl.lsp.mending import read_mended
 from pdpdsl.lsp.workspace import Snapshot, real
 
@@ -59,10 +60,18 @@ class Analysis:
         return Environment(self.symbols, layers, settings, self.source.frames, log)
 
     @cached_property
-    def program(self) -> Program | None:
-        """As much of the crisp program as the spec's faults leave."""
+    def lowered(self) -> UncertainProgram | None:
+        """As much of the program as the spec's faults leave."""
         with despite_faults():
-            return made_crisp(lower(self.names, self.whole)[0], self.names.log).program
+            return lower(self.names, self.whole)[0]
+        return None
+
+    @cached_property
+    def program(self) -> Program | None:
+        """The crisp one. With futures there is none, since each future has its own numbers."""
+        with despite_faults():
+            if self.lowered and not self.symbols.futures:
+                return made_crisp(self.lowered, self.names.log).program
         return None
 
     def occurrence(self, path: Path, cursor: Position) -> tuple[Span, Symbol] | None:
@@ -91,7 +100,7 @@ class Analysis:
 
     def indices_of(self, block: NetworkBlock, variable: str) -> tuple[Index, ...]:
         """A block has routes only where they are needed, but those of lanes are never by item."""
-        if made := self.program and self.program.variables.get(f"{block.name}.{variable}"):
+        if made := self.lowered and self.lowered.variables.get(f"{block.name}.{variable}"):
             return made.frame.indices
         return tuple(index for role, index in block.roles.items() if (role, variable) != ("items", "open"))
 

@@ -115,7 +115,7 @@ class _Description:
             self._block_variable(owner, member)
         elif isinstance(node, tree.SetDeclaration):
             within = f" in {node.parent.text}" if node.parent else ""
-            self._begin("periods" if node.kind == "periods" else f"{node.kind} {name}{within}")
+            self._begin(node.kind if node.kind in tree.OWN_SETS else f"{node.kind} {name}{within}")
             self._members(name)
         elif isinstance(node, tree.Binder):
             self._card.code(f"{name} in {node.set.text}").prose("An index.")
@@ -165,12 +165,13 @@ class _Description:
         if defined is None:
             self._begin(name, total_meaning(member))
             return
-        variable = self._spec.program.variables.get(name) if self._spec.program else None
+        variable = self._spec.lowered.variables.get(name) if self._spec.lowered else None
         block = self._spec.block(owner)
         indices = self._spec.indices_of(block, member) if block else ()
         self._begin(f"{_indexed(name, indices)}: {defined.type}", defined.meaning)
         if variable:
-            self._card.prose(f"{counted(variable.frame.size, 'variable')}.")
+            each = " in a future" * bool(self._spec.symbols.futures)
+            self._card.prose(f"{counted(variable.frame.size, 'variable')}{each}.")
 
     def _attribute(self, owner: str, member: str) -> None:
         spec, name = self._spec, self._symbol.name
@@ -194,7 +195,7 @@ class _Description:
             entries = numbers.entries(param, block.extent(node.span), self._labels)
             if all(value.is_crisp for _, value in entries) or not self._limits():
                 self._entries(entries, defined.choices, partial(self._crisp, defined))
-            if defined.charged_on and not all(value.is_crisp for _, value in entries):
+            if defined.charged_on and any(value.fuzzy[0] for _, value in entries):
                 self._card.prose(
                     f"In the objective it counts by the method `{spec.names.settings.objective}`."
                 )
@@ -204,6 +205,8 @@ class _Description:
         with despite_faults():
             param = self._spec.names.param(name, node.span)
         signature = _indexed(name, param.indices) if param else _head_text(node.head)
+        if param and param.future:
+            signature = _indexed(name, (*param.indices, param.future))
         self._begin(f"param {signature}" + (f" in {within.text}" if within else ""))
         if param:
             members = self._spec.members(within.text) if within else None
@@ -227,15 +230,21 @@ class _Description:
         def text(value: Values) -> str:
             if words:
                 return words[int(value.constant[0])] if value.constant[0] >= 0 else "none"
-            return "; ".join(filter(None, (numbers.as_written(value), not value.is_crisp and crisp(value))))
+            is_drawn = futures is not None and value.random[0]
+            made = "drawn for each future" if is_drawn else "" if value.is_crisp else crisp(value)
+            return "; ".join(filter(None, (numbers.as_written(value), made)))
 
+        if futures := self._spec.names.futures:
+            entries = [one for entry in entries for one in numbers.by_future(*entry, futures, self._labels)]
         self._card.verbatim(numbers.listing((frame.labels(0), text(value)) for frame, value in entries))
 
     def _crisp(self, defined: AttributeDefinition, value: Values) -> str:
         settings = self._spec.names.settings
         if defined.unit is Unit.RATE:
             return numbers.as_coefficient(value, settings)
-        return numbers.as_limit(value, [Side(defined.side)] if defined.side else [], settings)
+        # `treat_as` may turn a demand's side around, entry by entry.
+        sides = Side if defined.name == "quantity" else [Side(defined.side)] if defined.side else []
+        return numbers.as_limit(value, sides, settings)
 
     def _limits(self) -> bool:
         """The numbers that the plan is held to, if the name has uncertain limits."""

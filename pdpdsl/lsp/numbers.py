@@ -13,6 +13,7 @@ from pdpdsl.ir.indices import Frame, Index
 from pdpdsl.ir.program import Limit, UncertainLimit
 from pdpdsl.ir.uncertain_program import UncertainProgram
 from pdpdsl.ir.uncertainty.cases import at_means
+from pdpdsl.ir.uncertainty.futures import ByFuture, Futures
 from pdpdsl.ir.uncertainty.limits import Side, crisp_coefficients, rules_applied
 from pdpdsl.ir.uncertainty.values import Values
 from pdpdsl.lsp.analysis import despite_faults
@@ -53,6 +54,18 @@ def _single_rows(param: Param, extent: Frame | None, labels: Collection[str]) ->
     ranges = [_positions(index, labels) or range(min(len(index.set), ROWS_TRIED)) for index in param.indices]
     for row in itertools.islice(itertools.product(*ranges), ROWS_TRIED):
         yield Frame(param.indices, tuple(np.array([position]) for position in row))
+
+
+def by_future(
+    frame: Frame, value: Values, futures: Futures, labels: Collection[str]
+) -> Iterator[tuple[Frame, Values]]:
+    """An entry in the first futures, if it varies. A plain random value is better told by its mean."""
+    if not any(isinstance(batch, ByFuture) for batch, _, _ in value.batches()):
+        yield frame, value
+        return
+    for position in _positions(futures.index, labels) or range(min(len(futures), ROWS_SHOWN + 1)):
+        chosen = np.array([position])
+        yield futures.crossed(frame, chosen), futures.spread(value, chosen)
 
 
 def listing(rows: Iterable[tuple[tuple[str, ...], str]]) -> list[str]:

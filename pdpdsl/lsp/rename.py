@@ -31,9 +31,7 @@ def renamable(spec: Analysis, path: Path, cursor: Position) -> tuple[Span, Symbo
     if found is None:
         raise CannotRename("only a name that the spec declares can be renamed, not a label or a keyword")
     symbol = found[1]
-    # `periods` declares `period` without writing it.
-    is_written = symbol.definition is not None and symbol.definition.length == len(symbol.name)
-    if not is_written or "." in symbol.name or (symbol.kind, symbol.name) == (SymbolKind.SET, "period"):
+    if "." in symbol.name or tree.keyword_of(symbol.declaration) in tree.OWN_SETS:
         raise CannotRename(f"`{symbol.name.rpartition('.')[2]}` is the language's own name")
     return found
 
@@ -64,7 +62,14 @@ def rename(spec: Analysis, path: Path, cursor: Position, typed: str) -> dict[str
 def _check_word(new: str) -> None:
     if not WORD.fullmatch(new) or NUMBER.fullmatch(new):
         raise CannotRename(f"`{printable(new)}` is no name: a name is made of letters, digits and `_`")
-    if new in (*keywords().values(), *CONSTANTS, *RESERVED_BLOCK_NAMES, "else", "period", "row"):
+    if new in (
+        *keywords().values(),
+        *CONSTANTS,
+        *RESERVED_BLOCK_NAMES,
+        *tree.OWN_SETS.values(),
+        "else",
+        "row",
+    ):
         raise CannotRename(f"`{new}` is a keyword")
 
 

@@ -27,18 +27,14 @@ def keywords() -> dict[str, str]:
     return {name: " ".join(filter(None, match.groups())) for name, match in found if match}
 
 
-def expected_after(text: str) -> set[str] | None:
-    """The terminals that may follow the start of a statement. None if that start is faulty."""
+def keywords_after(text: str) -> list[str]:
+    """Those that may follow the start of a statement, if that start is sound."""
     parser = lark_parser().parse_interactive(text, "spec")
     try:
         parser.exhaust_lexer()
     except (UnexpectedInput, TooDeep):
-        return None
-    return set(parser.accepts())  # type: ignore[no-untyped-call]
-
-
-def keywords_after(text: str) -> list[str]:
-    expected = expected_after(text) or ()
+        return []
+    expected = parser.accepts()  # type: ignore[no-untyped-call]
     return sorted(word for name, word in keywords().items() if name in expected)
 
 

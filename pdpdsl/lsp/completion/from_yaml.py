@@ -30,6 +30,8 @@ def as_pdp(before: str) -> str:
         return f"{keyword} {name} {{\n{below[1]} = {rest}"
     if keyword == "include":
         return NOWHERE
+    if keyword == "commit":  # one variable, or a list of them
+        return f"commit {_last_entry(rest.lstrip('[{'))}"
     return f"{keyword} {name}{':' if keyword in ('var', 'constraint', *OBJECTIVES) else ' ='} {rest}"
 
 

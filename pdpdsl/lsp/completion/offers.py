@@ -30,7 +30,6 @@ from pdpdsl.lsp.completion.cursor import Level, TypingCursor
 from pdpdsl.lsp.completion.offer import Offer, plain
 from pdpdsl.lsp.words import (
     EXTENT_MEANINGS,
-    expected_after,
     keywords_after,
     statement_keywords,
     total_meaning,
@@ -39,6 +38,7 @@ from pdpdsl.lsp.words import (
 _BINDER = re.compile(r"(\w+)\s+(in|as)\s+(\w+)")
 _OPERAND_ENDS = re.compile(r'[\w")\]}]$')
 _BEFORE_OPERANDS = ("and", "or", "not", "if", "in", "with")
+SET_FUNCTIONS = {"periods": tuple(CALENDARS), "futures": ("sample",)}
 DATA_KEYWORDS = ("param", "scenario", *BLOCKS, *SETS)  # their formulas cannot read the plan
 
 
@@ -155,8 +155,9 @@ class Offers:
             yield from self._attributes(cursor.keyword)
         else:
             yield from self._names(("param",))
-            yield from (offer for offer in self._sets() if offer.text != "period")
-            yield from plain(["periods"] * ("period" in self._symbols.sets) + [*SETTINGS], Kind.Keyword)
+            for offer in self._sets():
+                yield offer._replace(text=offer.detail) if offer.detail in tree.OWN_SETS else offer
+            yield from plain(SETTINGS, Kind.Keyword)
 
     def _in_header(self) -> list[Offer]:
         cursor, header = self._cursor, BLOCKS[self._cursor.keyword].header
@@ -170,14 +171,14 @@ class Offers:
         cursor = self._cursor
         if not cursor.brackets:
             statement = cursor.text[cursor.levels[0].start :]
-            is_reference = len(cursor.header) == 1 and _names_a_variable(cursor.keyword)
+            is_reference = len(cursor.header) == 1 and cursor.keyword == "commit"
             return self._names(("var",)) if is_reference else self._keywords(statement)
         outer = cursor.brackets[0]
         if "if" in outer.tokens:
             return self._in_formula()
         if outer.item:
             return [] if cursor.previous == "as" else plain(("in", "if"), Kind.Keyword)
-        if not cursor.line.is_body and not _names_a_variable(cursor.keyword):
+        if not cursor.line.is_body and cursor.keyword != "commit":
             return self._sets()
         indices = self._indices_of(self._target)
         own = [Offer(name, Kind.Variable, f"index over {members}") for name, members in indices]
@@ -190,7 +191,7 @@ class Offers:
         if group in SETTINGS:
             kind = SETTINGS[group].get(name)
             return [] if kind is None or isinstance(kind, Numeric) else plain(kind, Kind.EnumMember)
-        is_set = cursor.keyword in SETS or cursor.header[1:2] == ["="]
+        is_set = cursor.keyword in SETS or cursor.keyword in tree.OWN_SETS
         if is_set and not any("if" in level.tokens for level in cursor.brackets):
             return self._in_set()
         if self._block and name == "data" and not cursor.brackets:
@@ -201,7 +202,7 @@ class Offers:
         cursor = self._cursor
         if cursor.brackets:
             return self._labels(cursor.header[3]) if cursor.header[2:3] == ["in"] else []
-        functions = ("table", *(CALENDARS if cursor.keyword == "periods" else ()))
+        functions = ("table", *SET_FUNCTIONS.get(cursor.keyword, ()))
         return [*plain(functions, Kind.Function), *(one for one in self._sets() if one.text != cursor.name)]
 
     def _in_formula(self) -> Iterable[Offer]:
@@ -309,7 +310,7 @@ class Offers:
             if cursor.keyword not in DATA_KEYWORDS:
                 variables = (one for one in definition.variables.values() if one.in_algebra)
                 yield from (Offer(one.name, Kind.Variable, one.meaning) for one in variables)
-            if len(cursor.levels) == 1 and not self._is_in_value:  # a statement about a variable
+            if len(cursor.levels) == 1 and cursor.keyword == "commit":
                 return
             if cursor.keyword not in DATA_KEYWORDS:
                 yield from (Offer(name, Kind.Field, total_meaning(name)) for name in definition.totals)
@@ -320,8 +321,3 @@ class Offers:
 
 def _form(keyword: str) -> str:
     return BLOCKS[keyword].form.strip("`") if keyword in BLOCKS else ""
-
-
-def _names_a_variable(keyword: str) -> bool:
-    """Whether a statement is whole with a dotted name and declares none, as `commit ship.open` is."""
-    return keyword != "var" and "$END" in (expected_after(f"{keyword} a.b") or ())
