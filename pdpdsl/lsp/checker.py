@@ -59,9 +59,12 @@ class Checker(threading.Thread):
             is_woken = self._woken.wait(LOOK_EVERY)
             self._woken.clear()
             files = self._files
-            with suppress(Cancelled), cancelled_when(lambda: self._woken.is_set() or self._is_stopped):
-                if is_woken or not all(one.holds_for(files) for one in self._checked.values()):
-                    self._check_all(files)
+            try:
+                with suppress(Cancelled), cancelled_when(lambda: self._woken.is_set() or self._is_stopped):
+                    if is_woken or not all(one.holds_for(files) for one in self._checked.values()):
+                        self._check_all(files)
+            except Exception:  # the thread must live to check the next edit
+                logging.getLogger(__name__).exception("finding the specs to check failed")
 
     def _check_all(self, files: Snapshot) -> None:
         roots: dict[Path, Path] = {}
@@ -86,7 +89,7 @@ class Checker(threading.Thread):
                 others = [one.faults for one in self._checked.values() if one is not earlier]
                 self._publish(files, _merged([published(spec.source.found, spec), *others]))
             faults = published(check_source(spec.source), spec)
-        except Exception as error:  # the thread must live to check the next edit
+        except Exception as error:
             logging.getLogger(__name__).exception("checking %s failed", root)
             faults = failure(error, files.file(root))
         return _Checked(stamps, _open_uris(stamps, files), faults, time.monotonic() - started)

@@ -70,9 +70,14 @@ class SpecServer(LanguageServer):
     def opened(self, uri: str) -> TextFile | None:
         return next((file for file in self.files.opened.values() if file.uri == uri), None)
 
-    async def ask(self, uri: str, question: Callable[[Analysis, TextFile], Answer]) -> Answer | None:
-        """The answer for an open file of a spec, and None for any other."""
-        files, file = self.files, self.opened(uri)
+    async def ask(
+        self, uri: str, question: Callable[[Analysis, TextFile], Answer], afresh: bool = False
+    ) -> Answer | None:
+        """The answer for an open file of a spec, and None for any other.
+
+        `afresh` searches the folders again, for a question that must not miss a spec.
+        """
+        files, file = self.files.relisted() if afresh else self.files, self.opened(uri)
 
         def answer() -> Answer | None:
             if file is None or not may_be_spec(file.path):
@@ -128,7 +133,9 @@ def _follow_documents(server: SpecServer) -> None:
         uris = [folder.uri for folder in workspace.folders.values()] or [workspace.root_uri or ""]
         encoding = types.PositionEncodingKind(workspace.position_encoding or "utf-16").value
         server.update(
-            replace(server.files, folders=tuple(filter(None, map(_path_of, uris))), encoding=encoding)
+            replace(
+                server.files.relisted(), folders=tuple(filter(None, map(_path_of, uris))), encoding=encoding
+            )
         )
 
     @server.feature(types.TEXT_DOCUMENT_DID_OPEN)
@@ -153,11 +160,10 @@ def _follow_documents(server: SpecServer) -> None:
 
     @server.feature(types.TEXT_DOCUMENT_DID_CLOSE)
     def _close(params: types.DidCloseTextDocumentParams) -> None:
-        server.update(server.files.without(params.text_document.uri))
+        server.update(server.files.relisted().without(params.text_document.uri))
 
-    @server.feature(types.TEXT_DOCUMENT_DID_SAVE)
     @server.feature(types.WORKSPACE_DID_CHANGE_WATCHED_FILES)
-    def _disk(_: types.DidSaveTextDocumentParams | types.DidChangeWatchedFilesParams) -> None:
+    def _disk(_: types.DidChangeWatchedFilesParams) -> None:
         server.update(server.files.relisted())
 
     @server.feature(types.SHUTDOWN)
@@ -197,6 +203,7 @@ def _answer_questions(server: SpecServer) -> None:
         return await server.ask(
             params.text_document.uri,
             lambda spec, file: navigation.references(spec, file.path, file.cursor(params.position), whole),
+            afresh=True,
         )
 
     @server.feature(types.TEXT_DOCUMENT_PREPARE_RENAME)
@@ -212,6 +219,7 @@ def _answer_questions(server: SpecServer) -> None:
         edits = await server.ask(
             params.text_document.uri,
             lambda spec, file: rename(spec, file.path, file.cursor(params.position), params.new_name),
+            afresh=True,
         )
         if any(files.stamp(path) != server.files.stamp(path) for path in files.opened):
             raise RefusedRequest("the text changed while the rename was tried: try again")

@@ -46,7 +46,7 @@ class Snapshot:
     encoding: str = "utf-16"
     opened: Mapping[Path, TextFile] = field(default_factory=dict)  # by real path
     tables: dict[Path, tuple[Hashable, CachedFile]] = field(default_factory=dict)  # shared by all snapshots
-    listings: dict[Path, list[Path]] = field(default_factory=dict)  # of the specs under a folder
+    mentions: dict[Path, list[Path]] = field(default_factory=dict)
 
     def having(self, *files: TextFile) -> Snapshot:
         return replace(self, opened={**self.opened, **{real(one.path): one for one in files}})
@@ -55,8 +55,8 @@ class Snapshot:
         return replace(self, opened={path: one for path, one in self.opened.items() if one.uri != uri})
 
     def relisted(self) -> Snapshot:
-        """For when files may have come or gone."""
-        return replace(self, listings={})
+        """For when files that are not open may have changed."""
+        return replace(self, mentions={})
 
     @property
     def overlay(self) -> Overlay:
@@ -138,18 +138,19 @@ class Snapshot:
         return sorted(wholes, key=lambda one: (real(one) not in self.opened, one))
 
     def _readers(self, path: Path) -> Iterator[Path]:
-        tops = self.folders or (path.parent,)
-        nearby = [*(one for top in tops for one in self._listing(top)), *_specs_in(path.parent)]
         opened = [one.path for one in self.opened.values() if may_be_spec(one.path)]
-        for other in {real(one): one for one in (*nearby, *opened)}.values():
+        for other in {real(one): one for one in (*self._mentioning(path), *opened)}.values():
             text = self.file(other).plain
             if path.name in text and real(path) in _named_files(other, text) and self.is_spec(other):
                 yield other
 
-    def _listing(self, top: Path) -> list[Path]:
-        if top not in self.listings:
-            self.listings[top] = [path for folder in _folders_under(top) for path in _specs_in(folder)]
-        return self.listings[top]
+    def _mentioning(self, path: Path) -> list[Path]:
+        """The files that hold this one's name. A large project is not searched again for each key press."""
+        if path not in self.mentions:
+            folders = (folder for top in self.folders or (path.parent,) for folder in _folders_under(top))
+            nearby = (one for folder in dict.fromkeys((*folders, path.parent)) for one in _specs_in(folder))
+            self.mentions[path] = [one for one in nearby if path.name in self.file(one).plain]
+        return self.mentions[path]
 
 
 @lru_cache(maxsize=64)

@@ -142,3 +142,16 @@ def test_each_set_and_param_of_a_shipped_model(editor, models, tmp_path):
     after = pdpdsl.load(path).compile().linopy
     assert after.matrices.c.tolist() == before.matrices.c.tolist()
     assert after.matrices.b.tolist() == before.matrices.b.tolist()
+
+
+def test_a_spec_that_was_saved_since_is_not_missed(editor, write):
+    uri = editor.show(write(f"param least = 2\n{MODEL}constraint c: x >= least\n"))
+    assert editor.faults(uri) == []
+    write('include "model.pdp"\nconstraint d: x >= 2 * least\n', "stricter.pdp")
+    assert editor.rename(uri, "lea‸st", "base").keys() == {"model.pdp", "stricter.pdp"}
+
+
+def test_edits_that_would_break_the_yaml_are_refused(editor, chain):
+    text = YAML.replace("cost: rate}", 'cost: rate, limit: table("plants.csv")}')
+    with pytest.raises(Refused, match=r"cannot be made as chain\.yaml is laid out"):
+        editor.rename(editor.show(chain.with_suffix(".yaml"), text), "in pla‸nt", "mill")
