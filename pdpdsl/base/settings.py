@@ -35,6 +35,13 @@ class Mixtures(StrEnum):
     AVERAGED = "averaged"
 
 
+class Holds(StrEnum):
+    """Whether beta is the probability of each row, or of all rows at once."""
+
+    EACH = "each"
+    TOGETHER = "together"
+
+
 class Spreads(StrEnum):
     INTERVAL = "interval"
     TOGETHER = "together"
@@ -81,6 +88,7 @@ class UncertaintySettings:
     ideals: Ideals = Ideals.PAYOFF
     risk_weight: float = 0.0
     risk_level: float = 0.95
+    holds: Holds = Holds.EACH
 
 
 @dataclass(frozen=True)

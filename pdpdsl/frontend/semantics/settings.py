@@ -9,6 +9,7 @@ from typing import Any
 from pdpdsl.base.diagnostics import Log, Span, fault, listed, suggestion
 from pdpdsl.base.settings import (
     Driver,
+    Holds,
     Ideals,
     Method,
     Mixtures,
@@ -43,6 +44,7 @@ SETTINGS: dict[str, dict[str, Numeric | type[StrEnum]]] = {
         "ideals": Ideals,
         "risk_weight": Numeric("a number from 0 to 1", lambda number: 0 <= number <= 1),
         "risk_level": Numeric("a number from 0 up, and below 1", lambda number: 0 <= number < 1),
+        "holds": Holds,
     },
     "solver": {
         "driver": Driver,
