@@ -61,6 +61,11 @@ class Edits:
 
 def problem_of(compiled: Compiled, edits: Edits, edited: Compiled | None = None) -> Problem:
     """`edited` is the model that the edits were made to, where `compiled` is the same under other limits."""
+    if edited and not np.array_equal(edited.assembly.integer, compiled.assembly.integer):
+        # Other limits gave the compiler's own variables other columns.
+        if edits.changes(edited):
+            raise ValueError("with `ideals = split`, this linopy model cannot be changed")
+        edits, edited = replace(Edits.none(compiled), kept=edits.kept), None
     objectives, before = edits.objectives(compiled), (edited or compiled).assembly.sparse
     count = compiled.program.column_count
     lower, upper = edits.added.lower.copy(), edits.added.upper.copy()

@@ -8,14 +8,16 @@ from pdpdsl.base.diagnostics import Log
 from pdpdsl.ir.program import Program
 from pdpdsl.ir.uncertain_program import UncertainProgram
 from pdpdsl.passes.chance import chance
+from pdpdsl.passes.cones import cones
 from pdpdsl.passes.fuzzy import fuzzy
 from pdpdsl.passes.rewriting import Restore, Rewritten
 from pdpdsl.passes.substitute import substitute
+from pdpdsl.passes.together import together
 
 Pass = Callable[[UncertainProgram, Log], Rewritten[UncertainProgram]]
 
 # Each leaves alone the limits that an earlier one has settled.
-PASSES: tuple[Pass, ...] = (chance, fuzzy)
+PASSES: tuple[Pass, ...] = (cones, together, chance, fuzzy)
 
 
 def made_crisp(program: UncertainProgram, log: Log, passes: Sequence[Pass] = PASSES) -> Rewritten[Program]:

@@ -29,20 +29,22 @@ def bottlenecks(
 ) -> list[dict[str, Any]]:
     """Ranked by worth and then by how near the plan is to the limit."""
     clock, book = Clock(seconds), rulebook_of(compiled, edits)
-    plan = np.append(plan, book.initial)
+    plan = np.append(_with_least_deviations(compiled, plan), book.initial)
     activity = book.problem.matrix @ plan
+    margins = compiled.program.promise.margins if compiled.program.promise else book.owners[:0]
+    moved = book.problem.matrix[:, margins] @ plan[margins] if len(margins) else np.zeros(len(activity))
     room = np.minimum(book.problem.row_upper - activity, activity - book.problem.row_lower)
     units = rescaling(book.problem)
     is_used = abs(book.problem.matrix) @ np.abs(plan) > 0
     is_limit, is_ceiling = np.zeros((2, len(activity)), dtype=bool)
-    limit, used = np.zeros(len(activity)), activity.copy()
+    limit, used = np.zeros(len(activity)), activity - moved
     for clause in book.clauses:
         rows = clause.rows
-        limit[rows], is_ceiling[rows] = clause.numbers, clause.sense != ">="
+        limit[rows], is_ceiling[rows] = clause.numbers - moved[rows], clause.sense != ">="
         if clause.effect is Effect.DEMAND:
             is_limit[rows] = _limits_sales(compiled, clause)
             sold = compiled.program.variable(clause.origin.sibling("sold")).columns_at(clause.frame)
-            used[rows] = np.minimum(plan[sold], clause.numbers)  # the rest is a late delivery
+            used[rows] = np.minimum(plan[sold], limit[rows])  # the rest is a late delivery
             is_used[rows] = used[rows] > 0
         else:
             is_limit[rows] = clause.sense != "==" and clause.effect not in _NOT_LIMITS
@@ -76,6 +78,15 @@ def bottlenecks(
         | {key: _number(values[row]) for key, values in numbers.items()}
         for row in first_of_each(ranked, book.owners, MOST_LISTED)
     ]
+
+
+def _with_least_deviations(compiled: Compiled, plan: Floats) -> Floats:
+    """In a row with room to spare, a solver may leave the column of its standard deviation too high."""
+    for one in compiled.program.deviations:
+        plan, least, found = plan.copy(), one.least_excess(plan), plan[one.excess]
+        is_tight = found - least <= 1e-5 * (least + one.of_limit.at(plan).constant)
+        plan[one.excess] = np.where(is_tight, found, least)
+    return plan
 
 
 def _limits_sales(compiled: Compiled, demand: Clause) -> Bools:

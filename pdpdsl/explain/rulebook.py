@@ -11,16 +11,25 @@ from pdpdsl.base.arrays import Bools, Floats, Ints, marked
 from pdpdsl.base.diagnostics import Span
 from pdpdsl.compiler.edits import Edits
 from pdpdsl.compiler.pipeline import Compiled
+from pdpdsl.explain.uncertainty_levels import setting_span
 from pdpdsl.frontend.blocks.catalog import BLOCKS, effect_of, rule_definition
 from pdpdsl.frontend.blocks.definition import Effect, RuleDefinition
 from pdpdsl.ir.indices import Frame
 from pdpdsl.ir.program import NO_BLOCK, Limit, Origin, Rule, Sense
+from pdpdsl.ir.promise import OWNER, RISK_RULE
 from pdpdsl.passes.extensive import JOINS_FUTURES
 from pdpdsl.passes.sparse import Sparse
 from pdpdsl.solver.core.problem import Problem
 
 ADDED = "linopy"  # the kind of a constraint or a bound that was set in the linopy model
 KEPT = "saved plan"  # the kind of the routes that `--fix` keeps
+PROMISE = "promise"  # the kind of the rule that `holds = together` makes
+_PROMISE = RuleDefinition(
+    "holds",
+    "all random limits hold at once",
+    Effect.SAFEGUARD,
+    "is `together`, so each random limit needs more room than its own number at beta",
+)
 ADDED_ROWS, ADDED_COLUMNS = "added constraint", "added variable"  # their names, which no spec can have
 
 
@@ -49,6 +58,8 @@ class Clause:
     @property
     def definition(self) -> RuleDefinition | None:
         """Of a block's rule. A bound that was set in linopy has none, though its variable has a block."""
+        if self.kind == PROMISE:
+            return _PROMISE
         return None if self.kind == ADDED else rule_definition(self.origin)
 
     @property
@@ -275,7 +286,11 @@ class _RulebookBuilder:
     def _name_rule(self, rule: Rule, cases: Ints, rows: Ints) -> None:
         kind = rule.origin.kind or ("var" if rule.is_bound else "constraint")
         frame, numbers = rule.frame.take(cases), rule.right[cases]
-        self._name(Clause(rule.name, kind, rule.span, rule.sense, frame, numbers, rows, rule.origin))
+        if not rule.is_auxiliary:
+            self._name(Clause(rule.name, kind, rule.span, rule.sense, frame, numbers, rows, rule.origin))
+        elif rule.name == f"{OWNER}.{RISK_RULE}":
+            span = setting_span(self.compiled, "holds", rule.span)
+            self._name(Clause(rule.name, PROMISE, span, rule.sense, Frame(), numbers, rows))
 
     def _name(self, clause: Clause) -> None:
         """A block may lower one attribute to several rules."""

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from pdpdsl.base.diagnostics import Diagnostic, Span, SpecError, joined, number_text
-from pdpdsl.base.settings import Driver, Setting, SolverSettings, Stance
+from pdpdsl.base.settings import Driver, Holds, Setting, SolverSettings, Stance
 from pdpdsl.compiler.edits import Edits, problem_of
 from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.solver.core.clock import Clock
@@ -51,11 +51,11 @@ def level_causes(
         message = f"{blamed} {'is' if len(names) == 1 else 'together are'} the cause: " + (
             f"there is a plan with {joined([f'{name} = {_text(then[name])}' for name in names])}"
         )
-        flags = (f"--set uncertainty.{n}={v}" if n == "stance" else f"--{n} {v}" for n, v in then.items())
+        flags = (f"--{n} {v}" if n in levels else f"--set uncertainty.{n}={v}" for n, v in then.items())
         return Diagnostic(
             "uncertainty-level",
             message,
-            _span(compiled, names[0], fallback),
+            setting_span(compiled, names[0], fallback),
             f"try {' '.join(flags)}",
             "note",
         )
@@ -72,6 +72,9 @@ def level_causes(
     for name, end in curing.items():
         if end is not None:
             yield cause(levels, {name: _nearest(name, levels[name], end, has_plan)})
+    if compiled.program.promise and has_plan(holds=Holds.EACH):
+        yield cause({"holds": Holds.TOGETHER}, {"holds": Holds.EACH})
+        return
     if any(end is not None for end in curing.values()):
         return
     if len(levels) == 2 and has_plan(**(loosest := {name: ends[name][0] for name in levels})):
@@ -85,7 +88,7 @@ class _Feasibility:
         self._compiled, self._edits, self._recompile, self._clock = compiled, edits, recompile, clock
         self._durations: list[float] = []
 
-    def has_plan(self, **settings: float | Stance) -> bool:
+    def has_plan(self, **settings: float | Stance | Holds) -> bool:
         """False also where the time does not suffice to tell."""
         guess = SECONDS_AN_ENTRY * len(self._compiled.assembly.sparse.values)
         if self._clock.left <= min(self._durations, default=guess):
@@ -117,7 +120,7 @@ def _text(value: object) -> str:
     return number_text(value) if isinstance(value, float) else str(value)
 
 
-def _span(compiled: Compiled, name: str, fallback: Span) -> Span:
+def setting_span(compiled: Compiled, name: str, fallback: Span) -> Span:
     lines = (line for statement in compiled.symbols.settings for line in statement.assignments)
     is_overridden = compiled.changes.scenario or any(name in line for line in compiled.changes.lines)
     return next((line.span for line in lines if line.head.name.text == name and not is_overridden), fallback)

@@ -5,17 +5,20 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from pdpdsl.base.arrays import Bools, Floats, Ints, narrowed
+from pdpdsl.base.arrays import Bools, Floats, Ints, narrowed, totals
 from pdpdsl.base.diagnostics import Span, fault
 from pdpdsl.base.settings import UncertaintySettings
 from pdpdsl.ir.indices import Frame, check_size
 from pdpdsl.ir.linear import Linear
 from pdpdsl.ir.uncertainty.limits import Side
 from pdpdsl.ir.uncertainty.values import Values
+
+if TYPE_CHECKING:
+    from pdpdsl.ir.promise import Promise
 
 Sense = Literal["<=", ">=", "=="]
 SIDES = {"<=": Side.CEILING, ">=": Side.REQUIREMENT}
@@ -175,6 +178,7 @@ class Rule:
     is_balance: bool = False
     origin: Origin = NO_BLOCK
     cut: Floats | None = None  # the crisp numbers for `left`'s coefficients, if those are fuzzy
+    is_auxiliary: bool = False  # the compiler's own: it says what its own variables mean
 
     @property
     def coefficients(self) -> Floats:
@@ -197,6 +201,20 @@ class Objective:
         return self.formula.linear
 
 
+@dataclass(frozen=True, eq=False)
+class Deviations:
+    """The standard deviations of a rule's rows with normal coefficients."""
+
+    excess: Ints  # for each row a column: at least its deviation, less `of_limit`
+    parts: Linear  # what each normal variable adds to a row, for a draw of 1
+    owners: Ints  # the row of each part
+    of_limit: Linear
+
+    def least_excess(self, plan: Floats) -> Floats:
+        variances = totals(self.owners, self.parts.at(plan).constant ** 2, len(self.excess))
+        return np.asarray(np.sqrt(variances) - self.of_limit.at(plan).constant)
+
+
 @dataclass
 class Algebra:
     """What an uncertain and a crisp program have in common: all but their limits and rules."""
@@ -206,6 +224,16 @@ class Algebra:
     expressions: dict[str, Expression] = field(default_factory=dict)
     objectives: list[Objective] = field(default_factory=list)
     column_count: int = 0
+    promise: Promise | None = field(default=None, kw_only=True)  # under `holds = together`
+    deviations: list[Deviations] = field(default_factory=list, kw_only=True)
+
+    def shift(self, limit: UncertainLimit) -> Linear:
+        """What the plan adds to a limit's numbers, where those are decisions."""
+        return self.promise.shift(limit) if self.promise else Linear.zeros(limit.frame.size)
+
+    def utmost(self, shift: Linear) -> Floats:
+        """How far from 0 a `shift` can be, with its sign."""
+        return self.promise.utmost(shift) if self.promise else np.zeros(len(shift))
 
     def add_variable(
         self,

@@ -3,13 +3,11 @@
 For a requirement `normal(100, 10)` and beta 0.95, that is 116.4. Fuzzy parts of a random limit are cut first.
 """
 
-from dataclasses import replace
-
 from pdpdsl.base.arrays import Floats
-from pdpdsl.base.diagnostics import Log, SpecError, fault
+from pdpdsl.base.diagnostics import Log, fault
 from pdpdsl.base.settings import Stance, UncertaintySettings
-from pdpdsl.ir.program import Rule, UncertainLimit
-from pdpdsl.ir.uncertain_program import DerivedRules, UncertainProgram, UncertainRule
+from pdpdsl.ir.program import UncertainLimit
+from pdpdsl.ir.uncertain_program import UncertainProgram
 from pdpdsl.ir.uncertainty.cases import TooManyCases, cases_of
 from pdpdsl.ir.uncertainty.limits import Side, missing_setting, required_alpha
 from pdpdsl.ir.uncertainty.quantiles import quantiles
@@ -22,21 +20,11 @@ def chance(program: UncertainProgram, log: Log) -> Rewritten[UncertainProgram]:
     for limit in program.unsettled:
         if limit.written.random.any():
             with log.attempt():
-                readings[limit] = _reading(limit, program.settings)
-    rules: list[Rule | UncertainRule | DerivedRules] = []
-    for rule in program.rules:
-        if isinstance(rule, DerivedRules) or not _is_random(rule.left.coefficients):
-            rules.append(rule)
-        else:
-            log.record(_not_linear(rule))
-    return Rewritten(replace(program.settled(readings), rules=rules))
+                readings[limit] = reading_at_beta(limit, program.settings)
+    return Rewritten(program.settled(readings))
 
 
-def _is_random(values: Values) -> bool:
-    return not values.is_crisp and bool(values.random.any())
-
-
-def _reading(limit: UncertainLimit, settings: UncertaintySettings) -> Floats:
+def reading_at_beta(limit: UncertainLimit, settings: UncertaintySettings) -> Floats:
     if limit.side == Side.CEILING:  # `x <= c` is the requirement `-x >= -c`
         return -_quantiles(-limit.written, limit, settings) + 0.0
     return _quantiles(limit.written, limit, settings)
@@ -55,9 +43,3 @@ def _quantiles(values: Values, limit: UncertainLimit, settings: UncertaintySetti
         )
         hint = "give the total one `random` or `normal` of its own"
         raise fault("too-large", message, limit.span, hint) from None
-
-
-def _not_linear(rule: Rule | UncertainRule) -> SpecError:
-    message = f"`{rule.name}` has a random coefficient on a variable, and no linear rule can say that"
-    hint = "such a chance constraint is not linear; use a fuzzy coefficient, or its mean with `expected(…)`"
-    return fault("no-crisp-form", message, rule.span, hint)

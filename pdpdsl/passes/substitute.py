@@ -18,6 +18,8 @@ def substitute(uncertain: UncertainProgram, log: Log) -> Rewritten[Program]:
         dict(uncertain.expressions),
         list(uncertain.objectives),
         uncertain.column_count,
+        promise=uncertain.promise,
+        deviations=uncertain.deviations,
     )
     for limit in uncertain.limits:
         reading = limit.written.constant if limit.written.is_crisp else uncertain.readings.get(limit)

@@ -3,6 +3,9 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
+from scipy.sparse import csr_array
+
 from pdpdsl.base.arrays import Floats
 from pdpdsl.base.diagnostics import Diagnostic, listed
 from pdpdsl.base.settings import Driver, Ideals, Preset, Setting, Stance
@@ -15,6 +18,7 @@ from pdpdsl.passes.objectives import expected_objective
 from pdpdsl.planning.budget import Budget
 from pdpdsl.planning.light_loads import problem_to_solve
 from pdpdsl.solver.core.problem import Problem, Watcher
+from pdpdsl.solver.core.reshape import with_columns
 from pdpdsl.solver.drivers import solve_problem
 from pdpdsl.solver.multiobjective.compromise import Compromise, Goal, solve_compromise
 
@@ -36,22 +40,33 @@ def find_compromise(
         )
     has_rival = len(compiled.program.objectives) == 1
     rival = _expected_plan(compiled, within or problem, budget) if has_rival else None
+    own_width, width = len(problem.cost), max(len(one.cost) for one in limits.values())
+    limits = {stance: _widened(one, width) for stance, one in limits.items()}
     goals = [
-        Goal(objective.name, objective.cost, objective.offset, objective.maximize)
+        Goal(objective.name, objective.widened(width).cost, objective.offset, objective.maximize)
         for objective in edits.objectives(compiled)
     ]
     found = solve_compromise(
-        problem,
+        limits[settings.stance],
         goals,
         settings.ideals,
         budget.settings(),
         watcher,
         limits.get(Stance.CAUTIOUS),
         limits.get(Stance.OPTIMISTIC),
-        starts,
-        within,
+        [np.pad(start, (0, width - len(start))) for start in starts],
+        within and _widened(within, width),
     )
+    if (plan := found.solution.plan) is not None and width > own_width:
+        found = replace(found, solution=replace(found.solution, plan=plan[:own_width]))
     return found, list(_warnings(compiled, found, rival))
+
+
+def _widened(problem: Problem, width: int) -> Problem:
+    """The compiler's own columns come last, and their number may depend on the stance."""
+    if not (count := width - len(problem.cost)):
+        return problem
+    return with_columns(problem, csr_array((len(problem.row_lower), count)), np.zeros(count), np.zeros(count))
 
 
 def _expected_plan(compiled: Compiled, problem: Problem, budget: Budget) -> Outcome | None:

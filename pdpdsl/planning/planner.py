@@ -1,9 +1,11 @@
 """One solve of a compiled spec."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
+from pdpdsl.base.arrays import Floats
 from pdpdsl.base.diagnostics import Diagnostic
 from pdpdsl.base.settings import SolverSettings
 from pdpdsl.compiler.edits import Edits
@@ -28,6 +30,7 @@ from pdpdsl.planning.futures import (
     to_decompose,
 )
 from pdpdsl.planning.light_loads import problem_to_solve
+from pdpdsl.planning.promise import solve_promise, truthful
 from pdpdsl.planning.restart import Restart, restart_from
 from pdpdsl.planning.restart_apart import restart_apart, settles_first_stage
 from pdpdsl.solver.core.problem import Progress, Watcher
@@ -64,6 +67,8 @@ def plan(
                 return gather(compiled, settings, replace(apart, trace=trace))
     solved = _as_one_matrix(compiled, edits or Edits.none(compiled), budget, watch, earlier, baseline)
     solved = better_of(apart, solved) if apart else solved
+    if compiled.program.promise:
+        trace = truthful(trace, solved)
     result = gather(compiled, settings, replace(solved, notes=(*notes, *solved.notes), trace=trace))
     inputs = tuple(table.path.absolute() for table in baseline.tables) if baseline else ()
     return replace(result, _tables=(*result._tables, *inputs))
@@ -85,16 +90,11 @@ def _as_one_matrix(
     )
     starts = [*restart.plans, *(costed.plans_for(compiled, edits) if costed else ())]
     objectives = edits.objectives(compiled)
-    if len(objectives) == 1:
-        problem = problem_to_solve(compiled, edits)
-        solution = restart.improved(
-            problem, budget.settings(share_for_extensive(compiled.futures)), watch, starts
-        )
-        solved = Solved(solution, objectives[0].name, objectives[0].maximize)
+    solve_once = partial(_solved, edits=edits, restart=restart, starts=starts, watch=watch)
+    if compiled.program.promise:
+        solved = solve_promise(compiled, edits, budget, solve_once)
     else:
-        found, warnings = find_compromise(compiled, edits, budget, watch, starts)
-        solved = Solved(found.solution, "satisfaction", True, found.goals, warnings)
-    solved = by_future(compiled, solved, edits, budget)
+        solved = by_future(compiled, solve_once(compiled, budget), edits, budget)
     solution = replace(solved.solution, seconds=budget.spent)
     solved = replace(solved, solution=solution, replaced=edits.objective)
     if solution.clashing is not None:
@@ -121,3 +121,20 @@ def _as_one_matrix(
         sections = {**solved.sections, "baseline": baseline_section(costed, compiled, edits, solution.plan)}
         solved = replace(solved, notes=(*solved.notes, *baseline_warnings(costed)), sections=sections)
     return solved
+
+
+def _solved(
+    compiled: Compiled,
+    budget: Budget,
+    edits: Edits,
+    restart: Restart,
+    starts: Sequence[Floats],
+    watch: Watcher,
+) -> Solved:
+    objectives = edits.objectives(compiled)
+    if len(objectives) == 1:
+        settings = budget.settings(share_for_extensive(compiled.futures))
+        solution = restart.improved(problem_to_solve(compiled, edits), settings, watch, starts)
+        return Solved(solution, objectives[0].name, objectives[0].maximize)
+    found, warnings = find_compromise(compiled, edits, budget, watch, starts)
+    return Solved(found.solution, "satisfaction", True, found.goals, warnings)

@@ -40,6 +40,8 @@ def _doubtful(orders: Orders, quantity: Floats, settings: UncertaintySettings) -
 
 def _add_rules(orders: Orders, final: UncertainLimit | None, program: Program) -> None:
     """The backlog may shrink only in a period after which its doubtful part still waits."""
+    if program.promise:  # all periods then reach their ceilings at once, so their totals do
+        return
     build, frame, quantity = orders.build, orders.frame, orders.quantity(program)
     doubtful = _doubtful(orders, quantity, program.settings)
     if not len(rows := np.flatnonzero(doubtful)):

@@ -11,6 +11,7 @@ from pdpdsl.frontend.blocks.definition import ENDLESS, AttributeDefinition, Unit
 from pdpdsl.frontend.semantics.futures import random_among_listed
 from pdpdsl.frontend.semantics.scope import cannot_vary
 from pdpdsl.ir.indices import Frame
+from pdpdsl.ir.uncertainty.atoms import other_than_normal
 from pdpdsl.ir.uncertainty.futures import Futures, has_random
 from pdpdsl.ir.uncertainty.rounding import share_if_near, snapped, whole_if_near
 from pdpdsl.ir.uncertainty.values import Values
@@ -40,8 +41,8 @@ def checked(
     if attribute.must_be_crisp:
         refuse(values.uncertain, "no-crisp-form", "cannot be uncertain", "take one number with `expected(…)`")
     if unit is Unit.RATE:
-        hint = "a random coefficient has no linear form: use `fuzzy`, or make the capacity random"
-        refuse(values.random, "no-crisp-form", "cannot be random", hint)
+        hint = "no other random coefficient has a linear form: use `normal` or `fuzzy`"
+        refuse(other_than_normal(values), "no-crisp-form", "can be random only as `normal`", hint)
     if unit is not Unit.MONEY:
         refuse((numbers < 0) & plain, "wrong-value", "cannot be negative, but is {}")
     if not (attribute.may_be_endless or attribute.default == ENDLESS):

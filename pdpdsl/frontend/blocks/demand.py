@@ -49,7 +49,9 @@ def lower(build: Builder) -> None:
 def _fill(orders: Orders, share: UncertainLimit) -> None:
     def add(program: Program) -> None:
         sold, least = orders.sold.at(orders.frame), orders.part_of_quantity(share, program)
-        program.rules.append(orders.build.rule("min_fill", orders.frame, sold, ">=", least, is_bound=True))
+        shift = orders.shift_of_part(share, program)
+        rule = orders.build.rule("min_fill", orders.frame, sold - shift, ">=", least, not len(shift.rows))
+        program.rules.append(rule)
 
     orders.build.program.derive([*orders.limits, share], add)
 

@@ -167,4 +167,9 @@ class Ledger:
 def _add_stocked(balance: Rule, rows: Ints, initials: list[UncertainLimit], program: Program) -> None:
     """Initial stock is no variable, so it stands on the right side."""
     amounts = np.concatenate([program.crisp[limit].numbers for limit in initials])
-    program.rules.append(replace(balance, right=totals(rows, -amounts, balance.frame.size)))
+    left, start = balance.left, 0
+    for limit in initials:
+        if len((shift := program.shift(limit)).rows):
+            left += shift.placed(rows[start : start + len(shift)], len(left))
+        start += len(shift)
+    program.rules.append(replace(balance, left=left, right=totals(rows, -amounts, balance.frame.size)))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -83,6 +84,29 @@ class Orders:
             numbers[rows] = program.crisp[limit].written.expected()
         return numbers
 
+    def shift(self, program: Program) -> Linear:
+        """What the plan adds to `quantity`, where that is a decision."""
+        return Linear.added(
+            [program.shift(one).placed(rows, self.frame.size) for one, rows in self._quantities]
+        )
+
+    def shift_of_part(self, share: UncertainLimit, program: Program) -> Linear:
+        """The same for `part_of_quantity`."""
+        of_quantity, of_share = self.shift(program), program.shift(share)
+        if (row := first_true(of_quantity.nonzero & of_share.nonzero)) is not None:
+            message = (
+                f"`{share.name}` is a random share of a random quantity{self.frame.describe(row)}, "
+                "which has no linear form under `holds = together`"
+            )
+            raise fault("no-crisp-form", message, share.span, "take one number for it with `expected(…)`")
+        factors = np.minimum(program.crisp[share].numbers, 1), self.quantity(program)
+        return Linear.added(
+            [
+                replace(shift, coefficients=shift.coefficients.scaled(factor[shift.rows]))
+                for shift, factor in zip((of_quantity, of_share), factors, strict=True)
+            ]
+        )
+
     def backlog(self) -> Linear:
         """What still waits from the period before."""
         build, frame = self.build, self.frame
@@ -126,9 +150,13 @@ class Orders:
         def need_in(program: Program) -> Need:
             quantity, in_the_end = self.quantity(program), np.zeros(frame.size)
             at_once = np.where(self.firm, quantity, self.part_of_quantity(share, program) if share else 0)
+            is_sure = program.utmost(self.shift(program)) >= 0  # else the plan may choose a ceiling of 0
+            at_once = np.where(is_sure, at_once, 0)
             if final:
                 series, groups = build.timeless(frame)
-                asked = totals(groups, np.where(self.endless, 0, quantity), series.size)[groups[self.is_last]]
+                asked = totals(groups, np.where(self.endless | ~is_sure, 0, quantity), series.size)[
+                    groups[self.is_last]
+                ]
                 allowed = program.crisp[final].numbers
                 in_the_end[self.is_last] = np.maximum(snapped(asked, allowed) - allowed, 0)
             is_lost = bool(((self.shortage == LOST) & ~self.endless & (quantity > 0)).any())

@@ -4,10 +4,11 @@ from functools import partial
 
 import numpy as np
 
-from pdpdsl.base.arrays import Ints
+from pdpdsl.base.arrays import Ints, marked, totals
 from pdpdsl.frontend.blocks.builder import Builder
 from pdpdsl.frontend.blocks.ledger import Movement
 from pdpdsl.frontend.blocks.roles import Role
+from pdpdsl.ir.auxiliary import weighted
 from pdpdsl.ir.indices import Frame
 from pdpdsl.ir.linear import Linear
 from pdpdsl.ir.program import Program, Rule
@@ -17,8 +18,14 @@ def open_for_receipts(build: Builder, frame: Frame, switches: Ints) -> None:
     def add(movement: Movement, program: Program) -> None:
         assert movement.limit
         rows = build.ledger.rows_in(frame, movement.places)
-        due = np.unique(rows[(rows >= 0) & (program.crisp[movement.limit].numbers > 0)])
-        left, origin = Linear.of_columns(switches[due]), build.origin("receiving")
+        amounts, shift = program.crisp[movement.limit].numbers, program.shift(movement.limit)
+        own = np.flatnonzero((rows >= 0) & (amounts > 0))
+        due, places = np.unique(rows[own], return_inverse=True)
+        # Receipts whose number is a decision may be set to 0, and a site with no others may then close.
+        shift, is_sure = shift.take(own), marked(places[~shift.nonzero[own]], len(due))
+        shares = (~is_sure / totals(places, amounts[own], len(due)))[places[shift.rows]]
+        waived = weighted(shift.columns, shares).placed(places[shift.rows], len(due))
+        left, origin = Linear.of_columns(switches[due]) + waived, build.origin("receiving")
         program.rules.append(
             Rule(origin.name, build.block.span, frame.take(due), left, ">=", np.ones(len(due)), origin=origin)
         )

@@ -5,6 +5,7 @@ import numpy as np
 from pdpdsl.base.arrays import Bools, Floats, totals
 from pdpdsl.frontend.blocks.builder import Builder
 from pdpdsl.frontend.blocks.orders import Orders
+from pdpdsl.ir.auxiliary import Auxiliary, weighted
 from pdpdsl.ir.indices import Frame
 from pdpdsl.ir.linear import Linear
 from pdpdsl.ir.program import Program, Sense, Variable
@@ -45,22 +46,40 @@ def _paid(orders: Orders, capped: Bools) -> Variable:
 
         quantity = orders.quantity(program)[capped]
         payable = np.clip(orders.expected(program)[capped], 0, quantity)
-        add(firm, paid.at(frame), "==", payable, is_bound=True)
+        shift = orders.shift(program).take(np.flatnonzero(capped))
+        quantity = quantity + program.utmost(shift)
+        most_payable = np.clip(orders.expected(program)[capped], 0, quantity)
+        more = _capped(Auxiliary(program, paid.name, paid.span), shift, most_payable - payable)
+        add(firm, paid.at(frame) - more, "==", payable, is_bound=not len(more.rows))
         carried = Linear.zeros(frame.size)
         if "period" in build.block.roles:
             carried = owed.at(build.in_period(frame, np.where(waits, frame["period"] - 1, -1)))
         unpaid, zero = orders.sold.at(frame) - paid.at(frame), np.zeros(frame.size)
-        add(~firm, paid.at(frame) + owed.at(frame) - carried, "==", payable)
+        add(~firm, paid.at(frame) + owed.at(frame) - carried - more, "==", payable)
         add(~firm, unpaid, ">=", zero)
         add(waits, orders.unmet.at(frame) - owed.at(frame), ">=", zero)
         if covered:
             is_covered = covered.columns_at(frame)
-            most_owed, most_sold = (_so_far(build, frame, one, waits) for one in (payable, quantity))
+            most_owed, most_sold = (_so_far(build, frame, one, waits) for one in (most_payable, quantity))
             add(loose, unpaid - Linear.of_columns(is_covered, Values(most_sold)), "<=", zero)
             add(loose, owed.at(frame) + Linear.of_columns(is_covered, Values(most_owed)), "<=", most_owed)
 
     build.program.derive(orders.limits, add_rules)
     return paid
+
+
+def _capped(add: Auxiliary, shift: Linear, caps: Floats) -> Linear:
+    """The lesser of each shift and its cap. A quantity that the plan raises is paid for up to its mean."""
+    rows = np.flatnonzero(shift.nonzero & (caps > 0))
+    size, shift, caps = len(shift), shift.take(rows), caps[rows]
+    least, is_capped = (
+        weighted(add.variable("more", len(rows), most=caps)),
+        add.variable("full", len(rows), "binary"),
+    )
+    add.rule("within", least - shift, "<=")
+    add.rule("at_cap", least - weighted(is_capped, caps), ">=")
+    add.rule("below_cap", least - shift + weighted(is_capped, add.program.utmost(shift)), ">=")
+    return least.placed(rows, size)
 
 
 def _pays_to_wait(build: Builder, frame: Frame, price: Values, waits: Bools) -> Bools:

@@ -106,3 +106,11 @@ class Situations:
 
     def fuzzy(self, picks: Ints) -> Bools:
         return self.averaged(picks).fuzzy
+
+
+def other_than_normal(values: Values) -> Bools:
+    """The values with a random part that is no sum of normal variables."""
+    found = np.zeros(len(values), dtype=bool)
+    for batch, terms, _ in values.batches():
+        found[values.rows[terms]] |= batch.is_random and not isinstance(batch, Normals)
+    return found

@@ -4,7 +4,7 @@ from enum import StrEnum
 
 from pdpdsl.base.arrays import Floats, Ints
 from pdpdsl.base.diagnostics import Span, SpecError, fault, number_text
-from pdpdsl.base.settings import Stance, UncertaintySettings
+from pdpdsl.base.settings import Holds, Stance, UncertaintySettings
 from pdpdsl.ir.uncertainty.cases import at_means
 from pdpdsl.ir.uncertainty.values import Values
 
@@ -51,4 +51,6 @@ def rules_applied(values: Values, side: Side, settings: UncertaintySettings) -> 
     cut = f"{end} end of the cut at alpha {number_text(settings.alpha or 0)}"
     held = "reached" if side == Side.CEILING else "not exceeded"
     chance = f"{held} with probability {number_text(settings.beta or 1)} ({settings.mixtures} mixtures)"
+    if settings.holds == Holds.TOGETHER:
+        chance = f"chosen so that all hold together with probability {number_text(settings.beta or 1)}"
     return ["as written", cut, chance, f"{cut}, then {chance}"], values.fuzzy + 2 * values.random

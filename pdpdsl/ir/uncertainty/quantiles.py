@@ -5,7 +5,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from pdpdsl.base.arrays import Bools, Floats, grouped, totals
+from pdpdsl.base.arrays import Bools, Floats, Ints, grouped, totals
 from pdpdsl.ir.uncertainty.cases import Cases, TooManyCases
 from pdpdsl.ir.uncertainty.rounding import ROUNDING
 
@@ -35,8 +35,30 @@ def quantiles(cases: Cases, size: int, beta: float) -> Floats:
     return found
 
 
+def probabilities(
+    cases: Cases, size: int, rows: Ints, numbers: Floats, forgiven: Floats | None = None
+) -> Floats:
+    """That the value in each of the rows stays at or under its number. Sure outcomes need only `forgiven`."""
+    weights = 1 + _blends(cases) * (VALUES_AT_ONCE // BLENDS_AT_ONCE)
+    work = np.cumsum(totals(cases.owners, weights, size)[rows]).astype(np.int64)
+    found = np.empty(len(rows))
+    for _, places in grouped(work // VALUES_AT_ONCE):
+        own = cases.of_values(rows[places], size)
+        reach = _reach(own)
+        limits = numbers[places][own.owners]
+        if forgiven is not None:
+            limits = np.where(reach == 0, forgiven[places][own.owners], limits)
+        shares = own.probability * _distribution(own, reach)(limits - own.centre)
+        found[places] = totals(own.owners, shares, len(places))
+    return np.clip(found, 0, 1)
+
+
+def _reach(cases: Cases) -> Floats:
+    return TAIL * cases.sd + totals(cases.noisy, cases.half_widths, len(cases.owners))
+
+
 def _bisected(cases: Cases, size: int, beta: float) -> Floats:
-    reach = TAIL * cases.sd + totals(cases.noisy, cases.half_widths, len(cases.owners))
+    reach = _reach(cases)
     below = _distribution(cases, reach)
 
     def suffices(numbers: Floats) -> Bools:

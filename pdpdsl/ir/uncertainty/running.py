@@ -90,7 +90,7 @@ def _reached(values: Values, starts: Bools, enough: Floats, settings: Uncertaint
     return reached
 
 
-def _random_terms(values: Values) -> tuple[Ints, Ints, Floats]:
+def random_terms(values: Values) -> tuple[Ints, Ints, Floats]:
     """The row, the atom and the number of outcomes of each random term, those inside a `random` too."""
     found = [(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))]
     for batch, terms, picks in values.batches():
@@ -98,7 +98,7 @@ def _random_terms(values: Values) -> tuple[Ints, Ints, Floats]:
         if batch.is_random:
             found.append((values.rows[terms], values.atoms[terms], np.full(len(terms), len(outcomes) or 1.0)))
         for outcome in outcomes:
-            rows, atoms, counts = _random_terms(outcome.take(picks))
+            rows, atoms, counts = random_terms(outcome.take(picks))
             found.append((values.rows[terms][rows], atoms, counts))
     rows, atoms, counts = map(np.concatenate, zip(*found, strict=True))
     return rows, atoms, counts
@@ -113,7 +113,7 @@ def _first_terms(groups: Ints, atoms: Ints, rows: Ints) -> Ints:
 
 def _shares_a_variable(values: Values, series: Ints) -> Bools:
     """The rows of each series in which one random variable stands in several rows."""
-    rows, atoms, _ = _random_terms(values)
+    rows, atoms, _ = random_terms(values)
     by_row, by_series = (
         np.bincount(series[rows[_first_terms(groups, atoms, rows)]], minlength=len(series))
         for groups in (rows, series[rows])
@@ -123,6 +123,6 @@ def _shares_a_variable(values: Values, series: Ints) -> Bools:
 
 def _branches(values: Values, starts: Bools) -> Floats:
     """By how much each row multiplies the combinations of its series, at most."""
-    rows, atoms, counts = _random_terms(values)
+    rows, atoms, counts = random_terms(values)
     new = _first_terms(_series(starts)[rows], atoms, rows)
     return np.exp2(totals(rows[new], np.log2(counts[new]), len(values)))

@@ -1,6 +1,7 @@
 """What is optimised, and how uncertain numbers become crisp ones."""
 
 from collections.abc import Iterator
+from statistics import NormalDist
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from pdpdsl.ir.program import Objective, Program
 from pdpdsl.ir.uncertainty.limits import Side, rules_applied
 from pdpdsl.ir.uncertainty.values import Values
 from pdpdsl.output.math.document import Equation, Paragraph
-from pdpdsl.output.math.nodes import NOWHERE, call, compared, member, minus, plus, symbol
+from pdpdsl.output.math.nodes import NOWHERE, call, compared, member, minus, number, plus, symbol, times
 
 SENSES = ("minimize", "maximize")
 
@@ -99,4 +100,32 @@ def conversion_entries(program: Program) -> Iterator[Paragraph]:
     for rule in program.rules:
         # A larger coefficient tightens `<=`, as a larger requirement does.
         side = Side.REQUIREMENT if rule.sense == "<=" else Side.CEILING
-        yield from described(rule.name, "coefficient", rule.left.coefficients, side)
+        coefficients = rule.left.coefficients
+        if coefficients.is_crisp or not (count := int(coefficients.random.sum())):
+            yield from described(rule.name, "coefficient", coefficients, side)
+            continue
+        yield from described(
+            rule.name, "coefficient", coefficients.take(np.flatnonzero(~coefficients.random)), side
+        )
+        if np.isfinite(rule.right).any():
+            yield _normal_row(rule.name, count, program.settings.beta or 0.5)
+    if program.promise:
+        yield _promise(len(program.promise.rows), program.settings.beta or 1)
+
+
+def _normal_row(name: str, count: int, beta: float) -> Paragraph:
+    mean, sd = (call(part, symbol("slack")) for part in ("mean", "sd"))
+    note = (
+        f"{counted(count, 'normal coefficient')}: a row with any holds with probability {number_text(beta)}"
+    )
+    return Paragraph(
+        name, note, [Equation(compared(mean, ">=", times(number(round(NormalDist().inv_cdf(beta), 4)), sd)))]
+    )
+
+
+def _promise(count: int, beta: float) -> Paragraph:
+    note = (
+        f"the numbers of {counted(count, 'random row')} are decisions. With probability {number_text(beta)}, "
+        "all ceilings reach their numbers and all requirements stay within theirs"
+    )
+    return Paragraph("uncertainty.holds", note)

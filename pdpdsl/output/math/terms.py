@@ -30,6 +30,8 @@ def terms_of(linear: Linear, frame: Frame, program: Program, by_sign: bool = Tru
     is_negative = (coefficients < 0) & by_sign
     is_unit = (np.abs(coefficients) == 1) & ~linear.coefficients.uncertain
     for variable in program.variables.values():
+        if variable.hidden and not variable.origin.block:  # the section on uncertainty speaks for these
+            continue
         places = linear.columns - variable.first_column
         is_own = counts & (places >= 0) & (places < variable.frame.size)
         for sign in (False, True):

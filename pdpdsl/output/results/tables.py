@@ -157,12 +157,18 @@ def _settings(document: Document) -> ResultTable:
 
 
 def _limits(document: Document) -> ResultTable:
+    more = ("probability",) if document["solved_with"]["uncertainty"].get("holds") == "together" else ()
     rows = [
-        (one["name"], labels_text(row), one["kind"], one["rule"], row["value"], one["file"], one["line"])
+        (
+            *(one["name"], labels_text({key: row[key] for key in row if key not in more})),
+            *(one["kind"], one["rule"], row["value"], *map(row.get, more), one["file"], one["line"]),
+        )
         for one in document["conversions"]
         for row in one["rows"]
     ]
-    return ResultTable("uncertain limits", ("name", "at", "side", "rule", "value", "file", "line"), rows)
+    return ResultTable(
+        "uncertain limits", ("name", "at", "side", "rule", "value", *more, "file", "line"), rows
+    )
 
 
 def _progress(document: Document) -> ResultTable:

@@ -12,7 +12,7 @@ from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.frontend.blocks.catalog import effect_of
 from pdpdsl.frontend.blocks.definition import Effect
 from pdpdsl.ir.indices import Frame
-from pdpdsl.ir.program import Limit, Rule
+from pdpdsl.ir.program import SIDES, Limit, Rule
 from pdpdsl.ir.uncertainty.limits import Side, takes_high_end
 from pdpdsl.ir.uncertainty.sampling import Chances, Drawn, Sampler
 from pdpdsl.ir.uncertainty.values import Values
@@ -80,15 +80,24 @@ def sampled_constraints(compiled: Compiled, plan: Floats, sampler: Sampler) -> I
         )
 
     for rule in filter(_is_uncertain_inequality, program.rules):
-        assert rule.limit is not None
-        yield from trial(rule.limit, rule.left.at(plan), in_force(rule, plan), rule_leeway(rule, plan))
+        limit = rule.limit or _as_limit(rule)
+        yield from trial(limit, rule.left.at(plan), in_force(rule, plan), rule_leeway(rule, plan))
     # Initial stock has no rule of its own: the balances count on all of it.
     for limit in program.limits:
         if effect_of(limit.origin) is Effect.INFLOW:
             yield from trial(limit, Values(limit.numbers), limit.numbers > 0, leeway(limit.numbers))
 
 
+def _as_limit(rule: Rule) -> Limit:
+    """The right side of a rule that has no limit of its own, but normal coefficients."""
+    return Limit(rule.name, rule.span, rule.frame, SIDES[rule.sense], Values(rule.right), reading=rule.right)
+
+
 def _is_uncertain_inequality(rule: Rule) -> bool:
-    if rule.limit is None or rule.sense == "==":
+    if rule.sense == "==":
         return False
+    if rule.limit is None:
+        return not rule.left.is_crisp and bool(
+            (rule.left.coefficients.random & np.isfinite(rule.right)[rule.left.rows]).any()
+        )
     return not (rule.limit.written.is_crisp and rule.left.is_crisp)

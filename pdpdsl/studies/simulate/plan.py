@@ -1,7 +1,7 @@
 """Loading a saved result as a plan for its spec. A result of another spec is refused."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ from pdpdsl.compiler.source import SET_FLAG, Changes, SpecSource, is_usage_error
 from pdpdsl.frontend.semantics.settings import setting_value
 from pdpdsl.ir.indices import Frame
 from pdpdsl.ir.program import Program, Variable
+from pdpdsl.ir.promise import PROBABILITY, held_to
 from pdpdsl.output.results.document import Document
 from pdpdsl.output.results.loading import read_result
 from pdpdsl.output.results.text import amount
@@ -51,6 +52,10 @@ def plan_of(source: SpecSource, result: Document, name: str) -> SavedPlan:
     try:
         compiled = _compiled(source, result["solved_with"])
         values = _values(compiled.program, result)
+        if compiled.program.promise:
+            compiled = replace(
+                compiled, program=held_to(compiled.program, _numbers(compiled.program, result))
+            )
         _check_rules(compiled.program, values)
     except _PlanMismatch as misfit:
         message = f"this plan does not belong to `{spec}`: {misfit}"
@@ -108,6 +113,28 @@ def _values(program: Program, result: Document) -> Floats:
             raise _PlanMismatch(f"`{name}`{frame.describe(row)} cannot be {number_text(numbers[row])}")
         values[columns] = numbers
     return values
+
+
+def _numbers(program: Program, result: Document) -> Floats:
+    """What the plan chose for the random limits, under `holds = together`."""
+    assert program.promise is not None
+    random, saved = program.promise.rows, dict[tuple[str, str], list[dict[str, Any]]]()
+    for entry in result["conversions"]:
+        own = (row for row in entry["rows"] if PROBABILITY in row and row["value"] is not None)
+        saved.setdefault((entry["name"], entry["kind"]), []).extend(own)
+    numbers = np.empty(len(random))
+    for limit, (rows, places) in random.places.items():
+        chosen: dict[tuple[object, ...], list[dict[str, Any]]] = {}
+        for row in saved.get((limit.name, limit.side.value), ()):
+            chosen.setdefault(tuple(map(row.get, limit.frame.names)), []).append(row)
+        for row, place in zip(rows.tolist(), places, strict=True):
+            if not (found := chosen.get(limit.frame.labels(row))):
+                raise _PlanMismatch(f"it has no number for `{limit.name}`{limit.frame.describe(row)}")
+            numbers[place] = random.signs[place] * found.pop(0)["value"]
+        saved[limit.name, limit.side.value] = [
+            row for rest in chosen.values() for row in rest
+        ]  # `x <= a <= b`
+    return numbers
 
 
 def _frame(variable: Variable, rows: list[dict[str, Any]]) -> Frame:

@@ -8,6 +8,7 @@ from scipy.special import bdtr, ndtri
 
 from pdpdsl.base.arrays import Bools, Floats
 from pdpdsl.base.diagnostics.formats import as_json
+from pdpdsl.base.settings import Holds
 from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.ir.uncertainty.sampling import Sampler
 from pdpdsl.output.results.document import Document
@@ -61,6 +62,8 @@ def simulate_plan(
     promised = None if draws_fuzzy else settings.beta or 1.0
     row_count = sum(tally.frame.size for tally in tallies)
     rules = [_rule(tally, samples, promised, row_count) for tally in tallies]
+    is_joint = settings.holds == Holds.TOGETHER and promised is not None
+    falls_short = is_joint and bool(bdtr(int(held.sum()), samples, promised) < FALSE_ALARM)
     return {
         "format": FORMAT,
         "title": compiled.title,
@@ -69,7 +72,8 @@ def simulate_plan(
         "confidence": CONFIDENCE,
         **_share(int(held.sum()), samples),
         "promised": promised,
-        "overpromised": any(rule["overpromised"] for rule in rules),
+        "holds": settings.holds.value,
+        "overpromised": falls_short or any(rule["overpromised"] for rule in rules),
         "mixtures": settings.mixtures.value,
         "rules": sorted(rules, key=lambda rule: (not rule["overpromised"], rule["held"])),
         "demand": [_demand(market, samples) for market in markets],

@@ -58,7 +58,11 @@ def _rules(found: Document) -> Iterator[str]:
 def _promise(found: Document) -> Iterator[str]:
     promised = found["promised"]
     broken = [rule for rule in found["rules"] if rule["overpromised"]]
-    if broken:
+    if found["holds"] == "together":
+        if found["overpromised"]:
+            yield f"All rows should hold together in {_percent(promised)} of the samples, and do not."
+            yield "If the spec has changed since it was made, solve it again."
+    elif broken:
         rule = min(broken, key=lambda rule: rule["weakest"]["held"])
         is_averaged = found["mixtures"] == "averaged"
         culprit = "`mixtures = averaged`" if is_averaged else "Beta"
@@ -70,9 +74,11 @@ def _promise(found: Document) -> Iterator[str]:
             f"{_percent(rule['weakest']['held'])}{others if len(broken) > 1 else ''}."
         )
         cure = " Solve again with `--set uncertainty.mixtures=exact`." if is_averaged else ""
+        cure += " For all rows at once, and with true mixtures, add `holds = together`."
         yield from textwrap.wrap(text + cure, WIDTH, break_on_hyphens=False)
     elif promised is not None and found["interval"][1] < promised:
         yield f"Beta promises {_percent(promised)} for each row on its own, and not for all of them at once."
+        yield "For that, add `holds = together` to `uncertainty { }`, and solve again."
 
 
 def _demand(found: Document) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """The page of one result."""
 
+import math
 from typing import Any
 
 from pdpdsl.output.results.baseline import comparison_rows, signed, verdict
@@ -73,4 +74,8 @@ def _baseline(document: Document) -> dict[str, Any] | None:
 def _span_of_values(conversion: dict[str, Any]) -> str:
     values = [row["value"] for row in conversion["rows"] if row["value"] is not None]
     ends = (amount(min(values)), amount(max(values))) if values else ("no limit",)
-    return " to ".join(dict.fromkeys(ends))
+    shares = [share for row in conversion["rows"] if isinstance(share := row.get("probability"), float)]
+    span = " to ".join(
+        dict.fromkeys(f"{math.floor(end(shares) * 1e4) / 1e4:.2%}" for end in (min, max) if shares)
+    )
+    return " to ".join(dict.fromkeys(ends)) + (f" (holds in {span})" if shares else "")
