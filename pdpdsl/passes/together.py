@@ -42,7 +42,9 @@ def together(program: UncertainProgram, log: Log) -> Rewritten[UncertainProgram]
             readings[limit] = reading_at_beta(limit, as_drawn(settings))
     if not log.failed:
         with log.attempt():
-            accuracy = _accuracy(settings.beta, sum(int(limit.written.random.sum()) for limit in limits))
+            accuracy = _accuracy(
+                program, settings.beta, sum(int(limit.written.random.sum()) for limit in limits)
+            )
             rows = random_rows(program, readings, _tail(accuracy))
             _warn_of_averaging(rows, settings, log)
             program = replace(program.settled(readings), rules=list(program.rules))
@@ -52,9 +54,11 @@ def together(program: UncertainProgram, log: Log) -> Rewritten[UncertainProgram]
     return Rewritten(program)
 
 
-def _accuracy(beta: float, count: int) -> Accuracy:
-    """Few rows can afford many steps each. Many rows lie far out in their tails, where risk is cheap."""
-    relative = float(np.clip(2e-7 * count**2, 2e-5, 4e-4)) if count <= 2000 else 2e-3
+def _accuracy(program: UncertainProgram, beta: float, count: int) -> Accuracy:
+    """Few rows can afford many steps each. Every step slows a search among whole numbers, though."""
+    has_integers = any(one.type != "real" and one.frame.size for one in program.variables.values())
+    finest, most_rows = (2e-4, 300) if has_integers else (2e-5, 2000)
+    relative = float(np.clip(2e-7 * count**2, finest, 4e-4)) if count <= most_rows else 2e-3
     return Accuracy(-math.log(beta), -math.log(beta) / count, relative)
 
 
