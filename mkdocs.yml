@@ -41,6 +41,7 @@ nav:
       - how-to/baseline.md
       - how-to/replanning.md
       - how-to/objectives.md
+      - how-to/together.md
       - how-to/comparing.md
       - how-to/sweeps.md
       - how-to/simulation.md
@@ -64,6 +65,7 @@ nav:
       - background/decomposition.md
       - background/formulations.md
       - background/big-m.md
+      - background/probabilities.md
       - background/cost-to-serve.md
       - background/paper.md
       - background/everyday-benchmarks.md

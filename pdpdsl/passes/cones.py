@@ -25,7 +25,7 @@ from pdpdsl.ir.uncertainty.values import Values
 from pdpdsl.passes.rewriting import Rewritten
 
 ROTATIONS = 10  # a length is then overstated by 3e-7 of itself at most
-MEAN_HINT = "use a fuzzy coefficient, or its mean with `expected(…)`"
+MEAN_HINT = "or write a `fuzzy` coefficient, or its mean with `expected(…)`"
 
 
 def cones(program: UncertainProgram, log: Log) -> Rewritten[UncertainProgram]:

@@ -20,7 +20,7 @@ from pdpdsl.ir.uncertain_program import DerivedRules, UncertainProgram, Uncertai
 from pdpdsl.ir.uncertainty import scenarios, ties
 from pdpdsl.ir.uncertainty.cases import Cases
 from pdpdsl.ir.uncertainty.quantiles import quantiles
-from pdpdsl.ir.uncertainty.risk_curves import Accuracy, Steps, risk_steps
+from pdpdsl.ir.uncertainty.risk_curves import Accuracy, RiskSteps, risk_steps
 from pdpdsl.ir.uncertainty.scenarios import Scenarios
 from pdpdsl.passes.chance import reading_at_beta
 from pdpdsl.passes.random_rows import as_drawn, random_rows
@@ -178,7 +178,7 @@ class _Risks:
     def keep_to_budget(self) -> None:
         self._add.rule(RISK_RULE, self._taken, "<=", (self._accuracy.budget - self._base) / self.unit)
 
-    def _levels(self, name: str, steps: Steps, least: Floats | float) -> Ints:
+    def _levels(self, name: str, steps: RiskSteps, least: Floats | float) -> Ints:
         add, count = self._add, len(steps.base)
         self._error = max(self._error, steps.error)
         taken = np.empty(len(steps.curves), np.int64)

@@ -1,5 +1,7 @@
 """The fuzzy examples at every level for which their sources print a plan."""
 
+from statistics import NormalDist
+
 import pandas as pd
 import pytest
 
@@ -84,11 +86,11 @@ def test_zimmermanns_two_goals(ideals, satisfaction, plan, example):
     assert result.objective.value == pytest.approx(satisfaction, abs=1e-6)
 
 
-def test_a_random_coefficient_is_refused(public_benchmarks):
+def test_cattle_feed_has_the_published_blend(public_benchmarks):
+    """The source rounds the quantile to 1.645."""
     folder = public_benchmarks / "fuzzy" / "chance-cattle-feed"
     tables = {path.name: pd.read_csv(path) for path in folder.glob("*.csv")}
-    with pytest.raises(pdpdsl.SpecError) as refusal:
-        pdpdsl.load(SPECS / "fuzzy" / "chance-cattle-feed.pdp", tables)
-    (found,) = refusal.value.diagnostics
-    assert found.code == "no-crisp-form"
-    assert "`enough_protein` has a random coefficient" in found.message
+    spec = pdpdsl.load(SPECS / "fuzzy" / "chance-cattle-feed.pdp", tables)
+    result = spec.solve(beta=NormalDist().cdf(1.645), **EXACT)
+    assert result.objective.value == pytest.approx(29.894378, abs=2e-6)
+    assert list(result["share"].values) == pytest.approx([0.6355216, 0, 0.3127019, 0.05177655], abs=1e-5)

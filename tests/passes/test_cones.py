@@ -86,7 +86,8 @@ def test_a_value_on_both_sides_offsets_itself(solve):
 
 
 def test_a_requirement_with_a_fuzzy_mean_takes_its_cut_first(solve):
-    text = "var x\nconstraint c: normal(fuzzy(4, 6, 7), 1) * x >= 100\nminimize m: x\nuncertainty { alpha = 0.5 }"
+    text = "var x\nconstraint c: normal(fuzzy(4, 6, 7), 1) * x >= 100\nminimize m: x\n"
+    text += "uncertainty { alpha = 0.5 }"
     assert solve(text)["objective"]["value"] == pytest.approx(100 / (5 - Z))
 
 

@@ -3,6 +3,9 @@
 import itertools
 import json
 import math
+import os
+import re
+from pathlib import Path
 
 import highspy
 import numpy as np
@@ -58,7 +61,7 @@ def shares(result):
 
 
 def mixture(outcomes, probabilities):
-    return f"random({', '.join(f'{one} with {share}' for one, share in zip(outcomes, probabilities, strict=True))})"
+    return f"random({', '.join(map('{} with {}'.format, outcomes, probabilities))})"
 
 
 def run(*arguments):
@@ -156,7 +159,7 @@ def test_a_mixture_with_two_humps_agrees_with_a_grid(solve, rare, costs):
 
 @pytest.mark.parametrize("driver", ["exact", "auto", "ga", "aco", "sa"])
 def test_limits_on_a_closed_route_hold_for_free(solve, driver):
-    """The far lane's capacity is often below 0, and its least load never sure. All the risk goes to demand."""
+    """The far lane's capacity is often below 0, and its least load never sure. Demand gets all the risk."""
     result = solve(
         SHOP
         + """
@@ -237,7 +240,8 @@ demand all: goods at shop { quantity = normal(100, 10) }"""
 @pytest.mark.parametrize("shortage", ["forbidden", "lost"])
 def test_a_number_above_the_mean_is_paid_for_up_to_the_mean(solve, shortage):
     """At beta alone each number is 10. Both means are 14, and one of the numbers must be 50."""
-    block = f"quantity = random(10 with 0.9, 50 with 0.1); price = 3; treat_as = requirement; shortage = {shortage}"
+    block = f"quantity = random(10 with 0.9, 50 with 0.1); shortage = {shortage}"
+    block += "; price = 3; treat_as = requirement"
     result = solve(
         SHOP
         + f"""
@@ -303,7 +307,8 @@ def test_sampled_rows_hold_in_truth_and_claim_no_bound(solve):
 
 def test_two_sides_of_one_value_make_an_interval(solve):
     result = solve(
-        "param d = normal(100, 10)\nvar low\nvar high\nconstraint above: high >= d\nconstraint below: low <= d\n"
+        "param d = normal(100, 10)\nvar low\nvar high\n"
+        "constraint above: high >= d\nconstraint below: low <= d\n"
         "minimize width: high - low" + together(0.9)
     )
     low, high = (result["variables"][name][0]["value"] for name in ("low", "high"))
@@ -339,6 +344,24 @@ def test_an_infeasible_promise_is_named(solve):
     assert "`uncertainty.holds` (line 7)" in messages[0]
     assert f"there is a plan with beta = {math.floor(100 * norm.cdf(1.5) ** 2) / 100}" in messages[-2]
     assert messages[-1] == "holds = together is the cause: there is a plan with holds = each"
+
+
+def test_the_messages_about_a_sample_and_a_near_miss(write):
+    """PDPDSL_UPDATE=1 writes them anew."""
+    shared = covering(["d", "200 - d"], [1, 1], 0.9, "param d = normal(100, 10)")
+    pair = covering(["normal(100, 10)"] * 2, [1, 1], 0.9)
+    room = f"constraint room: x0 + x1 <= {200 + 20 * Z(0.9**0.5) - 1e-4}"
+    texts = []
+    for spec, status in ((shared, "feasible"), (shared + room, "infeasible"), (pair + room, "no_plan")):
+        result = pdpdsl.load(path := write(spec)).solve(driver="exact", workers=1)
+        assert result.status == status
+        texts += [
+            str(one).replace(str(path), path.name) for one in result.diagnostics if "promise" in one.code
+        ]
+    text, pinned = re.sub(r"90\.\d\d%", "90.…%", "\n".join(texts)) + "\n", Path(__file__).with_suffix(".txt")
+    if os.environ.get("PDPDSL_UPDATE"):
+        pinned.write_text(text, encoding="utf-8")
+    assert text == pinned.read_text(encoding="utf-8")
 
 
 def test_a_bottleneck_shows_the_chosen_number_and_its_worth(solve):

@@ -33,7 +33,7 @@ class Accuracy:
 
 
 @dataclass(frozen=True, eq=False)
-class Steps:
+class RiskSteps:
     """Curve by curve, from the safe end. Each step lowers the number by its gain, and adds its risk."""
 
     curves: Ints
@@ -69,7 +69,7 @@ class _Curves:
 
 def risk_steps(
     cases: Cases, low: Floats, even: Floats, top: Floats, cap: Floats, accuracy: Accuracy
-) -> Steps:
+) -> RiskSteps:
     """One curve for each value, from `top` down to `low`. It is exact at `even`, and has no risk at `cap`."""
     known = _Curves(cases, cap)
     hair = HAIR * (top - low + np.abs(top) + np.abs(low))
@@ -134,7 +134,9 @@ def _errors(
     )
 
 
-def _steps(known: _Curves, curves: Ints, numbers: Floats, risks: Floats, hair: Floats, error: float) -> Steps:
+def _steps(
+    known: _Curves, curves: Ints, numbers: Floats, risks: Floats, hair: Floats, error: float
+) -> RiskSteps:
     is_first = run_starts(curves)
     base, later = risks[is_first], np.flatnonzero(~is_first)
     curves, gains, added = curves[later], -np.diff(numbers)[later - 1], np.diff(risks)[later - 1]
@@ -152,7 +154,7 @@ def _steps(known: _Curves, curves: Ints, numbers: Floats, risks: Floats, hair: F
     slopes = np.where(is_jump, 0, added / np.where(is_jump, 1, gains))
     falls = np.append(False, slopes[1:] < slopes[:-1] * (1 - 1e-9))[: len(curves)]
     bends = np.flatnonzero(goes_on & ~is_jump & falls & known.is_mixture[curves])
-    return Steps(
+    return RiskSteps(
         np.insert(curves, bends, curves[bends]),
         np.insert(gains, bends, 0),
         np.insert(added, bends, 0),

@@ -257,7 +257,7 @@ BOTH = "alpha = 0.5; beta = 0.9"
         ("x <= random(inf with 0.5, fuzzy(1, 2, 3) with 0.5)", "beta = 0.9", "missing-setting"),
         ("x <= normal(5, 1)", "alpha = 0.5", "missing-setting"),
         (f"x <= {DEMAND}", "alpha = 0.5", "missing-setting"),
-        ("normal(5, 1) * x <= 1", BOTH, "no-crisp-form"),
+        ("uniform(4, 6) * x <= 1", BOTH, "no-crisp-form"),
         (f"{DEMAND} * x <= 1", BOTH, "no-crisp-form"),
         ("x == fuzzy(1, 2, 3)", BOTH, "no-crisp-form"),
         ("fuzzy(1, 2, 3) * x == 1", BOTH, "no-crisp-form"),
@@ -282,7 +282,7 @@ def test_refusals(write, rule, settings, code):
 
 
 @pytest.mark.parametrize(
-    "attribute", ["uses[good, raw] = fuzzy(1, 2, 3)", "lead_time = fuzzy(0, 0, 1)", "time = normal(5, 1)"]
+    "attribute", ["uses[good, raw] = fuzzy(1, 2, 3)", "lead_time = fuzzy(0, 0, 1)", "time = uniform(4, 6)"]
 )
 def test_attributes_that_have_no_crisp_form(write, attribute):
     text = (
