@@ -12,7 +12,7 @@ from pdpdsl.output.results.document import rows_of
 from pdpdsl.output.results.result import Column
 
 
-def conversions(program: Program, plan: Floats | None) -> list[dict[str, Any]]:
+def conversions(program: Program, plan: Floats | None = None) -> list[dict[str, Any]]:
     """Under `holds = together` the plan chooses the numbers. Without one, they are those for beta alone."""
     shares = {}
     if (promise := program.promise) and plan is not None:

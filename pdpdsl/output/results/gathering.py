@@ -61,7 +61,7 @@ def gather(compiled: Compiled, settings: SolverSettings, solved: Solved) -> Resu
         values, outcome = (None, None) if solved.plans is None else future_values(futures, solved.plans)
         solved = replace(solved, sections={"futures": futures_section(futures, values), **solved.sections})
     else:
-        program, limits = compiled.program, conversions(compiled.program)
+        program, limits = compiled.program, conversions(compiled.program, plan)
         columns = {} if plan is None else _columns(program, compiled.restore(plan))
         outcome = None if plan is None else outcome_of(program, plan)
     numbers = map(finite, (solution.value, solution.bound, solution.gap))
