@@ -1,7 +1,7 @@
-"""What the money in a result takes: on problem 6, and on the million variables of benchmarks/scale.
+"""What the money in a result takes: on problem 6, on the large network, and with 2,000 futures.
 
 Each result is built twice, in processes of their own: with its money and, as the baseline, without.
-It needs a Unix.
+Run it as `python -m benchmarks.money`. It needs a Unix.
 """
 
 import argparse
@@ -18,6 +18,7 @@ from unittest.mock import patch
 
 import numpy as np
 
+from benchmarks.futures.outages import Outages
 from pdpdsl.compiler.edits import Edits, problem_of
 from pdpdsl.compiler.pipeline import compile_source
 from pdpdsl.compiler.source import Changes, read_source
@@ -32,7 +33,10 @@ BYTES_IN_MAXRSS = 1 if sys.platform == "darwin" else 1024
 
 def solved_plan(compiled, seconds):
     settings = replace(compiled.solver, time_limit=seconds)
-    return solve_problem(problem_of(compiled, Edits.none(compiled)), settings).plan
+    plan = solve_problem(problem_of(compiled, Edits.none(compiled)), settings).plan
+    if plan is None:
+        sys.exit("no plan was found in that time: raise --seconds")
+    return plan
 
 
 def network_plan(compiled):
@@ -55,12 +59,28 @@ def network_plan(compiled):
     return plan
 
 
+def outage_plans(compiled):
+    """A row for each future. All depots are open, and each customer draws on one."""
+    model = compiled.futures
+    flow, sold = (model.template.variables[name] for name in ("ship.flow", "orders.sold"))
+    (quantity,) = (limit for limit in model.template.limits if limit.name == "orders.quantity")
+    asked = model.staging.futures.spread(quantity.written).constant.reshape(-1, len(model)).T
+    used = flow.frame.take(flow.frame.only(sold.frame.names).find(sold.frame))
+    plans, source = (
+        np.zeros((len(model), model.template.column_count)),
+        model.template.variables["source.quantity"],
+    )
+    plans[:, sold.columns] = plans[:, flow.columns_at(used)] = asked
+    np.add.at(plans.T, source.columns_at(used.only(source.frame.names)), asked.T)
+    plans[:, model.staging.committed] = 1
+    return plans
+
+
 def measure(spec, plan_file, has_money):
     """From the plan to the summary, as `pdpdsl solve` goes."""
     compiled, plan = compile_source(read_source(spec), Changes()), np.load(plan_file)
-    objective = compiled.objectives[0]
-    solution = Solution(Status.FEASIBLE, "exact", 0, plan, float(objective.cost @ plan))
-    solved = gathering.Solved(solution, objective.name, objective.maximize)
+    solution = Solution(Status.FEASIBLE, "exact", 0, plan, 0.0)
+    solved = gathering.Solved(solution, "cost", False, plans=plan if compiled.futures else None)
     started = time.process_time()
     with nullcontext() if has_money else patch.object(gathering, "money_of", return_value=None):
         document = gathering.gather(compiled, compiled.solver, solved).to_dict()
@@ -71,7 +91,7 @@ def measure(spec, plan_file, has_money):
         traced = sum(row["value"] for row in document["cost_to_serve"]) + document["unallocated"]
         if not np.isclose(traced, sum(block["cost"] for block in document["blocks"]), rtol=1e-9):
             sys.exit("the cost to serve does not add up")
-    print(json.dumps([len(plan), len(document.get("cost_to_serve", ())), seconds, megabytes]))
+    print(json.dumps([plan.size, len(document.get("cost_to_serve", ())), seconds, megabytes]))
 
 
 def child(*arguments):
@@ -79,9 +99,10 @@ def child(*arguments):
 
 
 def compare(name, spec, plan_file, seconds):
-    child(__file__, "--plan", spec, plan_file, "--seconds", seconds)
+    child("-m", __spec__.name, "--plan", spec, plan_file, "--seconds", seconds)
     (count, sales, *own), (_, _, *base) = (
-        json.loads(child(__file__, way, spec, plan_file)) for way in ("--with-money", "--without-money")
+        json.loads(child("-m", __spec__.name, way, spec, plan_file))
+        for way in ("--with-money", "--without-money")
     )
     times = f"{base[0]:.2f} | {own[0]:.2f} ({own[0] / base[0]:.1f}×)"
     peaks = f"{base[1]:.0f} | {own[1]:.0f} ({own[1] / base[1]:.2f}×)"
@@ -97,9 +118,8 @@ def main():
     asked = parser.parse_args()
     if asked.plan:
         compiled = compile_source(read_source(asked.plan[0]), Changes())
-        np.save(
-            asked.plan[1], solved_plan(compiled, asked.seconds) if asked.seconds else network_plan(compiled)
-        )
+        by_hand = outage_plans if compiled.futures else network_plan
+        np.save(asked.plan[1], solved_plan(compiled, asked.seconds) if asked.seconds else by_hand(compiled))
     elif files := asked.with_money or asked.without_money:
         measure(*files, has_money=bool(asked.with_money))
     else:
@@ -114,6 +134,7 @@ def main():
             )
             child(SCALE / "tables.py", folder)
             compare("large network", folder / "network.pdp", folder / "plan.npy", 0)
+            compare("2,000 futures", Outages(0, 10).write(folder / "outages"), folder / "plan.npy", 0)
 
 
 if __name__ == "__main__":

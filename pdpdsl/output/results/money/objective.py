@@ -1,6 +1,7 @@
 """The cost table: each objective as lines that add up to it. Each line is worked out from its own formula."""
 
 from collections.abc import Callable, Iterator, Mapping
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -51,6 +52,7 @@ class _Reader:
     def __init__(self, symbols: SymbolTable, program: Program, plan: Floats, weights: Floats) -> None:
         self._symbols, self._expressions, self._plan = symbols, program.expressions, plan
         self._weights = weights
+        self._holds_blocks = cache(self._adds_up_blocks)
 
     def lines_of(self, objective: Objective) -> Iterator[Part]:
         if written := self._symbols.objectives.get(objective.name):
@@ -71,7 +73,7 @@ class _Reader:
             inner = self._let(node)
             if isinstance(node, tree.Reference) and (signs := self._signs(node)):
                 yield from self._blocks(signs, sign, None if node.name == "total" else node.name)
-            elif inner and (self._holds_blocks(inner[1]) or (is_all and isinstance(inner[1], tree.Sum))):
+            elif inner and (self._holds_blocks(inner[0].name) or (is_all and isinstance(inner[1], tree.Sum))):
                 yield from self._terms(*inner, sign, is_all)
             else:
                 yield expression_text(node), "term", sign * self.value(linear)
@@ -81,15 +83,18 @@ class _Reader:
         found = self._expressions.get(node.path) if isinstance(node, tree.Reference) else None
         if found is None or not found.terms:
             return None
-        statement = self._symbols.values[found.name]
-        assert isinstance(statement, tree.Formula)
-        return found, statement.value
+        return found, self._written(found.name)
 
-    def _holds_blocks(self, written: tree.Node) -> bool:
+    def _adds_up_blocks(self, name: str) -> bool:
         return any(
-            self._holds_blocks(inner[1]) if (inner := self._let(node)) else bool(self._signs(node))
-            for _, node in summands(written)
+            self._holds_blocks(inner[0].name) if (inner := self._let(node)) else bool(self._signs(node))
+            for _, node in summands(self._written(name))
         )
+
+    def _written(self, name: str) -> tree.Node:
+        statement = self._symbols.values[name]
+        assert isinstance(statement, tree.Formula)
+        return statement.value
 
     def _signs(self, node: tree.Node) -> Mapping[str, int]:
         """Empty unless the node is the money of one block, or of all."""

@@ -41,12 +41,9 @@ def money_of(
 def cost_table(
     compiled: Compiled, plan: Floats, replaced: CrispObjective | None, plans: Floats | None = None
 ) -> list[Line]:
-    """`replaced` is the objective, if it was changed in the linopy model.
-
-    With futures, `plans` has a row for each. Without it, `plan` is one of the extensive form.
-    """
+    """`replaced` is an objective that was changed in linopy. With futures, `plans` has a row for each."""
     if model := compiled.futures:
-        plans = plan[model.extensive.unfolding.columns] if plans is None else plans
+        assert plans is not None
         lines = list(_expected_lines(compiled.symbols, model, plans))
     else:
         lines = list(lines_of(compiled.symbols, compiled.program, plan))

@@ -9,6 +9,7 @@ from pdpdsl.base.arrays import Bools, Floats, marked, totals
 from pdpdsl.output.results.money.links import Links
 
 SEALED = 1e-9  # a circle that lets out less than this share is closed: the rest is a solver's rounding
+DAMPING = 1 - 1e-15  # within circles, so that shares which round to 1 cannot make the equations singular
 
 
 class Tracer:
@@ -29,6 +30,7 @@ class Tracer:
         self._order = np.argsort(groups, kind="stable")
         ranks = np.empty(count, np.int32)
         ranks[self._order] = np.arange(count)
+        shares[~leaves] *= DAMPING
         goes_on = ~self.is_end[sources]
         passed = csc_array(
             (shares[goes_on], (ranks[targets[goes_on]], ranks[sources[goes_on]])), (count, count)

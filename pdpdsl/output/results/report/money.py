@@ -1,11 +1,14 @@
 """What the page's sections on money show."""
 
+from dataclasses import replace
+from operator import itemgetter
 from typing import Any
 
 from pdpdsl.output.results.document import Document
 from pdpdsl.output.results.money import tables
 from pdpdsl.output.results.money.margins import has_revenue
 from pdpdsl.output.results.report.page import MOST_ROWS, table_data
+from pdpdsl.output.results.tables import ResultTable
 
 
 def money_data(document: Document) -> dict[str, Any]:
@@ -14,7 +17,7 @@ def money_data(document: Document) -> dict[str, Any]:
     totals["lane"] = tables.lanes_table(document)
     return {
         "objectives": list(tables.lines_by_objective(document).items()),
-        "totals": [(by, table_data(table)) for by, table in totals.items() if table.rows],
+        "totals": [(by, table_data(_dearest_first(table))) for by, table in totals.items() if table.rows],
         "margins": _margins(document),
         "earns": has_revenue(document),
         "allocated": sum(row["value"] for row in document.get("cost_to_serve", ())),
@@ -25,6 +28,12 @@ def money_data(document: Document) -> dict[str, Any]:
             if (columns := tables.money_columns(document, name))
         ],
     }
+
+
+def _dearest_first(table: ResultTable) -> ResultTable:
+    if table.header[0] == "period":
+        return table
+    return replace(table, rows=sorted(table.rows, key=itemgetter(table.header.index("cost")), reverse=True))
 
 
 def _margins(document: Document) -> list[tuple[str, dict[str, Any]]]:

@@ -94,6 +94,18 @@ def test_a_circle_that_no_sale_draws_on_is_unallocated(plan):
     assert unallocated(document) == {("swap", "goes round in a circle"): 20}
 
 
+def test_a_small_sale_bears_a_large_circle(plan):
+    document = plan("""
+        items goods = [box]
+        echelon depot = [a, b]
+        supply buy: goods at depot { cost[depot] = [1, 4] }
+        lanes swap: goods from depot as origin to depot as end { cost = 0.001 }
+        demand sales: goods at depot { quantity[depot] = [1, 0] }
+        constraint back: swap.flow[box, b, a] >= 10000
+    """)
+    assert served(document, "depot") == {"a": {"buy": 1, "swap": 20}}
+
+
 def test_what_arrives_pays_for_losses_and_lead_times_are_followed(plan):
     """For 36 in period 4, 40 are held in 3, 50 leave in 2, and they are ordered at the price of 1."""
     document = plan("""

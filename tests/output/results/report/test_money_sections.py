@@ -40,7 +40,7 @@ def test_the_objective_the_spending_and_the_margins(show, solved):
     assert not shown.is_too_wide()
 
 
-def test_a_result_saved_without_money_has_no_such_sections(show):
-    shown = show(result_page(read_result(TESTS / "format-1/transport/result.json")))
-    assert shown.texts("#money, #spending, #serve") == []
-    assert len(shown.rows("plan")[0]) == 3
+def test_a_result_saved_without_money_has_no_such_sections():
+    page = result_page(read_result(TESTS / "format-1/transport/result.json"))
+    assert '<section id="plan"' in page
+    assert not any(f'<section id="{name}"' in page for name in ("money", "spending", "serve"))

@@ -62,10 +62,7 @@ function drawSpending(part) {
   const chosen = menu(part("controls"), "By", data.money.totals, draw);
 
   function draw() {
-    const { header, rows } = chosen();
-    const at = header.indexOf("cost");
-    const dearestFirst = header[0] === "period" ? rows : [...rows].sort((a, b) => b[at] - a[at]);
-    showMoney(part("table"), { ...chosen(), rows: dearestFirst });
+    showMoney(part("table"), chosen());
   }
 
   draw();
