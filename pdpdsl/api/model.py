@@ -41,7 +41,8 @@ class Model:
     @property
     def routes(self) -> tuple[str, ...]:
         """The names of the binaries that the search drivers choose."""
-        variables = self._compiled.program.variables.values()
+        futures = self._compiled.futures
+        variables = (futures.template if futures else self._compiled.program).variables.values()
         return tuple(
             variable.name for variable in variables if variable.type == "route" and variable.frame.size
         )
@@ -94,15 +95,21 @@ class Model:
 
     def __repr__(self) -> str:
         compiled = self._compiled
+        if futures := compiled.futures:
+            each, now = futures.template.column_count, int(futures.staging.committed.sum())
+            return (
+                f"<Model {compiled.title}: {len(futures):,} futures of {each:,} variables, {now:,} committed>"
+            )
         size = (
             f"{compiled.program.column_count:,} variables, {compiled.assembly.sparse.row_count:,} constraints"
         )
         return f"<Model {compiled.title}: {size}, {len(compiled.assembly.routes):,} routes>"
 
     def _repr_html_(self) -> str:
+        futures = self._compiled.futures
         rows = [
             (one.name, one.type, ", ".join(one.frame.names), f"{one.frame.size:,}")
-            for one in self._compiled.program.variables.values()
+            for one in (futures.template if futures else self._compiled.program).variables.values()
             if one.frame.size and not one.hidden
         ]
         return table_html(repr(self)[1:-1], ("variable", "type", "indices", "size"), rows)

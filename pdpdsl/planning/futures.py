@@ -1,13 +1,14 @@
 """What a solve does differently for a spec with futures."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from pdpdsl.base.arrays import Bools, Floats
-from pdpdsl.base.diagnostics import Diagnostic
 from pdpdsl.base.settings import Driver, Method
+from pdpdsl.base.diagnostics import Diagnostic, SpecError, listed
 from pdpdsl.compiler.edits import Edits
 from pdpdsl.compiler.futures import FutureModel
 from pdpdsl.compiler.pipeline import Compiled
@@ -82,7 +83,7 @@ def solve_apart(
         solved = _replanned(compiled, solved, solution.plan.reshape(len(model), -1), is_doubtful, budget)
     elif is_final:
         notes += explain_futures(compiled, solution.status, budget.afterwards(LONGEST_EXPLANATION))
-    return replace(solved, notes=tuple(notes))
+    return replace(solved, notes=(*notes, *solved.notes))
 
 
 def is_abandoned(apart: Solved) -> bool:
@@ -113,10 +114,12 @@ def by_future(compiled: Compiled, solved: Solved, edits: Edits, budget: Budget) 
     if model is None or solution.plan is None:
         return solved
     columns = model.extensive.unfolding.columns
-    # An edit may tie the futures together, and a compromise is its own measure of what is best.
-    is_loose = not solved.goals and (solution.gap is None or solution.gap > EXACT)
+    is_doubtful = _without_weight(model) | (solution.gap is None or solution.gap > EXACT)
+    if solved.goals:  # a compromise is its own measure of what is best
+        is_doubtful = model.staging.probabilities == 0
+    # An edit may tie the futures together.
     keeps_later = edits.kept and not np.isin(edits.kept.columns, columns[:, model.staging.committed]).all()
-    is_doubtful = (_without_weight(model) | is_loose) & (not (keeps_later or edits.changes(compiled)))
+    is_doubtful &= not (keeps_later or edits.changes(compiled))
     solved = _replanned(compiled, solved, solution.plan[columns], is_doubtful, budget)
     if not is_doubtful.any():
         return solved
@@ -140,41 +143,44 @@ def _without_weight(model: FutureModel) -> Bools:
 def _replanned(
     compiled: Compiled, solved: Solved, plans: Floats, is_doubtful: Bools, budget: Budget
 ) -> Solved:
+    """With the later decisions of the doubtful futures planned anew, each on its own."""
     model = compiled.futures
     assert model is not None
-    if not is_doubtful.any() or solved.solution.interrupted:
-        return replace(solved, plans=plans)
-    staging, settings, maximize = (
-        model.staging,
-        model.template.settings,
-        model.template.objectives[0].maximize,
-    )
-    chosen, committed, values = (
-        np.flatnonzero(is_doubtful),
-        plans[0, staging.committed],
-        future_values(model, plans)[0],
-    )
-    limits = budget.settings()
-    if limits.time_limit is not None:
-        limits = replace(limits, time_limit=budget.afterwards(np.inf) / 2 + limits.time_limit / 2)
-    found = drivers.replan(two_stage_given(compiled, committed, chosen), committed, limits)
-    plans, sign = plans.copy(), -1 if maximize else 1
-    for future, one in zip(chosen, found, strict=True):
-        if one.plan is not None and one.value is not None and sign * (one.value - values[future]) < 0:
-            plans[future], values[future] = one.plan, one.value
-    solution = solved.solution
-    if not solved.goals:
-        value = blend(values, staging.probabilities, settings.risk_weight, settings.risk_level, maximize)
-        solution = _with_value(solution, value, sign, limits.gap)
-    return replace(solved, solution=replace(solution, seconds=budget.spent), plans=plans)
+    staging, settings, objective = model.staging, model.template.settings, model.template.objectives[0]
+    plans, chosen, sign = plans.copy(), np.flatnonzero(is_doubtful), -1 if objective.maximize else 1
+    values, is_unproved, solution = future_values(model, plans)[0], is_doubtful.copy(), solved.solution
+    if len(chosen) and not solution.interrupted:
+        committed, limits = plans[0, staging.committed], budget.settings()
+        if limits.time_limit is not None:  # at the end of the limit, it has half of the overrun
+            limits = replace(limits, time_limit=(limits.time_limit + budget.afterwards(np.inf)) / 2)
+        with suppress(KeyboardInterrupt, SpecError):  # the plan must not be lost
+            found = drivers.replan(two_stage_given(compiled, committed, chosen), committed, limits)
+            for future, one in zip(chosen, found, strict=True):
+                is_unproved[future] = one.status is not Status.OPTIMAL
+                if one.plan is not None and one.value is not None and sign * (one.value - values[future]) < 0:
+                    plans[future], values[future] = one.plan, one.value
+    if not solved.goals and len(chosen):
+        value = blend(values, staging.probabilities, settings.risk_weight, settings.risk_level, sign < 0)
+        solution = _with_value(solution, value, sign, budget.settings().gap)
+    notes = (*solved.notes, *_unproved(model, is_unproved & _without_weight(model)))
+    return replace(solved, solution=replace(solution, seconds=budget.spent), plans=plans, notes=notes)
+
+
+def _unproved(model: FutureModel, is_unproved: Bools) -> Iterator[Diagnostic]:
+    """The gap says nothing about a future that the objective hardly counts."""
+    futures = model.staging.futures
+    if labels := [futures.members.labels[future] for future in np.flatnonzero(is_unproved)]:
+        message = f"the later decisions keep every rule, but are not proved the best for {listed(labels)}"
+        hint = "allow more time; or see whether anything limits the objective there"
+        yield Diagnostic("unproved-future", message, futures.span, hint, "warning")
 
 
 def _with_value(solution: Solution, value: float, sign: int, wanted_gap: float) -> Solution:
     if solution.value is None or sign * (value - solution.value) > -EXACT * abs(value):
         return solution
-    if solution.bound is None:
-        return replace(solution, value=value)
-    bound = sign * min(sign * solution.bound, sign * value)
-    gap = abs(bound - value) / abs(value) if value else 0.0 if bound == value else None
-    status = Status.OPTIMAL if gap is not None and gap <= wanted_gap else solution.status
+    bound = solution.bound
+    if bound is not None and sign * (bound - value) > 0:  # it is the plan's own value, or else in doubt
+        bound = value if abs(bound - value) <= 1e-6 * abs(value) else None
+    gap = None if bound is None else 0.0 if bound == value else abs(bound / value - 1) if value else None
+    status = Status.OPTIMAL if gap is not None and gap <= wanted_gap else Status.FEASIBLE
     return replace(solution, status=status, value=value, bound=bound, gap=gap)

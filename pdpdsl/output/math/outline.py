@@ -16,6 +16,7 @@ from pdpdsl.frontend.syntax import tree
 from pdpdsl.ir.indices import Set
 from pdpdsl.ir.program import Origin, Program, Rule
 from pdpdsl.output.math.document import Document, Equation, Paragraph, Section
+from pdpdsl.output.math.futures import futures_section
 from pdpdsl.output.math.lowered import BALANCE, Lowered
 from pdpdsl.output.math.nodes import NOWHERE, Letters, compared, number, running, symbol
 from pdpdsl.output.math.objectives import conversion_entries, has_terms, objective_entries
@@ -25,8 +26,8 @@ TYPES = {"real": "real", "integer": "whole", "binary": "0 or 1", "route": "0 or 
 
 
 def outline(compiled: Compiled) -> Document:
-    if compiled.futures:  # every future has the same rules
-        compiled = with_matrix(compiled, compiled.futures.mean())
+    if futures := compiled.futures:  # every future has the same rules
+        compiled = with_matrix(compiled, futures.mean())
     program, declared = compiled.program, compiled.symbols
     kinds = {name: block.kind for name, block in declared.blocks.items()}
     lowered = Lowered(program, Letters({*declared.values, *declared.sets}))
@@ -45,6 +46,7 @@ def outline(compiled: Compiled) -> Document:
         Section("Sets", list(_sets(program, declared))),
         Section("Data", [*_params(declared), *_derived(network, kinds)]),
         Section("Variables", variables, "Where a variable does not exist, it counts as 0."),
+        *([futures_section(futures, declared)] if futures else []),
         *network,
         Section("Formulas", list(_formulas(declared))),
         Section("Objective", list(objective_entries(compiled))),

@@ -19,6 +19,7 @@ from pdpdsl.output.results.tables import (
     Row,
     Summary,
     baseline_tables,
+    futures_tables,
     overview_tables,
     summary_table,
 )
@@ -49,7 +50,8 @@ def write_folder(document: Document, folder: Path) -> None:
     """The overview is numbered, so that it is listed first and no variable can have one of its names."""
     overview = enumerate([*overview_tables(document), *money_tables(document)], start=1)
     wanted = {f"{number}-{table.name.replace(' ', '-')}": table for number, table in overview if table.rows}
-    wanted |= {f"0-{table.name.replace(' ', '-')}": table for table in baseline_tables(document)}
+    leading = [*baseline_tables(document), *futures_tables(document)]
+    wanted |= {f"0-{table.name.replace(' ', '-')}": table for table in leading}
     wanted |= {table.name: table for table in costed_tables(document)}
     write_tables(partial(summary_table, document), wanted, folder)
 

@@ -194,6 +194,20 @@ class SavedBaseline(SavedPart):
     tables: list[SavedActuals]
 
 
+class SavedFutures(SavedPart):
+    count: int
+    sampled: bool
+    committed: list[str]
+    mean: float | None
+    cvar: float | None
+    percentiles: dict[str, float | None]
+    values: dict[str, float | None]
+    probabilities: dict[str, float]
+    decided_now: dict[str, list[Row]] = {}
+    vss: float | None = None
+    evpi: float | None = None
+
+
 class SavedResult(SavedPart, SavedMoney):
     format: int
     status: Literal["optimal", "feasible", "infeasible", "unbounded", "no_plan"]
@@ -213,6 +227,7 @@ class SavedResult(SavedPart, SavedMoney):
     candidates: dict[str, SavedCandidates] = {}
     saved_plan: SavedEarlierPlan | None = None
     baseline: SavedBaseline | None = None
+    futures: SavedFutures | None = None
 
     @model_validator(mode="after")
     def parts_agree(self) -> Self:
@@ -220,6 +235,8 @@ class SavedResult(SavedPart, SavedMoney):
             self._check_rows(name, rows)
         for conversion in self.conversions:
             _check_values(conversion.name, conversion.rows)
+        if self.futures:
+            self._check_futures(self.futures)
         if self.status in ("optimal", "feasible"):
             if self.objective.value is None or self.outcome is None:
                 raise ValueError(f"it is {self.status}, but has no objective value or outcome")
@@ -232,6 +249,26 @@ class SavedResult(SavedPart, SavedMoney):
         demands = (one.name for one in self.blocks if one.kind == "demand" and self.outcome)
         self.check_money(self.variables, {name: self._indices(f"{name}.sold") for name in demands})
         return self
+
+    def _check_futures(self, futures: SavedFutures) -> None:
+        labels = list(futures.probabilities)
+        valued = labels if self.objective.value is not None else []
+        if (
+            len(labels) != futures.count
+            or list(futures.values) != valued
+            or self.model.sets.get("future", labels) != labels
+        ):
+            raise ValueError("`futures` does not give a probability and a value for each future of `model`")
+        for name, rows in futures.decided_now.items():
+            keys = {*self._indices(name), "value"} - {"future"}
+            if any(
+                row.keys() != keys or not all(isinstance(row[key], str) for key in keys - {"value"})
+                for row in rows
+            ):
+                raise ValueError(
+                    f"each row of `{name}` in `decided_now` must have the keys {', '.join(sorted(keys))}"
+                )
+            _check_values(name, rows)
 
     def _indices(self, name: str) -> dict[str, str]:
         indices = self.model.indices.get(name)

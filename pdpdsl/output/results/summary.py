@@ -9,6 +9,7 @@ from pdpdsl.base.diagnostics.wording import printable
 from pdpdsl.frontend.blocks.catalog import BLOCKS
 from pdpdsl.output.results.baseline import baseline_lines
 from pdpdsl.output.results.document import Document, is_declared, keeps_routes, measures_of
+from pdpdsl.output.results.futures_summary import futures_lines, mean_rows
 from pdpdsl.output.results.money.summary import objective_lines
 from pdpdsl.output.results.text import WIDTH, aligned, amount
 
@@ -26,6 +27,7 @@ def summary_of(document: Document) -> str:
     if document["objective"]["value"] is not None:
         parts += [
             _goals(document),
+            _decided_now(document),
             _blocks(document),
             objective_lines(document),
             _measures(document),
@@ -58,7 +60,9 @@ def _headline(document: Document) -> Iterator[str]:
     gap = "unknown" if objective["gap"] is None else f"{objective['gap']:.3%}"
     yield f"{objective['name']} {amount(objective['value'])}   bound {amount(objective['bound'])}   gap {gap}"
     points = " / ".join(amount(outcome[point]) for point in ("low", "likely", "high"))
-    yield f"{document['model']['outcome_of']} low / likely / high: {points}"
+    yield from futures_lines(document)
+    if not document.get("futures") or outcome["low"] != outcome["high"]:
+        yield f"{document['model']['outcome_of']} low / likely / high: {points}"
     yield from saved_plan_lines(document)
     together = document["solved_with"]["uncertainty"].get("spreads") == "together"
     if together and not outcome["low"] <= outcome["likely"] <= outcome["high"]:
@@ -119,6 +123,8 @@ def _blocks(document: Document) -> Iterator[str]:
         totals.append(("revenue", amount(revenue), ""))
     is_uncertain = document["outcome"]["low"] != document["outcome"]["high"]
     heading = ("block", "expected cost" if is_uncertain else "cost", "units, over all periods")
+    if document.get("futures"):
+        heading = ("block", "mean cost", "mean units, over all periods")
     all_fit = len(rows) + len(totals) <= MOST_ROWS
     yield from _first_rows([heading, *rows, *totals] if all_fit else [heading, *totals, *rows], (1,))
 
@@ -151,12 +157,23 @@ def _entries(rows: Sequence[dict[str, Any]], with_values: bool) -> str:
 def _variables(document: Document) -> Iterator[str]:
     """The spec's own `var`s and `let`s."""
     rows = [
-        (name, _entries(entries, with_values=True) or "0")
+        (name, _entries(mean_rows(document, entries), with_values=True) or "0")
         for name, entries in document["variables"].items()
         if is_declared(document, name) and name not in document["model"]["routes"]
     ]
     if rows:
-        yield from _first_rows([("variable", "not zero"), *rows], ())
+        heading = "mean over the futures, if not zero" if document.get("futures") else "not zero"
+        yield from _first_rows([("variable", heading), *rows], ())
+
+
+def _decided_now(document: Document) -> Iterator[str]:
+    routes = document["model"]["routes"]
+    rows = [
+        (name, _entries(entries, with_values=name not in routes) or ("none" if name in routes else "0"))
+        for name, entries in (document.get("futures") or {}).get("decided_now", {}).items()
+    ]
+    if rows:
+        yield from _first_rows([("decided now", ""), *rows], ())
 
 
 def _routes(document: Document) -> Iterator[str]:

@@ -40,6 +40,7 @@ def summary_table(document: Document, contents: Iterable[Row]) -> ResultTable:
         ("objective", f"{objective['sense']} {objective['name']}"),
         *((key, objective[key]) for key in ("value", "bound", "gap")),
         *((f"{model['outcome_of']}, {point}", value) for point, value in outcome.items()),
+        *_over_futures(document),
         *_saving(document),
         *((key, document["solver"][key]) for key in ("driver", "seconds")),
         *((found["severity"], found["message"]) for found in document["diagnostics"]),
@@ -59,6 +60,33 @@ def variable_tables(document: Document) -> list[ResultTable]:
     """One for each variable or `let` that has indices, even if it is all zero."""
     headers = {name: (*document["model"]["indices"][name], "value") for name in document["variables"]}
     return [_picked(name, keys, document["variables"][name]) for name, keys in headers.items() if keys[1:]]
+
+
+def _over_futures(document: Document) -> Iterator[Row]:
+    if futures := document.get("futures"):
+        name = document["model"]["outcome_of"]
+        yield "futures", futures["count"]
+        yield (
+            "value and bound hold for",
+            "this sample, which flatters its own plan" if futures["sampled"] else None,
+        )
+        yield from ((f"{name}, {word}", futures[word.lower()]) for word in ("mean", "CVaR"))
+        yield from ((f"{name}, {point}%", value) for point, value in futures["percentiles"].items())
+
+
+def futures_tables(document: Document) -> list[ResultTable]:
+    if not (futures := document.get("futures")) or not futures["values"]:
+        return []
+    values = [(label, futures["probabilities"][label], value) for label, value in futures["values"].items()]
+    now = [
+        (name, labels_text(row), row["value"])
+        for name, rows in futures.get("decided_now", {}).items()
+        for row in rows
+    ]
+    return [
+        ResultTable("futures", ("future", "probability", document["model"]["outcome_of"]), values),
+        ResultTable("decided now", ("name", "at", "value"), now),
+    ]
 
 
 def baseline_tables(document: Document) -> list[ResultTable]:

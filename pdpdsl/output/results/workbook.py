@@ -17,6 +17,7 @@ from pdpdsl.output.results.tables import (
     Row,
     Summary,
     baseline_tables,
+    futures_tables,
     overview_tables,
     summary_table,
 )
@@ -31,7 +32,9 @@ ROWS_MEASURED = 200
 def workbook_of(document: Document) -> bytes:
     overview = [*overview_tables(document), *money_tables(document)]
     tables = [*(table for table in overview if table.rows), *costed_tables(document)]
-    return workbook_from(partial(summary_table, document), [*baseline_tables(document), *tables])
+    return workbook_from(
+        partial(summary_table, document), [*baseline_tables(document), *futures_tables(document), *tables]
+    )
 
 
 def workbook_from(summary: Summary, tables: Iterable[ResultTable]) -> bytes:
