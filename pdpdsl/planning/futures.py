@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from pdpdsl.base.arrays import Bools, Floats
-from pdpdsl.base.settings import Driver, Method
 from pdpdsl.base.diagnostics import Diagnostic, SpecError, listed
+from pdpdsl.base.settings import Driver, Method
 from pdpdsl.compiler.edits import Edits
 from pdpdsl.compiler.futures import FutureModel
 from pdpdsl.compiler.pipeline import Compiled
@@ -18,6 +18,7 @@ from pdpdsl.output.results.futures import future_values
 from pdpdsl.output.results.gathering import Solved
 from pdpdsl.passes.extensive import risk_columns
 from pdpdsl.planning.budget import Budget
+from pdpdsl.planning.restart import with_better_value
 from pdpdsl.solver.core.problem import Solution, Status, Watcher
 from pdpdsl.solver.futures import drivers
 from pdpdsl.solver.futures.job import Abandoned, ClusterLost
@@ -161,7 +162,8 @@ def _replanned(
                     plans[future], values[future] = one.plan, one.value
     if not solved.goals and len(chosen):
         value = blend(values, staging.probabilities, settings.risk_weight, settings.risk_level, sign < 0)
-        solution = _with_value(solution, value, sign, budget.settings().gap)
+        if solution.value is not None and sign * (value - solution.value) < -EXACT * abs(value):
+            solution = with_better_value(solution, value, sign, budget.settings().gap)
     notes = (*solved.notes, *_unproved(model, is_unproved & _without_weight(model)))
     return replace(solved, solution=replace(solution, seconds=budget.spent), plans=plans, notes=notes)
 
@@ -173,14 +175,3 @@ def _unproved(model: FutureModel, is_unproved: Bools) -> Iterator[Diagnostic]:
         message = f"the later decisions keep every rule, but are not proved the best for {listed(labels)}"
         hint = "allow more time; or see whether anything limits the objective there"
         yield Diagnostic("unproved-future", message, futures.span, hint, "warning")
-
-
-def _with_value(solution: Solution, value: float, sign: int, wanted_gap: float) -> Solution:
-    if solution.value is None or sign * (value - solution.value) > -EXACT * abs(value):
-        return solution
-    bound = solution.bound
-    if bound is not None and sign * (bound - value) > 0:  # it is the plan's own value, or else in doubt
-        bound = value if abs(bound - value) <= 1e-6 * abs(value) else None
-    gap = None if bound is None else 0.0 if bound == value else abs(bound / value - 1) if value else None
-    status = Status.OPTIMAL if gap is not None and gap <= wanted_gap else Status.FEASIBLE
-    return replace(solution, status=status, value=value, bound=bound, gap=gap)

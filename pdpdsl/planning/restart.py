@@ -85,12 +85,18 @@ def no_worse_than(first: Solution, found: Solution, maximize: bool, gap: float) 
     """A big M keeps a best plan but not every plan, so a driver may have turned the first one down."""
     if (value := first.value) is None or found.status is Status.UNBOUNDED:
         return found
-    sign, bound = -1 if maximize else 1, found.bound
+    sign = -1 if maximize else 1
     if found.value is not None and sign * (found.value - value) <= 1e-12 * abs(value):
         return found
+    return with_better_value(replace(found, plan=first.plan), value, sign, gap)
+
+
+def with_better_value(found: Solution, value: float, sign: int, gap: float) -> Solution:
+    """`sign` is -1 for a maximum."""
+    bound = found.bound
     if bound is not None and sign * (bound - value) > 0:  # it is the plan's own value, or else in doubt
         bound = value if abs(bound - value) <= 1e-6 * abs(value) else None
-    return judged(replace(found, plan=first.plan, value=value, bound=bound), gap)
+    return judged(replace(found, value=value, bound=bound), gap)
 
 
 def judged(solution: Solution, wanted_gap: float) -> Solution:

@@ -31,7 +31,7 @@ def random_spec(rng):
     lines = [
         "language 2",
         "futures = [a, b, c]",
-        f"param probability[future] = {rng.choice(['[0.2, 0.3, 0.5]', '[0.05, 0.9, 0.05]', '[0.5, 0, 0.5]'])}",
+        f"param probability[future] = [{rng.choice(['0.2, 0.3, 0.5', '0.05, 0.9, 0.05', '0.5, 0, 0.5'])}]",
         "periods = 1..2",
         "items raw = [ore]; items goods = [bar, rod]",
         "echelon plant = [p]; echelon hub = [h1, h2]; echelon shop = [s]",
