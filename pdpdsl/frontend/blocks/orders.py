@@ -86,9 +86,8 @@ class Orders:
 
     def shift(self, program: Program) -> Linear:
         """What the plan adds to `quantity`, where that is a decision."""
-        return Linear.added(
-            [program.shift(one).placed(rows, self.frame.size) for one, rows in self._quantities]
-        )
+        shifts = [program.shift(one).placed(rows, self.frame.size) for one, rows in self._quantities]
+        return Linear.added(shifts or [Linear.zeros(0)])  # a block may have no combinations
 
     def shift_of_part(self, share: UncertainLimit, program: Program) -> Linear:
         """The same for `part_of_quantity`."""

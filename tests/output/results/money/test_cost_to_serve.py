@@ -293,3 +293,14 @@ def test_an_index_may_have_the_name_of_a_key(plan):
         {"block": "sales", "parts__": "bolt", "block_": "one", "parts_": "us"}
         | {"quantity": 3, "revenue": 0, "value": 6, "parts": {"buy": 6}}
     ]
+
+
+def test_a_demand_without_combinations(plan):
+    document = plan("""
+        items goods = [box]
+        echelon shop = [one]
+        supply buy: goods at shop { cost = 2 }
+        demand sales: goods at shop { quantity = 3 }
+        demand none: goods at shop { quantity = 3; price = 1; min_fill = 0.5; where = false }
+    """)
+    assert served(document, "block") == {"sales": {"buy": 6}}
