@@ -9,6 +9,7 @@ from pathlib import Path
 
 from pdpdsl.base.diagnostics import Position, Span, joined, listed
 from pdpdsl.base.diagnostics.wording import counted
+from pdpdsl.base.settings import Holds
 from pdpdsl.frontend.blocks.definition import AttributeDefinition, Unit
 from pdpdsl.frontend.blocks.manual import meaning_of
 from pdpdsl.frontend.semantics.cross_reference import Symbol, SymbolKind
@@ -254,7 +255,12 @@ class _Description:
         for limit in uncertain:
             how, lines = numbers.held_to(limit, self._labels, self._spec.names.settings)
             by = f", by {joined([f'`{name}`' for name in limit.frame.names])}" if limit.frame.names else ""
-            self._card.prose(f"The crisp {limit.side}{by}: {how}.").verbatim(lines)
+            self._card.prose(f"The crisp {limit.side}{by}: {how}.")
+            if self._spec.names.settings.holds == Holds.TOGETHER and limit.written.random.any():
+                self._card.prose(
+                    "The solve chooses them. Each is at least as strict as this, for beta alone:"
+                )
+            self._card.verbatim(lines)
         return bool(uncertain)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator
 import numpy as np
 
 from pdpdsl.base.diagnostics import Log, Span
-from pdpdsl.base.settings import UncertaintySettings
+from pdpdsl.base.settings import Holds, UncertaintySettings
 from pdpdsl.compiler.passes import made_crisp
 from pdpdsl.frontend.semantics.params import Param
 from pdpdsl.ir.indices import Frame, Index
@@ -92,6 +92,8 @@ def as_written(value: Values) -> str:
 
 def as_limit(value: Values, sides: Iterable[Side], settings: UncertaintySettings) -> str:
     """The numbers that an uncertain value would become, if the spec has the settings that they need."""
+    if settings.holds == Holds.TOGETHER and value.random[0]:
+        return "as a limit, the solve chooses its number"
     program, log = UncertainProgram(settings), Log()
     limits = [program.add_limit(UncertainLimit("", Span(""), Frame(), side, value)) for side in sides]
     crisp = made_crisp(program, log).program.crisp

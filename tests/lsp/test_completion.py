@@ -46,6 +46,7 @@ def offered(editor, path, text):
         (COST, "cost = 0.1 * data.‸", ["plant", "shop", "km"]),
         (ROWS, 'columns = {"‸"})', ["plant", "shop", "km", "toll"]),
         ("alpha = 0.5;", "stance = ‸;", ["cautious", "optimistic"]),
+        ("alpha = 0.5;", "holds = ‸;", ["each", "together"]),
         ("rate[leeds] =", "uncertainty.stance = c‸; rate[leeds] =", ["cautious", "optimistic"]),
     ],
 )

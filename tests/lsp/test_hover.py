@@ -49,6 +49,13 @@ def test_numbers_follow_the_unsaved_settings(editor, chain):
     assert "jan  30  (mean 30)" in hover(editor, uri, "quan‸tity")
 
 
+def test_numbers_that_the_solve_chooses_are_not_called_final(editor, chain):
+    uri = editor.show(chain, CHAIN.replace("beta = 0.95", "beta = 0.95; holds = together"))
+    assert "mean 30; as a limit, the solve chooses its number" in hover(editor, uri, "= wan‸ted")
+    text = hover(editor, uri, "quan‸tity")
+    assert text.index("at least as strict") < text.index("36.5794")
+
+
 def test_beside_a_broken_line(editor, chain):
     uri = editor.show(chain, CHAIN.replace("cost = rate", "cost = rate *"))
     assert "param rate[plant]" in hover(editor, uri, "40 * ra‸te")
