@@ -53,7 +53,7 @@ def verdict(baseline: Section) -> Iterator[str]:
     for table in baseline["tables"]:
         if table["totals_over"]:
             yield (
-                f"{Path(table['file']).name} has no column for {joined(table['totals_over'])}, "
+                f"{Path(table['file']).name} has no column that matches {joined(table['totals_over'])}, "
                 "so its totals are spread in the best way. The real baseline may be worse."
             )
     if not baseline["is_proved"]:
