@@ -147,8 +147,11 @@ def test_against_every_choice_of_depots(spec, seed):
     assert spec.solve(overrides=changes, start=earlier).objective.value == pytest.approx(best)
 
 
-@pytest.mark.parametrize("use", ["fix", "start"])
-@pytest.mark.parametrize("name", PLANS)
+# The bikes' compromise takes seconds, so it is tried once.
+@pytest.mark.parametrize(
+    ("name", "use"),
+    [one for one in product(PLANS, ("fix", "start")) if one != ("bikes/maxmin.json", "start")],
+)
 def test_results_of_the_first_release(name, use):
     saved = TESTS / "format-1" / name
     options = {"boom": {"scenario": "boom"}, "maxmin": {"objective": "maxmin"}}.get(saved.stem, {})

@@ -42,7 +42,7 @@ class Pins:
 def is_absent(actuals: Actuals, variable: Variable) -> Bools:
     """The amounts that ran where the variable does not exist."""
     entries = actuals.entries_of(variable)
-    return np.logical_and(actuals.amounts != 0, ~marked(entries[entries >= 0], actuals.keys.size))
+    return np.asarray((actuals.amounts != 0) & ~marked(entries[entries >= 0], actuals.keys.size))
 
 
 def without_where(compiled: Compiled, tables: Sequence[Actuals]) -> Compiled:
