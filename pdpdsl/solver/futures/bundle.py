@@ -79,6 +79,6 @@ def _best(fixed: Problem, relaxed: Floats | None, effort: Effort, clock: Clock) 
     incumbent = Incumbent(fixed, effort.gap, clock.within(effort.seconds))
     incumbent.prove(bound, "relaxation")
     run_exact(incumbent, fixed, incumbent.clock, MipOptions(nodes=effort.nodes, light=True))
-    if incumbent.best is not None:
+    if incumbent.best is not None and incumbent.verdict is not Status.UNBOUNDED:
         return Recourse(incumbent.best.values, incumbent.cost, incumbent.bound)
     return Recourse(None, math.inf, math.inf if incumbent.verdict is Status.INFEASIBLE else incumbent.bound)

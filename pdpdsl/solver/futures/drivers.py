@@ -12,7 +12,7 @@ from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.core.problem import Solution, Watcher
 from pdpdsl.solver.futures.job import Decomposed
 from pdpdsl.solver.futures.problem import TwoStage
-from pdpdsl.solver.futures.replanning import replanned
+from pdpdsl.solver.futures.replanning import Replanning
 from pdpdsl.solver.futures.stage import binaries
 from pdpdsl.solver.futures.workers import workers_for
 from pdpdsl.solver.runtime.supervisor import supervise
@@ -76,4 +76,6 @@ def replan(
 ) -> list[Solution]:
     """The best plan of each future, with the committed columns at these values."""
     exact = replace(settings, driver=Driver.EXACT)
-    return replanned(problem, np.asarray(committed, float), exact, workers_for(settings, cluster))
+    return Replanning(
+        problem, np.asarray(committed, float), exact, workers_for(settings, cluster)
+    ).solutions()

@@ -41,6 +41,10 @@ class ClusterLost(Abandoned):
     """The message is the cluster's own."""
 
 
+class _Stuck(Exception):
+    """For the reason in the message, or else because the solve is over."""
+
+
 class Decomposed:
     def __init__(
         self,
@@ -58,8 +62,10 @@ class Decomposed:
     def run(self) -> None:
         try:
             with closing(self._workers):
-                if benders := self._prepare():
-                    self._solve(benders)
+                self._solve(self._prepare())
+        except _Stuck as stuck:
+            if not self._record.is_over:
+                raise Abandoned(str(stuck), self.result()) from None
         except ClusterError as error:
             raise ClusterLost(str(error), self.result()) from error
 
@@ -70,19 +76,18 @@ class Decomposed:
     def result(self) -> Solution:
         return self._record.solution()
 
-    def _prepare(self) -> Benders | None:
-        """None if the solve is over already."""
+    def _prepare(self) -> Benders:
         problem, workers, record = self._problem, self._workers, self._record
         if (parts := take_apart(problem, workers.count, record.clock)) is None:
-            return self._abandon("some numbers are too large or too small for cuts")
+            raise _Stuck("some numbers are too large or too small for cuts")
         first, bundles = parts
         if (first.lower > first.upper).any():
-            return self._abandon("the futures' limits on a committed variable contradict each other")
+            raise _Stuck("the futures' limits on a committed variable contradict each other")
         workers.hold(bundles)
         answers = workers.each(range(len(bundles)), record.clock, Bundle.floors) or []
         floors = [answer.optimality for answer in answers if answer.optimality]
         if len(floors) < len(bundles):
-            return self._abandon("some future has no best plan of its own to start the cuts from")
+            raise _Stuck("some future has no best plan of its own to start the cuts from")
         pool = CutPool(joined(floors), binaries(first))
         second = SecondStage(problem, [len(bundle) for bundle in bundles], workers, pool, record)
         return Benders(problem, first, second, record, np.random.default_rng(self._settings.seed))
@@ -108,7 +113,7 @@ class Decomposed:
         if tree.is_done and tree.bound == math.inf:
             record.declare(Status.INFEASIBLE)
         elif not record.cost - record.bound <= _NEARLY * abs(record.bound) < math.inf:
-            self._abandon("the cuts have stopped short of a proof")
+            raise _Stuck("the cuts have stopped short of a proof")
 
     def _search(self, benders: Benders, root: Relaxed) -> RouteGenetics | RouteColony | None:
         descent = CutDescent(benders)
@@ -116,7 +121,3 @@ class Decomposed:
             return None
         kind = RouteColony if self._settings.driver is Driver.ACO else RouteGenetics
         return kind(descent, root.point[descent.routes], benders.random)
-
-    def _abandon(self, reason: str) -> None:
-        if not self._record.is_over:
-            raise Abandoned(reason, self.result())

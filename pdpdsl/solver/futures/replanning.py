@@ -1,7 +1,7 @@
 """The later decisions of many futures, for committed values that are given."""
 
+import math
 from collections.abc import Iterator
-from contextlib import closing
 from dataclasses import replace
 from itertools import islice
 
@@ -19,69 +19,69 @@ from pdpdsl.solver.futures.workers import Workers
 from pdpdsl.solver.incumbent import Incumbent
 
 _AT_ONCE = 16  # bundles for each worker
-_LEAST_SECONDS = 1.0  # for one future
+_LEAST_SECONDS = 1.0  # for one future, and beyond the limit for the futures that have been begun
 _LEEWAY = 1e-9
 
 
-def replanned(problem: TwoStage, point: Floats, settings: SolverSettings, workers: Workers) -> list[Solution]:
-    """Futures that the time limit leaves out have no plan, and no verdict."""
-    clock, size = Clock(settings.seconds), bundle_size(problem, workers.count)
-    futures, solutions = iter(problem.futures), list[Solution]()
-    with closing(workers):
-        while not clock.over and (batch := list(islice(futures, _AT_ONCE * workers.count * size))):
-            seconds = max(
-                _LEAST_SECONDS, clock.left * workers.count / (len(problem.futures) - len(solutions))
-            )
-            limits = replace(settings, time_limit=seconds)
-            solutions += _solved(batch, problem, point, limits, workers, clock)
-    left_out = Solution(Status.NO_PLAN, settings.driver.value, 0.0)
-    return solutions + [left_out] * (len(problem.futures) - len(solutions))
+class Replanning:
+    def __init__(self, problem: TwoStage, point: Floats, settings: SolverSettings, workers: Workers) -> None:
+        self._problem, self._point, self._settings, self._workers = problem, point, settings, workers
+        self._clock, self._overtime = Clock(settings.seconds), Clock(settings.seconds + _LEAST_SECONDS)
+        self._size = bundle_size(problem, workers.count)
 
+    def solutions(self) -> list[Solution]:
+        """Futures that the time limit leaves out have no plan, and no verdict."""
+        clock, workers, count = self._clock, self._workers, len(self._problem.futures)
+        futures, solutions = iter(self._problem.futures), list[Solution]()
+        try:
+            while not clock.over and (batch := list(islice(futures, _AT_ONCE * workers.count * self._size))):
+                share = clock.left * workers.count / (count - len(solutions))
+                solutions += self._solved(batch, max(_LEAST_SECONDS, min(share, clock.left)))
+        finally:  # after Ctrl-C too
+            self._overtime.stop()
+            workers.close()
+        return solutions + [self._without_plan(Status.NO_PLAN)] * (count - len(solutions))
 
-def _solved(
-    batch: list[Problem],
-    problem: TwoStage,
-    point: Floats,
-    settings: SolverSettings,
-    workers: Workers,
-    clock: Clock,
-) -> Iterator[Solution]:
-    committed, size, leeway = (
-        problem.committed,
-        bundle_size(problem, workers.count),
-        _LEEWAY * (1 + abs(point)),
-    )
-    fits = [
-        ((one.lower[committed] <= point + leeway) & (point - leeway <= one.upper[committed])).all()
-        for one in batch
-    ]
-    fixed = [with_fixed(future, committed, point) for future in batch]
-    quick = [number for number, future in enumerate(batch) if fits[number] and is_ordinary(future)]
-    groups = [quick[start : start + size] for start in range(0, len(quick), size)]
-    workers.hold(
-        [Bundle([minimizing(fixed[number]) for number in group], committed, False) for group in groups]
-    )
-    effort = Effort(settings.gap, None, settings.seconds)
-    # A second beyond the limit lets the workers hand in what they have.
-    answers = workers.each(
-        range(len(groups)), Clock(clock.left + _LEAST_SECONDS), Bundle.recourse, point, effort
-    )
-    found = dict(zip(quick, (one for answer in answers or [] for one in answer), strict=False))
-    for number, future in enumerate(fixed):
-        if not fits[number] or (number in found and found[number].is_infeasible):
-            yield Solution(Status.INFEASIBLE, settings.driver.value, 0.0)
-        elif number in found and found[number].plan is not None:
-            yield _as_solution(future, found[number], settings)
-        elif clock.over:
-            yield Solution(Status.NO_PLAN, settings.driver.value, 0.0)
-        else:
-            yield solve_problem(future, settings)
+    def _solved(self, batch: list[Problem], seconds: float) -> Iterator[Solution]:
+        fixed = [with_fixed(future, self._problem.committed, self._point) for future in batch]
+        fits = [self._fits(future) for future in batch]
+        quick = [number for number, future in enumerate(batch) if fits[number] and is_ordinary(future)]
+        found = dict(zip(quick, self._in_bundles([fixed[number] for number in quick], seconds), strict=False))
+        for number, future in enumerate(fixed):
+            recourse = found.get(number, Recourse(None, math.inf, -math.inf))
+            if not fits[number] or recourse.is_infeasible:
+                yield self._without_plan(Status.INFEASIBLE)
+            elif recourse.plan is not None:
+                yield self._solution(future, recourse.plan, recourse.bound)
+            elif self._clock.over:
+                yield self._without_plan(Status.NO_PLAN)
+            else:
+                alone = solve_problem(future, replace(self._settings, time_limit=seconds))
+                if alone.interrupted:
+                    raise KeyboardInterrupt
+                yield alone
 
+    def _in_bundles(self, futures: list[Problem], seconds: float) -> list[Recourse]:
+        """Empty if the time runs out."""
+        groups = [futures[start : start + self._size] for start in range(0, len(futures), self._size)]
+        self._workers.hold(
+            [Bundle([*map(minimizing, one)], self._problem.committed, False) for one in groups]
+        )
+        effort = Effort(self._settings.gap, None, seconds)
+        answers = self._workers.each(range(len(groups)), self._overtime, Bundle.recourse, self._point, effort)
+        return [recourse for answer in answers or [] for recourse in answer]
 
-def _as_solution(future: Problem, recourse: Recourse, settings: SolverSettings) -> Solution:
-    assert recourse.plan is not None
-    incumbent = Incumbent(future, settings.gap, Clock())
-    incumbent.driver = settings.driver.value
-    incumbent.keep(recourse.plan)
-    incumbent.prove(recourse.bound, "recourse")
-    return incumbent.solution()
+    def _fits(self, future: Problem) -> bool:
+        committed, point = self._problem.committed, self._point
+        nearest = point.clip(future.lower[committed], future.upper[committed])
+        return bool((abs(nearest - point) <= _LEEWAY * (1 + abs(point))).all())
+
+    def _solution(self, future: Problem, plan: Floats, bound: float) -> Solution:
+        incumbent = Incumbent(future, self._settings.gap, Clock())
+        incumbent.driver = self._settings.driver.value
+        incumbent.keep(plan)
+        incumbent.prove(bound, "recourse")
+        return incumbent.solution()
+
+    def _without_plan(self, status: Status) -> Solution:
+        return Solution(status, self._settings.driver.value, 0.0)

@@ -49,4 +49,5 @@ class RouteColony:
 def _drawn(chances: Floats, random: np.random.Generator) -> Bools:
     """Beside what the chances say, about one route is closed and one is opened."""
     opened = random.random(len(chances)) < chances
-    return opened ^ (random.random(len(chances)) * (1 + np.where(opened, opened.sum(), (~opened).sum())) < 1)
+    flipped: Bools = random.random(len(chances)) * (1 + np.where(opened, opened.sum(), (~opened).sum())) < 1
+    return opened ^ flipped

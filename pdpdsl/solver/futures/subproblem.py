@@ -128,10 +128,15 @@ class Subproblem:
         if termination is Termination.SOLVED:
             return Answer(self._planes(lp.prices, point, self._problem.upper, costs=True))
         if termination is Termination.INFEASIBLE and (ray := lp.ray) is not None and ray.any():
-            return Answer(
-                feasibility=self._planes(ray / np.abs(ray).max(), point, self._problem.upper, False)
-            )
+            return Answer(feasibility=self._planes(self._evened(ray), point, self._problem.upper, False))
         return Answer()
+
+    def _evened(self, ray: Floats) -> Floats:
+        """Each future's largest weight becomes 1, since tolerances would swamp a faint part of the ray."""
+        owners, largest = np.arange(self._shape[0]).repeat(self._heights), np.zeros(self._shape[0])
+        np.maximum.at(largest, owners, np.abs(ray))
+        evened: Floats = ray / np.where(largest > 1e-7 * largest.max(), largest, np.inf)[owners]
+        return evened
 
     def _planes(self, prices: Floats, point: Floats, upper: Floats, costs: bool) -> Planes | None:
         """The Lagrangian of each future, as a function of the committed columns."""
