@@ -30,6 +30,7 @@ nav:
   - Tutorials:
       - tutorials/first-plan.md
       - tutorials/uncertain-plan.md
+      - tutorials/outage.md
       - tutorials/map-and-saving.md
   - How-to guides:
       - how-to/spreadsheets.md

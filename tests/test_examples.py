@@ -36,6 +36,7 @@ BIKES = [
         (FOUR_ECHELON, {"overrides": [EXACT]}, 17509918.73),
         (FOUR_ECHELON, {"overrides": [CAUTIOUS, EXACT]}, 13171395.29),
         ("../../models/network-redesign/model.pdp", {}, 229414.54175),  # the best of all 64 choices
+        ("../../models/outage/model.pdp", {}, 91714.30061),  # the best of all 32 choices
         ("faults/other-row-order/model.pdp", {}, 501),
         ("faults/too-late/model.pdp", {}, 2040),
         ("faults/site-without-capacity/model.pdp", {}, 150000700),

@@ -57,6 +57,8 @@ class LinopyModel(Model):
         earlier: EarlierPlan | None,
         baseline: Baseline | None,
         cluster: object,
+        worth: bool,
     ) -> Result:
         self._read()
-        return replace(super()._plan(settings, earlier, baseline, cluster), _coordinates=self._coordinates)
+        result = super()._plan(settings, earlier, baseline, cluster, worth)
+        return replace(result, _coordinates=self._coordinates)

@@ -70,11 +70,12 @@ class Model:
         fix: Saved | None = None,
         start: Saved | None = None,
         baseline: Mapping[str, str | PathLike[str] | pd.DataFrame] | None = None,
+        worth: bool = False,
     ) -> Result:
         """What is left out comes from the spec's `solver` statement, or else from the defaults.
 
         `fix` keeps the routes of an earlier result, and `start` begins from it. `baseline` has a table of
-        what really ran for each of some variables.
+        what really ran for each of some variables. `worth` adds the VSS and the EVPI of a spec with futures.
         """
         from pdpdsl.api.inputs import baseline_of, earlier_plan
         from pdpdsl.api.scheduler import cluster_for
@@ -91,7 +92,7 @@ class Model:
         )
         earlier, actuals = earlier_plan(self._compiled, fix, start), baseline_of(self._compiled, baseline)
         with cluster_for(self._compiled, scheduler) as cluster:
-            return self._plan(settings, earlier, actuals, cluster)
+            return self._plan(settings, earlier, actuals, cluster, bool(worth))
 
     def __repr__(self) -> str:
         compiled = self._compiled
@@ -126,11 +127,12 @@ class Model:
         earlier: EarlierPlan | None,
         baseline: Baseline | None,
         cluster: object,
+        worth: bool,
     ) -> Result:
         from pdpdsl.planning.planner import plan
 
         edits = self._edits() if "_built" in vars(self) else None
-        return plan(self._compiled, settings, edits, earlier=earlier, baseline=baseline, cluster=cluster)
+        return plan(self._compiled, settings, edits, None, earlier, baseline, cluster, worth)
 
     def _edits(self) -> Edits:
         from pdpdsl.compiler.edits import Edits

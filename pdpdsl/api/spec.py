@@ -97,6 +97,7 @@ class Spec:
         fix: Saved | None = None,
         start: Saved | None = None,
         baseline: Mapping[str, str | PathLike[str] | pd.DataFrame] | None = None,
+        worth: bool = False,
     ) -> Result:
         """`compile`, then `Model.solve`."""
         model = self.compile(
@@ -113,6 +114,7 @@ class Spec:
             fix=fix,
             start=start,
             baseline=baseline,
+            worth=worth,
         )
 
     def __repr__(self) -> str:

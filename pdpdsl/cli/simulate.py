@@ -53,7 +53,8 @@ def simulate(
     with reporting(as_json):
         loaded = load_plan(spec, plan)
     show(loaded.warnings)
-    with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
+    bar = Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty())
+    with reporting(as_json), bar:
         task = bar.add_task("sampling", total=samples)
         found = simulate_plan(
             loaded, samples, seed, draw_fuzzy, lambda done: bar.update(task, completed=done)

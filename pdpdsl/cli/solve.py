@@ -45,6 +45,13 @@ def solve(
         Path | None,
         typer.Option("--start", metavar="RESULT", help="Begin from a saved plan, repaired if need be."),
     ] = None,
+    worth: Annotated[
+        bool,
+        typer.Option(
+            "--worth",
+            help="Also find what planning for futures gains (VSS), and what foresight would (EVPI).",
+        ),
+    ] = False,
     driver: flags.DriverName = None,
     preset: flags.PresetName = None,
     time_limit: flags.TimeLimit = None,
@@ -89,9 +96,7 @@ def solve(
         earlier, actuals = earlier_plan(compiled, fix, start), baseline_of(compiled, baseline)
         spare_inputs(outputs or (), [table.path for table in actuals.tables] if actuals else ())
         with cluster_for(compiled, scheduler) as cluster, shown_progress() as watcher:
-            result = plan(
-                compiled, settings, watcher=watcher, earlier=earlier, baseline=actuals, cluster=cluster
-            )
+            result = plan(compiled, settings, None, watcher, earlier, actuals, cluster, worth)
     document = result.to_dict()
     try:
         print(to_json(document) if as_json else summary_of(document) + "\n", end="", flush=True)

@@ -33,6 +33,7 @@ from pdpdsl.planning.light_loads import problem_to_solve
 from pdpdsl.planning.promise import solve_promise, truthful
 from pdpdsl.planning.restart import Restart, restart_from
 from pdpdsl.planning.restart_apart import restart_apart, settles_first_stage
+from pdpdsl.planning.worth import PLAN_SHARE, check_worth, with_worth
 from pdpdsl.solver.core.problem import Progress, Watcher
 
 LONGEST_EXPLANATION, LONGEST_PRICING = 30.0, 5.0  # seconds
@@ -46,8 +47,27 @@ def plan(
     earlier: EarlierPlan | None = None,
     baseline: Baseline | None = None,
     cluster: object = None,
+    worth: bool = False,
 ) -> Result:
-    budget, trace, notes = Budget(settings, cluster), list[Progress](), tuple[Diagnostic, ...]()
+    budget = Budget(settings, cluster)
+    if not worth:
+        return _planned(compiled, settings, budget, edits, watcher, earlier, baseline)
+    check_worth(compiled, bool((edits and edits.changes(compiled)) or (earlier and earlier.use == "fix")))
+    for_plan = Budget(budget.settings(PLAN_SHARE), cluster)
+    result = _planned(compiled, settings, for_plan, edits, watcher, earlier, baseline)
+    return with_worth(compiled, result, budget)
+
+
+def _planned(
+    compiled: Compiled,
+    settings: SolverSettings,
+    budget: Budget,
+    edits: Edits | None,
+    watcher: Watcher | None,
+    earlier: EarlierPlan | None,
+    baseline: Baseline | None,
+) -> Result:
+    trace, notes = list[Progress](), tuple[Diagnostic, ...]()
 
     def watch(progress: Progress) -> None:
         progress = replace(progress, seconds=budget.spent)

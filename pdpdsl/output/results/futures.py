@@ -15,7 +15,7 @@ from pdpdsl.ir.indices import Frame
 from pdpdsl.ir.program import Program
 from pdpdsl.ir.uncertainty.futures import FUTURE
 from pdpdsl.output.results.assumptions import conversion_entry, conversions
-from pdpdsl.output.results.document import finite
+from pdpdsl.output.results.document import finite, rows_of
 from pdpdsl.output.results.result import Column, Outcome
 from pdpdsl.passes.objectives import point_reading
 from pdpdsl.passes.unfolding import Unfolding
@@ -94,6 +94,21 @@ def future_conversions(model: FutureModel) -> list[dict[str, Any]]:
             if futures.is_sampled and len(drawn := np.flatnonzero(~crisp.written.fuzzy)):
                 found.append(conversion_entry(crisp.take(drawn), DRAWN))
     return found
+
+
+def decided_now(
+    model: FutureModel, plans: Floats | None, column: Callable[[Frame, Floats, bool], Column]
+) -> dict[str, list[dict[str, Any]]]:
+    """The committed rows of each variable that has some. `column` rounds them, and leaves out zeros."""
+    if plans is None:
+        return {}
+    plan, variables = (
+        plans[0] * model.staging.committed,
+        map(model.template.variables.__getitem__, model.staging.commits),
+    )
+    return {
+        one.name: rows_of(column(one.frame, plan[one.column_slice], one.type != "real")) for one in variables
+    }
 
 
 def futures_section(model: FutureModel, values: Floats | None) -> dict[str, Any]:

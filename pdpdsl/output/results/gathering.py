@@ -18,6 +18,7 @@ from pdpdsl.output.results.assumptions import conversions
 from pdpdsl.output.results.blocks import block_totals
 from pdpdsl.output.results.document import finite
 from pdpdsl.output.results.futures import (
+    decided_now,
     future_columns,
     future_conversions,
     future_values,
@@ -59,7 +60,10 @@ def gather(compiled: Compiled, settings: SolverSettings, solved: Solved) -> Resu
         program, limits = shape_of(futures), future_conversions(futures)
         columns = {} if solved.plans is None else future_columns(futures, solved.plans, _columns)
         values, outcome = (None, None) if solved.plans is None else future_values(futures, solved.plans)
-        solved = replace(solved, sections={"futures": futures_section(futures, values), **solved.sections})
+        section = futures_section(futures, values) | {
+            "decided_now": decided_now(futures, solved.plans, _column)
+        }
+        solved = replace(solved, sections={"futures": section, **solved.sections})
     else:
         program, limits = compiled.program, conversions(compiled.program, plan)
         columns = {} if plan is None else _columns(program, compiled.restore(plan))

@@ -1,5 +1,6 @@
 """A result in one screen of plain text."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from pdpdsl.output.results.document import Document, is_declared, keeps_routes, 
 from pdpdsl.output.results.futures_summary import futures_lines, mean_rows
 from pdpdsl.output.results.money.summary import objective_lines
 from pdpdsl.output.results.text import WIDTH, aligned, amount
+from pdpdsl.output.results.worth import worth_lines
 
 MOST_ROWS = 14
 BOTTLENECKS_SHOWN = 3
@@ -26,6 +28,7 @@ def summary_of(document: Document) -> str:
     parts = [_headline(document)]
     if document["objective"]["value"] is not None:
         parts += [
+            _worth(document),
             _goals(document),
             _decided_now(document),
             _blocks(document),
@@ -84,6 +87,11 @@ def saved_plan_lines(document: Document) -> Iterator[str]:
     elif saved.get("first_value") is not None:
         how = ", whose routes had to be repaired," if saved.get("repaired") else ","
         yield f"Started from {name}{how} at {amount(saved['first_value'])}."
+
+
+def _worth(document: Document) -> Iterator[str]:
+    for line in worth_lines(document):
+        yield from textwrap.wrap(line, WIDTH, subsequent_indent="  ", break_on_hyphens=False)
 
 
 def _goals(document: Document) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """Loading a saved result as a plan for its spec. A result of another spec is refused."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, fields, replace
 from operator import itemgetter
 from pathlib import Path
@@ -9,16 +10,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pdpdsl.base.arrays import Bools, Floats, first_true, marked
+from pdpdsl.base.arrays import Bools, Floats, Ints, first_true, marked
 from pdpdsl.base.diagnostics import Diagnostic, Span, SpecError, fault, number_text
 from pdpdsl.base.settings import Setting, UncertaintySettings
+from pdpdsl.compiler.futures import FutureModel
 from pdpdsl.compiler.pipeline import Compiled, compile_source
 from pdpdsl.compiler.source import SET_FLAG, Changes, SpecSource, is_usage_error, read_source
 from pdpdsl.frontend.semantics.settings import setting_value
 from pdpdsl.ir.indices import Frame
 from pdpdsl.ir.program import Program, Variable
 from pdpdsl.ir.promise import PROBABILITY, held_to
+from pdpdsl.ir.uncertainty.futures import FUTURE
 from pdpdsl.output.results.document import Document
+from pdpdsl.output.results.futures import future_values
 from pdpdsl.output.results.loading import read_result
 from pdpdsl.output.results.text import amount
 from pdpdsl.studies.simulate.slack import broken_rows
@@ -33,6 +37,7 @@ class SavedPlan:
     compiled: Compiled
     values: Floats  # for each column; 0 for the compiler's own, which no sampled rule has
     warnings: tuple[Diagnostic, ...]
+    planned: float | None = None  # with futures: the result's mean; `values` has only the committed columns
 
 
 class _PlanMismatch(Exception):
@@ -51,6 +56,10 @@ def plan_of(source: SpecSource, result: Document, name: str) -> SavedPlan:
         raise fault("wrong-plan", f"this result has no plan: its status is `{result['status']}`", whole_file)
     try:
         compiled = _compiled(source, result["solved_with"])
+        if compiled.futures:
+            return _committed_plan(compiled, compiled.futures, result, whole_file)
+        if "futures" in result:
+            raise _PlanMismatch("it has futures, and the spec has none")
         values = _values(compiled.program, result)
         if compiled.program.promise:
             compiled = replace(
@@ -99,18 +108,8 @@ def _values(program: Program, result: Document) -> Floats:
         if rows and "." in name and name not in shown and name not in program.expressions:
             raise _PlanMismatch(f"the spec has no `{name}`")
     values = np.zeros(program.column_count)
-    for name, variable in shown.items():
-        if name not in result["variables"]:
-            raise _PlanMismatch(f"it has no `{name}`")
-        if set(result["model"]["indices"][name]) != set(variable.frame.names):
-            raise _PlanMismatch(f"its `{name}` has other indices")
-        rows = result["variables"][name]
-        frame = _frame(variable, rows)
-        columns, numbers = variable.columns_at(frame), np.array(list(map(itemgetter("value"), rows)), float)
-        if (row := first_true(columns < 0)) is not None:
-            raise _PlanMismatch(f"the spec has no `{name}`{frame.describe(row)}")
-        if (row := first_true(~_fits(variable, numbers))) is not None:
-            raise _PlanMismatch(f"`{name}`{frame.describe(row)} cannot be {number_text(numbers[row])}")
+    for variable in shown.values():
+        columns, numbers = _entries(variable, result)
         values[columns] = numbers
     return values
 
@@ -135,6 +134,64 @@ def _numbers(program: Program, result: Document) -> Floats:
             row for rest in chosen.values() for row in rest
         ]  # `x <= a <= b`
     return numbers
+
+
+def _entries(variable: Variable, result: Document, further: Collection[str] = ()) -> tuple[Ints, Floats]:
+    """The column and the number of each saved row, which may have `further` indices."""
+    name = variable.name
+    if name not in result["variables"]:
+        raise _PlanMismatch(f"it has no `{name}`")
+    if set(result["model"]["indices"][name]).difference(further) != set(variable.frame.names):
+        raise _PlanMismatch(f"its `{name}` has other indices")
+    rows = result["variables"][name]
+    frame = _frame(variable, rows)
+    columns, numbers = variable.columns_at(frame), np.array(list(map(itemgetter("value"), rows)), float)
+    if (row := first_true(columns < 0)) is not None:
+        raise _PlanMismatch(f"the spec has no `{name}`{frame.describe(row)}")
+    if (row := first_true(~_fits(variable, numbers))) is not None:
+        raise _PlanMismatch(f"`{name}`{frame.describe(row)} cannot be {number_text(numbers[row])}")
+    return columns, numbers
+
+
+def _committed_plan(compiled: Compiled, model: FutureModel, result: Document, whole_file: Span) -> SavedPlan:
+    """Only the committed decisions must fit, so a plan for other futures or for none can be tried too."""
+    saved = result.get("futures") or {"values": {None: 0}}
+    plans, committed = np.zeros((len(saved["values"]), model.template.column_count)), model.staging.committed
+    places, is_whole = {label: place for place, label in enumerate(saved["values"])}, True
+    for name, variable in model.template.variables.items():
+        if variable.hidden:
+            continue
+        try:
+            columns, numbers = _entries(variable, result, [FUTURE] if "futures" in result else [])
+        except _PlanMismatch:
+            if name in model.staging.commits:
+                raise
+            is_whole = False
+            continue
+        if FUTURE in result["model"]["indices"][name]:
+            plans[[places[row[FUTURE]] for row in result["variables"][name]], columns] = numbers
+        else:
+            plans[:, columns] = numbers
+        differs = ~np.isclose(plans[:, variable.column_slice], plans[0, variable.column_slice], atol=1e-5)
+        if (row := first_true(differs.any(axis=0) & committed[variable.column_slice])) is not None:
+            raise _PlanMismatch(
+                f"the spec commits `{name}`{variable.frame.describe(row)}, but it varies by future"
+            )
+
+    spec, planned = compiled.source.path, saved.get("mean", result["outcome"]["expected"])
+    if "futures" not in result:
+        change = "this plan was made without futures"
+    elif list(places) != list(model.staging.futures.members.labels):
+        change = "this plan was made for other futures"
+    elif not is_whole or not math.isclose(
+        future_values(model, plans)[0] @ model.staging.probabilities, planned, rel_tol=1e-6, abs_tol=1e-4
+    ):
+        change = f"`{spec}` has changed since this plan was made"
+    else:
+        return SavedPlan(compiled, plans[0, committed], (), planned)
+    message = f"{change}; only the decisions that the spec commits are kept"
+    warning = Diagnostic("outdated-plan", message, whole_file, "a new solve may find a better one", "warning")
+    return SavedPlan(compiled, plans[0, committed], (warning,), planned)
 
 
 def _frame(variable: Variable, rows: list[dict[str, Any]]) -> Frame:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy.special import bdtr, ndtri
+from scipy.special import bdtr
 
 from pdpdsl.base.arrays import Bools, Floats
 from pdpdsl.base.diagnostics.formats import as_json
@@ -13,14 +13,12 @@ from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.ir.uncertainty.sampling import Sampler
 from pdpdsl.output.results.document import Document
 from pdpdsl.studies.simulate.constraints import Tally, sampled_constraints
+from pdpdsl.studies.simulate.estimates import CONFIDENCE, FORMAT, share_of, spread_of
 from pdpdsl.studies.simulate.outcomes import Outcomes
 from pdpdsl.studies.simulate.plan import SavedPlan
 from pdpdsl.studies.simulate.sales import Market, markets_of
 
-FORMAT = 1
-CONFIDENCE = 0.95
 FALSE_ALARM = 0.001  # the chance that sampling alone makes any rule of a sound plan look overpromised
-PERCENTILES = (5, 25, 50, 75, 95)
 ASSUMED = {
     "random": "Random values are drawn independently, from their true mixtures.",
     "fuzzy": (
@@ -33,13 +31,16 @@ ASSUMED = {
         "went through. Only what is both delivered and demanded is sold; a surplus earns nothing."
     ),
 }
-_Z = float(ndtri((1 + CONFIDENCE) / 2))
 
 
 def simulate_plan(
     plan: SavedPlan, samples: int, seed: int, draws_fuzzy: bool, watcher: Callable[[int], None] | None = None
 ) -> Document:
     """Test the plan on samples. `watcher` is called with the number of samples done."""
+    if plan.compiled.futures:
+        from pdpdsl.studies.simulate.futures import simulate_futures
+
+        return simulate_futures(plan, samples, seed, draws_fuzzy, watcher)
     compiled, sampler = plan.compiled, Sampler(draws_fuzzy)
     trials = list(sampled_constraints(compiled, plan.values, sampler))
     markets = list(markets_of(compiled, plan.values, sampler))
@@ -70,7 +71,7 @@ def simulate_plan(
         "samples": samples,
         "seed": seed,
         "confidence": CONFIDENCE,
-        **_share(int(held.sum()), samples),
+        **share_of(int(held.sum()), samples),
         "promised": promised,
         "holds": settings.holds.value,
         "overpromised": falls_short or any(rule["overpromised"] for rule in rules),
@@ -85,27 +86,20 @@ def simulate_plan(
     }
 
 
-def _share(count: int, samples: int, key: str = "held") -> dict[str, Any]:
-    from scipy.stats import binomtest
-
-    ends = binomtest(count, samples).proportion_ci(CONFIDENCE, "wilson")
-    return {key: count / samples, "interval": [float(ends.low), float(ends.high)]}
-
-
 def _rule(tally: Tally, samples: int, promised: float | None, row_count: int) -> dict[str, Any]:
     weakest, overpromised = None, False
     if tally.frame.size:
         row = int(tally.held_by_row.argmin())
         count = int(tally.held_by_row[row])
         labels = dict(zip(tally.frame.names, tally.frame.labels(row), strict=True))
-        weakest = {"labels": labels, **_share(count, samples)}
+        weakest = {"labels": labels, **share_of(count, samples)}
         overpromised = promised is not None and bool(bdtr(count, samples, promised) * row_count < FALSE_ALARM)
     return {
         "name": tally.name,
         "file": tally.span.file,
         "line": tally.span.line,
         "rows": tally.frame.size,
-        **_share(tally.held, samples),
+        **share_of(tally.held, samples),
         "weakest": weakest,
         "overpromised": overpromised,
     }
@@ -116,26 +110,15 @@ def _demand(market: Market, samples: int) -> dict[str, Any]:
     return {
         "name": market.name,
         "fill_rate": fill_rate,
-        **_share(market.served_in_full, samples, "served_in_full"),
+        **share_of(market.served_in_full, samples, "served_in_full"),
     }
 
 
 def _outcome(compiled: Compiled, plan: Floats, money: Floats, held: Bools) -> dict[str, Any]:
     objective = compiled.program.objectives[0]
-    beyond_first = money - money[0]  # so that equal samples have no spread at all
-    mean = float(money[0] + beyond_first.mean())
-    sd = float(beyond_first.std(ddof=1)) if len(money) > 1 else 0.0
-    margin = _Z * sd / len(money) ** 0.5
     return {
         "name": objective.name,
         "planned": float(objective.linear.at(plan).expected()[0]),
-        "mean": mean,
-        "interval": [mean - margin, mean + margin],
-        "sd": sd,
-        "min": float(money.min()),
-        "max": float(money.max()),
-        "percentiles": dict(
-            zip(map(str, PERCENTILES), np.percentile(money, PERCENTILES).tolist(), strict=True)
-        ),
+        **spread_of(money),
         "mean_where_held": float(money[held].mean()) if held.any() else None,
     }

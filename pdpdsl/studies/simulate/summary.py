@@ -29,6 +29,13 @@ def _place(rule: dict[str, Any]) -> str:
 
 
 def _headline(found: Document) -> Iterator[str]:
+    if "no_plan" in found:
+        low, high = map(_percent, found["no_plan_interval"])
+        yield (
+            f"{found['title']}: no plan in {_percent(found['no_plan'])} of "
+            f"{counted(found['samples'], 'draw')} ({found['confidence']:.0%} interval {low} to {high})"
+        )
+        return
     yield (
         f"{found['title']}: the plan keeps every rule in {_percent(found['held'])} of "
         f"{counted(found['samples'], 'sample')} ({found['confidence']:.0%} interval {_interval(found)})"
@@ -92,7 +99,10 @@ def _demand(found: Document) -> Iterator[str]:
 
 
 def _outcome(found: Document) -> Iterator[str]:
-    outcome = found["outcome"]
+    if not (outcome := found["outcome"]):
+        return
+    if found.get("no_plan"):
+        yield "In the draws that have a plan:"
     name, (low, high) = outcome["name"], map(amount, outcome["interval"])
     if outcome["min"] == outcome["max"]:
         yield f"{name} {amount(outcome['mean'])} in every sample   planned {amount(outcome['planned'])}"
@@ -103,7 +113,10 @@ def _outcome(found: Document) -> Iterator[str]:
     )
     points = " / ".join(amount(outcome["percentiles"][point]) for point in ("5", "50", "95"))
     yield f"{name} at 5% / 50% / 95%: {points}"
-    if 0 < found["held"] < 1:
+    if "cvar" in outcome:
+        tail = 100 * (1 - outcome["risk_level"])
+        yield f"{name} mean of the worst {tail:.4g}% (CVaR): {amount(outcome['cvar'])}"
+    elif 0 < found["held"] < 1:
         yield f"{name} mean where every rule holds: {amount(outcome['mean_where_held'])}"
 
 

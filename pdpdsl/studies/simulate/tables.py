@@ -3,19 +3,21 @@
 from pdpdsl.output.results.document import Document
 from pdpdsl.output.results.tables import ResultTable, labels_text
 
-_OUTCOME = ("planned", "mean", "sd", "min", "max")
+_OUTCOME = ("planned", "mean", "sd", "min", "max", "cvar")
 
 
 def tables_of(found: Document) -> list[ResultTable]:
-    outcome = found["outcome"]
     summary = {
         "samples": found["samples"],
         **dict(zip(_with_interval("held"), (found["held"], *found["interval"]), strict=True)),
-        "objective": outcome["name"],
-        **{key: outcome[key] for key in _OUTCOME},
-        **dict(zip(_with_interval("mean")[1:], outcome["interval"], strict=True)),
-        **{f"{point}%": value for point, value in outcome["percentiles"].items()},
     }
+    if outcome := found["outcome"]:  # with futures, no draw may have a plan
+        summary |= {
+            "objective": outcome["name"],
+            **{key: outcome[key] for key in _OUTCOME if key in outcome},
+            **dict(zip(_with_interval("mean")[1:], outcome["interval"], strict=True)),
+            **{f"{point}%": value for point, value in outcome["percentiles"].items()},
+        }
     rules = [
         (
             *(rule[key] for key in ("name", "file", "line", "rows", "held")),

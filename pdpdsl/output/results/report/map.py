@@ -40,7 +40,7 @@ def map_of(document: Document) -> dict[str, Any] | None:
     if not document.get("places"):
         return None
     candidates = document.get("candidates", {})
-    costs = {} if document.get("futures") else document.get("costs", {})
+    costs = document.get("costs", {})
     return {
         "ground": ground_of(document["places"]),
         "amounts": [

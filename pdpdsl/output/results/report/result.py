@@ -6,6 +6,7 @@ from typing import Any
 from pdpdsl.output.results.baseline import comparison_rows, signed, verdict
 from pdpdsl.output.results.document import Document, is_declared, keeps_routes
 from pdpdsl.output.results.report.figures import headline_figures, is_fuzzy
+from pdpdsl.output.results.report.futures import averaged, spread_figures, wholly_committed
 from pdpdsl.output.results.report.map import map_of
 from pdpdsl.output.results.report.money import money_data
 from pdpdsl.output.results.report.network import activities_of, lanes_of
@@ -13,12 +14,15 @@ from pdpdsl.output.results.report.page import render, table_data
 from pdpdsl.output.results.summary import WITHOUT_PLAN, saved_plan_lines
 from pdpdsl.output.results.tables import overview_tables, variable_tables
 from pdpdsl.output.results.text import amount
+from pdpdsl.output.results.worth import worth_lines
 
 MOST_DECISION_CHARTS = 6
 ROUNDING, SMALLEST_GAP_SHOWN = 1e-9, 1e-5
 
 
 def result_page(document: Document) -> str:
+    figures, committed = list(headline_figures(document)), wholly_committed(document)
+    document, futures = averaged(document)
     overview = {table.name: table for table in overview_tables(document)}
     variables = variable_tables(document)
     sites = {f"{block['name']}.open" for block in document["blocks"] if block["kind"] == "sites"}
@@ -34,7 +38,8 @@ def result_page(document: Document) -> str:
         "lanes": lanes_of(document),
         "activities": activities_of(document),
         "money": money_data(document),
-        "decisions": decisions[:MOST_DECISION_CHARTS],
+        "decisions": [name for name in decisions if name not in committed][:MOST_DECISION_CHARTS],
+        "futures": futures,
     }
     return render(
         "result.html",
@@ -43,10 +48,16 @@ def result_page(document: Document) -> str:
         verdict=" ".join([_verdict(document), *saved_plan_lines(document)]),
         keeps_routes=keeps_routes(document),
         baseline=_baseline(document),
-        figures=list(headline_figures(document)),
+        figures=figures,
+        spread=list(spread_figures(document)) if futures else [],
+        worth=list(worth_lines(document)),
         is_fuzzy=is_fuzzy(document),
         overview=overview,
-        single_values=[row for row in overview["totals"].rows if is_declared(document, str(row[0]))],
+        single_values=[
+            row
+            for row in overview["totals"].rows
+            if is_declared(document, str(row[0])) and row[0] not in committed
+        ],
         conversions=[(one, _span_of_values(one)) for one in document["conversions"]],
     )
 

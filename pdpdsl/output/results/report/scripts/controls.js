@@ -17,7 +17,13 @@ function menu(controls, title, choices, onChange) {
   const select = element("select", { ariaLabel: title, onchange: onChange });
   for (const [text] of choices) select.append(element("option", {}, text));
   if (choices.length > 1) controls.append(element("label", {}, title, select));
+  controls.addEventListener("redraw", onChange);
   return () => choices[select.selectedIndex][1];
+}
+
+/** Draws a section again from changed data, with its menus as they stand. */
+function redraw(id) {
+  document.querySelector(`#${id} .controls`)?.dispatchEvent(new Event("redraw"));
 }
 
 /** A menu that starts at "all", whose value is null. */

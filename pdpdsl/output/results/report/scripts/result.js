@@ -85,14 +85,21 @@ function drawGoals(part) {
 
 function drawDecisions(part) {
   const tables = data.decisions.map((name) => variables.get(name));
+  const draw = () => plotDecisions(part("panels"), tables);
+  part("controls").addEventListener("redraw", draw);
+  draw();
+}
+
+function plotDecisions(panels, tables) {
+  panels.querySelectorAll(".chart").forEach(clear);
+  panels.replaceChildren();
   // All panels come first, since a chart takes its width from its panel.
-  const charts = tables.map(({ name, header }) =>
-    panel(part("panels"), `${name}[${header.slice(0, -1).join(", ")}]`),
-  );
+  const charts = tables.map(({ name, header }) => panel(panels, `${name}[${header.slice(0, -1).join(", ")}]`));
   for (const [number, { rows }] of tables.entries()) {
     const entries = rows.map((row) => ({ label: row.slice(0, -1).join(" / "), value: row.at(-1) }));
     const draw = entries.every(({ value }) => value === 1) ? listChosen : plotLargest;
-    draw(charts[number], entries);
+    if (entries.length) draw(charts[number], entries);
+    else sayNothing(charts[number], "None.");
   }
 }
 
@@ -135,7 +142,8 @@ function drawPlan(part) {
   const overview = ["blocks", "totals", "uncertain limits"].map((name) => data.overview[name]);
   const tables = [...data.variables, ...overview].filter(({ rows }) => rows.length);
   if (!tables.length) return sayNothing(part("table"), "Every variable is zero.");
-  const choices = tables.map((table) => [`${table.name} (${amount(table.rows.length)})`, table]);
+  const counted = ({ name, rows }) => (data.futures ? name : `${name} (${amount(rows.length)})`);
+  const choices = tables.map((table) => [counted(table), table]);
   const chosen = menu(part("controls"), "Table", choices, draw);
 
   function draw() {
