@@ -70,7 +70,7 @@ def solve_apart(
         try:
             solution = drivers.solve_futures(problem, budget.settings(share), watcher, starts, budget.cluster)
         except ClusterLost as lost:
-            message = f"the Dask cluster failed ({lost}), so the solve went on on this machine"
+            message = f"the Dask cluster failed ({lost}), so this machine finished the solve"
             notes.append(Diagnostic("cluster-lost", message, span, None, "warning"))
             starts = starts if lost.solution.plan is None else [lost.solution.plan[problem.committed]]
             solution = drivers.solve_futures(problem, budget.settings(share), watcher, starts)

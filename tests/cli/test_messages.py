@@ -12,6 +12,9 @@ from typer.testing import CliRunner
 
 from pdpdsl.cli import app
 from pdpdsl.planning import compromise
+from pdpdsl.solver.core.problem import Solution, Status
+from pdpdsl.solver.futures import drivers
+from pdpdsl.solver.futures.job import ClusterLost
 from pdpdsl.studies.sweep.run_result import broke_down
 
 PINNED = Path(__file__).with_name("messages.txt")
@@ -47,6 +50,8 @@ FILES = {
     "lanes.csv": "plant,shop,cost\na,x,1\na,y,2\nb,y,3\n",
     "ran.csv": "From,To,Tonnes\na,x,10\na,x,15\na,y,20\nb,x,1\n",
     "slip.csv": "plant,shop,flow\na,z,10\n",
+    "bet.pdp": "language 2\nfutures = [a, b]\nparam gain[future] = [1, -2]\nvar x\nvar y <= 1\n"
+    "maximize won: gain * x + y\ncommit x\n",
     "untidy.pdp": "var   x\n",
     "list.json": "[]",
     "future.json": '{"format": 99}',
@@ -61,6 +66,7 @@ COMMANDS = [
     f"solve tight.pdp {QUICK}",
     f"solve circle.pdp {QUICK}",
     f"solve narrow.pdp {QUICK}",
+    "solve bet.pdp --driver benders",
     "report list.json -o report.html",
     "report future.json -o report.html",
     "simulate other.pdp --plan plan.json",
@@ -97,6 +103,10 @@ def refuse_to_write(*_):
     raise PermissionError(13, "Permission denied")
 
 
+def lose_cluster(*_):
+    raise ClusterLost("its scheduler is gone", Solution(Status.NO_PLAN, "benders", 0))
+
+
 def test_messages(examples, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(examples / "faults", "faults")
@@ -117,6 +127,9 @@ def test_messages(examples, tmp_path, monkeypatch):
     monkeypatch.setattr(compromise, "solve_compromise", short_of_time)
     monkeypatch.setattr("pdpdsl.frontend.syntax.printing.rewrite.write_text", refuse_to_write)
     said += [run(f"solve narrow.pdp {QUICK}"), run("fmt untidy.pdp")]
+    solves = iter([lose_cluster, drivers.solve_futures])
+    monkeypatch.setattr(drivers, "solve_futures", lambda *arguments: next(solves)(*arguments))
+    said += [run("solve bet.pdp --driver benders --set gain=-1")]
     said += [f"{found}\n" for found in broke_down(Path("plain.pdp"), "its process ended").diagnostics]
 
     if os.environ.get("PDPDSL_UPDATE"):
