@@ -16,7 +16,7 @@ from pdpdsl.output.results.futures import future_values, in_batches
 from pdpdsl.output.results.money.books import Books
 from pdpdsl.output.results.money.objective import Line, changed_in_linopy, lines_of
 from pdpdsl.output.results.money.sections import Money, money_in
-from pdpdsl.output.results.money.tally import one_amount
+from pdpdsl.output.results.money.subtotals import one_amount
 from pdpdsl.output.results.result import Column
 from pdpdsl.passes.objectives import CrispObjective
 from pdpdsl.passes.unfolding import Unfolding

@@ -11,7 +11,7 @@ from pdpdsl.base.arrays import Floats
 from pdpdsl.output.results.money.books import Books
 from pdpdsl.output.results.money.objective import Line
 from pdpdsl.output.results.money.serving import cost_to_serve, sale_rows
-from pdpdsl.output.results.money.tally import Tally, added_by_key, listed_amounts, one_amount
+from pdpdsl.output.results.money.subtotals import Subtotals, added_by_key, listed_amounts, one_amount
 from pdpdsl.output.results.money.totals import Group, cost_totals, totals_of
 from pdpdsl.output.results.result import Column
 
@@ -24,8 +24,8 @@ class Money:
 
     lines: list[Line]
     rows: Mapping[tuple[str, str], Floats]  # by key and variable
-    totals: Mapping[Group, Tally]
-    sales: Mapping[str, Tally]
+    totals: Mapping[Group, Subtotals]
+    sales: Mapping[str, Subtotals]
     unallocated: Mapping[tuple[str, str], float]  # by block and reason
 
     def sections(self) -> dict[str, Any]:
@@ -47,8 +47,8 @@ class Money:
 
 def money_in(batches: Iterable[Books], lines: list[Line], columns: Mapping[str, Column]) -> Money:
     """Futures come a batch at a time, and any other plan as one. `columns` has the result's rows."""
-    rows: list[tuple[tuple[str, str], Tally]] = []
-    totals, sales = dict[Group, Tally](), dict[str, Tally]()
+    rows: list[tuple[tuple[str, str], Subtotals]] = []
+    totals, sales = dict[Group, Subtotals](), dict[str, Subtotals]()
     unallocated: dict[tuple[str, str], float] = defaultdict(float)
     for books in batches:
         rows += _by_row(books, columns)
@@ -57,11 +57,13 @@ def money_in(batches: Iterable[Books], lines: list[Line], columns: Mapping[str, 
         sales = added_by_key([*sales.items(), *served.items()])
         for key, value in rest.items():
             unallocated[key] += value
-    by_row = {key: tally.at(columns[key[1]].frame, "value") for key, tally in added_by_key(rows).items()}
+    by_row = {
+        key: subtotals.at(columns[key[1]].frame, "value") for key, subtotals in added_by_key(rows).items()
+    }
     return Money(lines, by_row, totals, sales, unallocated)
 
 
-def _by_row(books: Books, columns: Mapping[str, Column]) -> Iterator[tuple[tuple[str, str], Tally]]:
+def _by_row(books: Books, columns: Mapping[str, Column]) -> Iterator[tuple[tuple[str, str], Subtotals]]:
     """What each block charges or earns on its own variables. A committed row gets its mean."""
     own = {account: charged for account, block, charged in books.charges() if block == account.block}
     for account in books.accounts.values():
@@ -74,4 +76,4 @@ def _by_row(books: Books, columns: Mapping[str, Column]) -> Iterator[tuple[tuple
         frame = account.frame.only(columns[account.name].frame.names)
         if frame.names != account.frame.names:
             amounts = books.weighed(account, amounts)
-        yield (key, account.name), Tally(frame, {"value": amounts})
+        yield (key, account.name), Subtotals(frame, {"value": amounts})

@@ -11,7 +11,7 @@ from pdpdsl.base.arrays import Floats, Ints, totals
 from pdpdsl.output.results.money.books import Account, Books
 from pdpdsl.output.results.money.keys import SALE_KEYS, free_keys
 from pdpdsl.output.results.money.links import links_of
-from pdpdsl.output.results.money.tally import Tally
+from pdpdsl.output.results.money.subtotals import Subtotals
 from pdpdsl.output.results.money.tracing import Tracer
 
 LEFT, WASTED, UNMET, UNUSED, CLOSING, LOST, CIRCLE = range(7)
@@ -35,7 +35,7 @@ ENDS = {
 NOISE = 1e-13  # of all that a block charges
 
 
-def cost_to_serve(books: Books) -> tuple[dict[str, Tally], dict[tuple[str, str], float]]:
+def cost_to_serve(books: Books) -> tuple[dict[str, Subtotals], dict[tuple[str, str], float]]:
     """The sales of each demand block, and the unallocated cost by block and reason."""
     parts: dict[Account, dict[str, Floats]] = {sold: {} for sold in books.of_kind("demand", "sold")}
     unallocated = {}
@@ -51,11 +51,11 @@ def cost_to_serve(books: Books) -> tuple[dict[str, Tally], dict[tuple[str, str],
     for sold, own in parts.items():
         figures = {"quantity": books.amounts, "revenue": books.revenues}
         figures = {name: books.weighed(sold, amounts[sold.span]) for name, amounts in figures.items()}
-        sales[sold.block] = Tally(books.in_any_future(sold.frame), figures, own)
+        sales[sold.block] = Subtotals(books.in_any_future(sold.frame), figures, own)
     return sales, unallocated
 
 
-def sale_rows(block: str, sales: Tally) -> Iterator[dict[str, Any]]:
+def sale_rows(block: str, sales: Subtotals) -> Iterator[dict[str, Any]]:
     labels = sales.labels()
     keys = ("block", *free_keys(labels, SALE_KEYS), *SALE_KEYS[1:])
     numbers = sales.figure("quantity"), sales.figure("revenue"), sales.costs(), sales.parts_by_row()

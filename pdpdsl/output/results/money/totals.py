@@ -5,7 +5,7 @@ from typing import Any
 
 from pdpdsl.ir.indices import Frame
 from pdpdsl.output.results.money.books import Account, Books
-from pdpdsl.output.results.money.tally import Tally
+from pdpdsl.output.results.money.subtotals import Subtotals
 
 INDEX_OF: dict[str, Callable[[Account], str | None]] = {
     "site": lambda account: account.header.get("at") or account.header["from"],
@@ -16,18 +16,18 @@ LANE = ("from", "to", "by")
 Group = tuple[str, str | None]  # "site" and so on with a set or none, or "lane" with a block
 
 
-def totals_of(books: Books) -> Iterator[tuple[Group, Tally]]:
+def totals_of(books: Books) -> Iterator[tuple[Group, Subtotals]]:
     for account, block, charged in books.charges():
         parts = {block: books.weighed(account, charged)}
-        yield from ((group, Tally(frame, parts=parts)) for group, frame in _members(account))
+        yield from ((group, Subtotals(frame, parts=parts)) for group, frame in _members(account))
         if books.blocks[block] == "lanes":
-            yield ("lane", block), Tally(_lanes(account), parts={account.role: parts[block]})
+            yield ("lane", block), Subtotals(_lanes(account), parts={account.role: parts[block]})
     for sold in books.of_kind("demand", "sold"):
         figures = {"revenue": books.weighed(sold, books.revenues[sold.span])}
-        yield from ((group, Tally(frame, figures)) for group, frame in _members(sold))
+        yield from ((group, Subtotals(frame, figures)) for group, frame in _members(sold))
     for flows in books.of_kind("lanes", "flow"):
         figures = {"quantity": books.weighed(flows, books.amounts[flows.span])}
-        yield ("lane", flows.block), Tally(_lanes(flows), figures)
+        yield ("lane", flows.block), Subtotals(_lanes(flows), figures)
 
 
 def _members(account: Account) -> Iterator[tuple[Group, Frame]]:
@@ -43,24 +43,24 @@ def _lanes(account: Account) -> Frame:
     return account.frame.only(account.header[word] for word in words).renamed(words)
 
 
-def cost_totals(tallies: Mapping[Group, Tally]) -> dict[str, list[dict[str, Any]]]:
+def cost_totals(keyed: Mapping[Group, Subtotals]) -> dict[str, list[dict[str, Any]]]:
     found: dict[str, list[dict[str, Any]]] = {by: [] for by in (*INDEX_OF, "lane")}
-    for (by, within), tally in sorted(tallies.items(), key=lambda one: one[0][1] is None):
-        found[by] += (_lane_rows if by == "lane" else _member_rows)(within, tally)
+    for (by, within), subtotals in sorted(keyed.items(), key=lambda one: one[0][1] is None):
+        found[by] += (_lane_rows if by == "lane" else _member_rows)(within, subtotals)
     return found
 
 
-def _member_rows(within: str | None, tally: Tally) -> Iterator[dict[str, Any]]:
-    labels = tally.labels()[within] if within else [None] * tally.frame.size
-    rows = zip(labels, tally.costs(), tally.figure("revenue"), tally.parts_by_row(), strict=True)
+def _member_rows(within: str | None, subtotals: Subtotals) -> Iterator[dict[str, Any]]:
+    labels = subtotals.labels()[within] if within else [None] * subtotals.frame.size
+    rows = zip(labels, subtotals.costs(), subtotals.figure("revenue"), subtotals.parts_by_row(), strict=True)
     for label, cost, revenue, parts in rows:
         if parts or revenue:
             yield {"set": within, "label": label, "cost": cost, "revenue": revenue, "parts": parts}
 
 
-def _lane_rows(block: str | None, tally: Tally) -> Iterator[dict[str, Any]]:
-    labels = {"by": [None] * tally.frame.size, **tally.labels()}
-    numbers = tally.figure("quantity"), tally.costs(), tally.parts_by_row()
+def _lane_rows(block: str | None, subtotals: Subtotals) -> Iterator[dict[str, Any]]:
+    labels = {"by": [None] * subtotals.frame.size, **subtotals.labels()}
+    numbers = subtotals.figure("quantity"), subtotals.costs(), subtotals.parts_by_row()
     for row in zip(*(labels[word] for word in LANE), *numbers, strict=True):
         lane = dict(zip((*LANE, "quantity", "cost", "parts"), row, strict=True))
         if lane["quantity"] or lane["parts"]:

@@ -17,16 +17,16 @@ Key = TypeVar("Key", bound=Hashable)
 
 
 @dataclass(frozen=True, eq=False)
-class Tally:
+class Subtotals:
     frame: Frame
     figures: Mapping[str, Floats] = field(default_factory=dict)  # such as the quantity
     parts: Mapping[str, Floats] = field(default_factory=dict)  # of the cost
 
     @staticmethod
-    def added(tallies: Sequence[Tally]) -> Tally:
+    def added(addends: Sequence[Subtotals]) -> Subtotals:
         """Rows with the same labels become one, and come in the sets' order."""
-        frame, groups = Frame.stacked([one.frame for one in tallies]).distinct()
-        rows = np.split(groups, np.cumsum([one.frame.size for one in tallies])[:-1])
+        frame, groups = Frame.stacked([one.frame for one in addends]).distinct()
+        rows = np.split(groups, np.cumsum([one.frame.size for one in addends])[:-1])
 
         def summed(named: list[Mapping[str, Floats]]) -> dict[str, Floats]:
             sums: dict[str, Floats] = {}
@@ -35,7 +35,9 @@ class Tally:
                     sums[name] = sums.get(name, 0) + totals(own, amounts, frame.size)
             return sums
 
-        return Tally(frame, summed([one.figures for one in tallies]), summed([one.parts for one in tallies]))
+        return Subtotals(
+            frame, summed([one.figures for one in addends]), summed([one.parts for one in addends])
+        )
 
     def labels(self) -> Mapping[str, Iterable[str]]:
         return Column(self.frame, np.zeros(0), False).labels()
@@ -60,11 +62,11 @@ class Tally:
         return np.append(self.figures[name], 0)[self.frame.find(wanted)]
 
 
-def added_by_key(tallies: Iterable[tuple[Key, Tally]]) -> dict[Key, Tally]:
-    found: dict[Key, list[Tally]] = {}
-    for key, tally in tallies:
-        found.setdefault(key, []).append(tally)
-    return {key: Tally.added(own) for key, own in found.items()}
+def added_by_key(keyed: Iterable[tuple[Key, Subtotals]]) -> dict[Key, Subtotals]:
+    found: dict[Key, list[Subtotals]] = {}
+    for key, subtotals in keyed:
+        found.setdefault(key, []).append(subtotals)
+    return {key: Subtotals.added(own) for key, own in found.items()}
 
 
 def listed_amounts(amounts: Floats) -> list[float]:
