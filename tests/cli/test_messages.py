@@ -50,7 +50,7 @@ FILES = {
     "lanes.csv": "plant,shop,cost\na,x,1\na,y,2\nb,y,3\n",
     "ran.csv": "From,To,Tonnes\na,x,10\na,x,15\na,y,20\nb,x,1\n",
     "slip.csv": "plant,shop,flow\na,z,10\n",
-    "bet.pdp": "language 2\nfutures = [a, b]\nparam gain[future] = [1, -2]\nvar x\nvar y <= 1\n"
+    "bet.pdp": "language 2\nfutures = [a, b]\nparam gain[future] = [1, -2]\nvar x\nvar y: real <= 1\n"
     "maximize won: gain * x + y\ncommit x\n",
     "untidy.pdp": "var   x\n",
     "list.json": "[]",
