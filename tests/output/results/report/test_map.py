@@ -12,6 +12,7 @@ from tests.output.results.report.maps import ShownMap
 
 IMAGE = "<img src=x onerror=window.ran=1>"
 SCRIPT = "</script><script>window.ran=1</script>"
+NO_PLOTLY = "Plotly = {newPlot(chart) { chart.on = () => {} }, purge() {}}"
 HEAD = """language 2
 echelon depot = table("depots.csv")
 echelon shop = table("shops.csv")
@@ -55,7 +56,7 @@ def drawn(show, monkeypatch):
 
     def draw(*documents, width=1280, with_charts=False):
         if not with_charts:
-            monkeypatch.setattr(report_page, "get_plotlyjs", lambda: "Plotly = {newPlot() {}, purge() {}}")
+            monkeypatch.setattr(report_page, "get_plotlyjs", lambda: NO_PLOTLY)
         if len(documents) == 2:
             return ShownMap(show(comparison_page(comparison_of(*documents), *documents), width))
         return ShownMap(show(result_page(*documents), width))
@@ -204,3 +205,24 @@ def test_a_comparison_shows_what_opens_closes_and_moves(planned, drawn):
     assert shown.names(".lane") == [f"{IMAGE} → Brest", f"{IMAGE} → Tours", "Lyon → Dijon"]
     assert not shown.shown.is_too_wide()
     assert shown.page.locator("img").count() == 0
+
+
+def test_the_mean_over_futures_or_one_of_them(planned, drawn):
+    """Paris is the cheaper, and is down in a storm. Only then is Lyon rented."""
+    spec = """futures = [calm, storm]
+        param probability[future] = [0.75, 0.25]
+        items goods = [box]
+        sites rent: depot { open_cost = 1 }
+        supply buy: goods at depot { limit[depot, future] = {Paris: [99, 0], Lyon: 99} }
+        lanes ship: goods from depot to shop { cost[depot] = [2, 5] }
+        demand orders: goods at shop { quantity = 10 }
+        commit rent.open[Paris]
+    """
+    shown = drawn(planned(FRENCH_DEPOTS[:2], FRENCH_SHOPS[1:2], spec))
+    assert shown.hover("Lyon → Tours")[1:] == ["2.5 units of goods, by ship", "cost 12.5, or 5 a unit"]
+    assert shown.hover("Lyon")[1] == "opened, with probability 25.0%"
+    shown.choose("Future", "storm (52)")
+    assert shown.names(".lane") == ["Lyon → Tours"]
+    assert shown.hover("Lyon → Tours")[1:] == ["10 units of goods, by ship", "cost 50, or 5 a unit"]
+    shown.choose("Future", "calm (21)")
+    assert shown.hover("Lyon") == ["Lyon (depot)", "not opened"]
