@@ -209,6 +209,7 @@ class Deviations:
     parts: Linear  # what each normal variable adds to a row, for a draw of 1
     owners: Ints  # the row of each part
     of_limit: Linear
+    polygons: Ints  # the columns that serve only to state all this in linear rows
 
     def least_excess(self, plan: Floats) -> Floats:
         variances = totals(self.owners, self.parts.at(plan).constant ** 2, len(self.excess))

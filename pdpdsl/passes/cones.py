@@ -2,12 +2,12 @@
 
 The standard deviation is the length of a vector of linear expressions, so the row is a second-order cone.
 Lengths are taken two at a time, and each such circle is replaced by a polygon of 4,096 sides inside it.
-Ten rotations with reflections describe that polygon (Ben-Tal and Nemirovski, 2001), so the matrix needs
-no cuts later, and every plan for it keeps the row.
+Ten rotations with reflections describe that polygon (Ben-Tal and Nemirovski, 2001), so every plan for
+the matrix keeps the row. That serves exports and compromises; an ordinary solve uses tangent cuts instead.
 """
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from statistics import NormalDist
 
 import numpy as np
@@ -17,7 +17,7 @@ from pdpdsl.base.diagnostics import Log, SpecError, fault
 from pdpdsl.base.settings import Holds, UncertaintySettings
 from pdpdsl.ir.auxiliary import Auxiliary, weighted
 from pdpdsl.ir.linear import Linear
-from pdpdsl.ir.program import Deviations, Rule
+from pdpdsl.ir.program import Deviations, Rule, Sense
 from pdpdsl.ir.uncertain_program import DerivedRules, UncertainProgram, UncertainRule
 from pdpdsl.ir.uncertainty.atoms import Normals, other_than_normal
 from pdpdsl.ir.uncertainty.limits import missing_setting
@@ -83,8 +83,12 @@ def _with_deviation(rule: Rule | UncertainRule, add: Auxiliary) -> Rule | Uncert
     is_shared = np.isin(groups[len(spread.rows) :], groups[: len(spread.rows)])
     excess = add.variable("excess", len(rows), least=-counted * marked(noise.rows[is_shared], len(rows)))
     of_limit = _if_open(switches, Values(counted))
-    add.rule("deviation", weighted(excess) + of_limit - _lengths(add, parts, owners, len(rows)), ">=")
-    add.program.deviations.append(Deviations(excess, parts, owners, of_limit))
+    first = add.program.column_count
+    scale = float(np.abs(limit.expected()[rows]).max()) or 1.0
+    polygons = _Polygons(add, add.variable("one", 1, least=1.0, most=1.0), min(scale, 1.0))
+    polygons.keep("deviation", weighted(excess) + of_limit - polygons.lengths(parts, owners, len(rows)))
+    own = np.arange(first, add.program.column_count)
+    add.program.deviations.append(Deviations(excess, parts, owners, of_limit, own))
     return replace(
         rule, left=rule.left + weighted(excess, z if rule.sense == "<=" else -z).placed(rows, size)
     )
@@ -127,37 +131,46 @@ def _if_open(switches: Ints, amounts: Values) -> Linear:
     return weighted(switches, numbers) + Linear.of_values(Values(np.where(switches < 0, numbers, 0)))
 
 
-def _lengths(add: Auxiliary, parts: Linear, owners: Ints, size: int) -> Linear:
-    """For each owner, a column that is at least the length of the vector of its parts."""
-    nodes, pairs = np.arange(len(parts)), np.zeros((2, 0), np.int64)
-    while not (is_first := run_starts(owners)).all():
-        ranks = np.arange(len(nodes)) - np.flatnonzero(is_first)[np.cumsum(is_first) - 1]
-        seconds = np.flatnonzero(ranks % 2)
-        joined = len(parts) + pairs.shape[1] + np.arange(len(seconds))
-        pairs = np.hstack([pairs, [nodes[seconds - 1], nodes[seconds]]])
-        nodes[seconds - 1] = joined
-        nodes, owners = np.delete(nodes, seconds), np.delete(owners, seconds)
-    lengths = add.variable("length", len(parts) + pairs.shape[1])
-    leaves = weighted(lengths[: len(parts)])
-    add.rule("above", leaves - parts, ">=")
-    add.rule("below", leaves + parts, ">=")
-    _circles(add, lengths[pairs[0]], lengths[pairs[1]], lengths[len(parts) :])
-    return weighted(lengths[nodes]).placed(owners, size)
+@dataclass(frozen=True, eq=False)
+class _Polygons:
+    add: Auxiliary
+    one: Ints  # a column that is always 1
+    unit: float
 
+    def keep(self, name: str, left: Linear, sense: Sense = ">=") -> None:
+        """A plan may miss a row only by a share of its terms. With one more, a row near 0 forgives noise."""
+        self.add.rule(name, left + weighted(self.one.repeat(len(left)), self.unit), sense, self.unit)
 
-def _circles(add: Auxiliary, first: Ints, second: Ints, lengths: Ints) -> None:
-    """`lengths >= hypot(first, second)`. Each rotation and reflection halves the range of angles."""
-    count = len(lengths)
-    along, across = (add.variable(name, ROTATIONS * count) for name in ("along", "across"))
-    x, y = (np.append(start, rest)[: ROTATIONS * count] for start, rest in ((first, along), (second, across)))
-    angles = np.repeat(math.pi / 2.0 ** np.arange(2, ROTATIONS + 2), count)
-    cos, sin = np.cos(angles), np.sin(angles)
-    add.rule("turn", weighted(along) - weighted(x, cos) - weighted(y, sin), "==")
-    aside = weighted(y, cos) - weighted(x, sin)
-    add.rule("left", weighted(across) - aside, ">=")
-    add.rule("right", weighted(across) + aside, ">=")
-    last, slope = slice((ROTATIONS - 1) * count, None), math.tan(math.pi / 2 ** (ROTATIONS + 2))
-    # Doubled, since a coefficient below 0.001 makes the solver change its units.
-    add.rule(
-        "side", weighted(lengths, 2) - weighted(along[last], 2) - weighted(across[last], 2 * slope), ">="
-    )
+    def lengths(self, parts: Linear, owners: Ints, size: int) -> Linear:
+        """For each owner, a column that is at least the length of the vector of its parts."""
+        nodes, pairs = np.arange(len(parts)), np.zeros((2, 0), np.int64)
+        while not (is_first := run_starts(owners)).all():
+            ranks = np.arange(len(nodes)) - np.flatnonzero(is_first)[np.cumsum(is_first) - 1]
+            seconds = np.flatnonzero(ranks % 2)
+            joined = len(parts) + pairs.shape[1] + np.arange(len(seconds))
+            pairs = np.hstack([pairs, [nodes[seconds - 1], nodes[seconds]]])
+            nodes[seconds - 1] = joined
+            nodes, owners = np.delete(nodes, seconds), np.delete(owners, seconds)
+        lengths = self.add.variable("length", len(parts) + pairs.shape[1])
+        leaves = weighted(lengths[: len(parts)])
+        self.keep("above", leaves - parts)
+        self.keep("below", leaves + parts)
+        self._circles(lengths[pairs[0]], lengths[pairs[1]], lengths[len(parts) :])
+        return weighted(lengths[nodes]).placed(owners, size)
+
+    def _circles(self, first: Ints, second: Ints, lengths: Ints) -> None:
+        """`lengths >= hypot(first, second)`. Each rotation and reflection halves the range of angles."""
+        count = len(lengths)
+        along, across = (self.add.variable(name, ROTATIONS * count) for name in ("along", "across"))
+        x, y = (
+            np.append(start, rest)[: ROTATIONS * count] for start, rest in ((first, along), (second, across))
+        )
+        angles = np.repeat(math.pi / 2.0 ** np.arange(2, ROTATIONS + 2), count)
+        cos, sin = np.cos(angles), np.sin(angles)
+        self.keep("turn", weighted(along) - weighted(x, cos) - weighted(y, sin), "==")
+        aside = weighted(y, cos) - weighted(x, sin)
+        self.keep("left", weighted(across) - aside)
+        self.keep("right", weighted(across) + aside)
+        last, slope = slice((ROTATIONS - 1) * count, None), math.tan(math.pi / 2 ** (ROTATIONS + 2))
+        # Doubled, since a coefficient below 0.001 makes the solver change its units.
+        self.keep("side", weighted(lengths, 2) - weighted(along[last], 2) - weighted(across[last], 2 * slope))

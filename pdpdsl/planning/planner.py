@@ -30,6 +30,7 @@ from pdpdsl.planning.futures import (
     to_decompose,
 )
 from pdpdsl.planning.light_loads import problem_to_solve
+from pdpdsl.planning.normal_rows import solve_by_tangents
 from pdpdsl.planning.promise import solve_promise, truthful
 from pdpdsl.planning.restart import Restart, restart_from
 from pdpdsl.planning.restart_apart import restart_apart, settles_first_stage
@@ -154,7 +155,11 @@ def _solved(
     objectives = edits.objectives(compiled)
     if len(objectives) == 1:
         settings = budget.settings(share_for_extensive(compiled.futures))
-        solution = restart.improved(problem_to_solve(compiled, edits), settings, watch, starts)
+        problem, deviations = problem_to_solve(compiled, edits), compiled.program.deviations
+        if deviations and not (restart.first and restart.first.interrupted):
+            solution = solve_by_tangents(problem, deviations, settings, watch, starts)
+        else:
+            solution = restart.improved(problem, settings, watch, starts)
         return Solved(solution, objectives[0].name, objectives[0].maximize)
     found, warnings = find_compromise(compiled, edits, budget, watch, starts)
     return Solved(found.solution, "satisfaction", True, found.goals, warnings)

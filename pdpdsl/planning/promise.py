@@ -34,7 +34,7 @@ SolveOnce = Callable[[Compiled, Budget], Solved]
 MOST_ROUNDS = 8
 FIRST_SHARE, LATER_SHARE = 0.9, 0.6  # of the time left; a sample leaves more for later rounds
 LONGEST_MENDING = 30.0  # seconds
-ROUNDING = 1e-9  # of a probability
+ROUNDING, LAST_DIGITS = 1e-8, 2e-12  # the share of 1 - beta that is forgiven, and what a quantile forgives
 BOLDEST = 1.5
 
 
@@ -87,7 +87,7 @@ class _Rounds:
             latest = replace(latest, solution=replace(latest.solution, plan=plan))
             known = self._promise.known_probability(plan)
             trial = None
-            if known < self._beta - ROUNDING:
+            if known < self._beta - ROUNDING * (1 - self._beta) - LAST_DIGITS:
                 less = (
                     0.0
                     if terms.more_risk > 0

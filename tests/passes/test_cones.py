@@ -3,6 +3,7 @@
 import itertools
 import json
 
+import highspy
 import numpy as np
 import pytest
 from scipy.optimize import brentq, minimize
@@ -146,3 +147,52 @@ def test_a_block_holds_at_beta_in_a_simulation(write, tmp_path, block, rule):
     assert [one["name"] for one in found["rules"]] == [rule]
     assert found["held"] == pytest.approx(0.95, abs=0.007)
     assert "mean(slack) >= 1.6449" in runner.invoke(app, ["math", spec]).stdout.replace("≥", ">=")
+
+
+WORKSHOP = workshop([50, 42, 19], [4, 3.5, 1.6], [0.9, 0.6, 0.4], "normal(600, 15)")
+WORKSHOP_PROFIT = 6049.138  # from SLSQP
+
+
+def fits(amounts):
+    return [4, 3.5, 1.6] @ amounts + Z * np.linalg.norm([15, *([0.9, 0.6, 0.4] * amounts)]) <= 600 + 1e-5
+
+
+def test_an_export_keeps_the_row(write, tmp_path):
+    path, highs = str(tmp_path / "model.lp"), highspy.Highs()
+    assert CliRunner().invoke(app, ["compile", str(write(WORKSHOP + BETA)), "-o", path]).exit_code == 0
+    highs.silent()
+    highs.readModel(path)
+    highs.run()
+    values = dict(zip(highs.allVariableNames(), highs.allVariableValues(), strict=True))
+    assert fits(np.array([values[f"made({number})"] for number in (1, 2, 3)]))
+    assert highs.getObjectiveValue() == pytest.approx(WORKSHOP_PROFIT, abs=2e-3)
+
+
+def test_a_compromise_keeps_the_row(solve):
+    result = solve(WORKSHOP + "\nmaximize pieces: sum(made[p] for p in product)")
+    assert fits(made(result, 3))
+    assert result["goals"][0]["best"] == pytest.approx(WORKSHOP_PROFIT, abs=2e-3)
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1e7])
+def test_the_unit_does_not_matter(solve, unit):
+    limit, kind = f"normal({600 * unit}, {15 * unit})", f"real <= {120 * unit}"
+    result = solve(workshop([50, 42, 19], [4, 3.5, 1.6], [0.9, 0.6, 0.4], limit, kind))
+    assert result["objective"]["value"] == pytest.approx(WORKSHOP_PROFIT * unit, rel=1e-5)
+    assert result["objective"]["bound"] >= WORKSHOP_PROFIT * unit * (1 - 1e-6)
+
+
+def test_a_row_that_only_its_noise_breaks_is_infeasible(solve):
+    result = solve(WORKSHOP + "\nconstraint orders: made[1] >= 110")
+    assert result["status"] == "infeasible"
+    assert "`workshop`" in result["diagnostics"][0]["message"]
+
+
+@pytest.mark.parametrize(("mean", "status"), [(-2.05, "optimal"), (-2.06, "unbounded")])
+def test_only_the_true_cone_tells_whether_a_model_is_unbounded(solve, mean, status):
+    """Along y = 0.75 x, the noise is 1.25 z = 2.056 for each unit of x."""
+    text = f"var x\nvar y\nconstraint c: normal({mean}, 1) * x + normal(0, 1) * y <= 1\n"
+    result = solve(text + "constraint along: y == 0.75 * x\nmaximize m: x")
+    assert result["status"] == status
+    if status == "optimal":
+        assert result["objective"]["value"] == pytest.approx(1 / (1.25 * Z + mean), rel=1e-3)

@@ -9,7 +9,7 @@ import numpy as np
 
 from pdpdsl.base.arrays import Floats
 from pdpdsl.solver.core.clock import Clock
-from pdpdsl.solver.core.highs import Termination, configure, cost_scale, load, run
+from pdpdsl.solver.core.highs import Termination, configure, cost_scale, load, run, skipped_rules
 from pdpdsl.solver.core.problem import Problem
 
 _Event = highspy.highs.HighsCallbackEvent
@@ -56,7 +56,7 @@ def solve_mip(
     highs = load(problem, integers=True, scale=scale)
     _apply(highs, options)
     if _has_counts(problem):
-        configure(highs, presolve_rule_off=_PROBING)
+        configure(highs, presolve_rule_off=_PROBING | skipped_rules(problem))
     branches = bool(problem.integer.any())
     if start is not None and branches:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)

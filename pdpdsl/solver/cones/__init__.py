@@ -1,0 +1,1 @@
+"""Problems with second-order cones, solved by tangent cuts."""
