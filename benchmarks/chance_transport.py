@@ -97,9 +97,8 @@ def main(
     seconds: float = 30,
 ) -> None:
     case, settings = ChanceTransport(root), replace(SolverSettings(), time_limit=seconds, gap=0.0)
-    print(
-        "| Risk | Listed | Found | Status | Seconds | Textbook seconds | Ratio |\n|--:|--:|--:|---|--:|--:|--:|"
-    )
+    print("| Risk | Listed | Found | Status | Seconds | Textbook seconds | Ratio |")
+    print("|--:|--:|--:|---|--:|--:|--:|")
     for risk, optimum in case.optima.items():
         started = time.perf_counter()
         found = case.solve(risk, settings)
