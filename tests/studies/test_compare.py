@@ -218,6 +218,8 @@ def test_futures_count_by_their_probabilities(solve):
         ("north", "kept", 60, 30),
     ]
     assert picked(found["customers"], "customer", "moved") == [("kent", 30)]
+    assert picked([one["cost"] for one in found["lanes"]], "before", "after") == [(0, 30), (120, 0)]
+    assert found["customers"][0]["cost"]["after"] == pytest.approx(10 + 3 * 30)
     assert "means over the futures" in found["notes"][0]
 
     # Against a plan for one future, with 20 for kent.

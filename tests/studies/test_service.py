@@ -183,3 +183,21 @@ def test_wrong_flags(command, shop, flags, message):
     ran = command("sweep", shop, *flags.split())
     assert ran.exit_code == 2
     assert message in ran.stderr
+
+
+def test_with_futures_the_service_is_the_share_of_draws_with_a_plan(write):
+    spec = write("""
+        language 2
+        futures = sample(4, seed = 1)
+        items goods = [coat]
+        echelon store = [shop]
+        supply early: goods at store { cost = 1 }
+        supply late: goods at store { cost = 2; limit = 10 }
+        demand sales: goods at store { quantity = uniform(100, 200) }
+        stock spare: goods at store {}
+        commit early.quantity
+    """)
+    (found,) = in_process(spec, "early.cost=1", Sampling(200))
+    (bought,) = found["variables"]["early.quantity"]
+    assert found["simulation"]["held"] == pytest.approx((bought["value"] + 10 - 100) / 100, abs=0.05)
+    assert found["simulation"]["outcome"]["sd"] > 0

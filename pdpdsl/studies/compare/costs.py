@@ -40,4 +40,4 @@ def of_customers(plan: ComparedPlan) -> Iterator[tuple[Hashable, float]]:
         places[block["name"]] = plan.echelon_of(indices[at]), key
     for row in plan.document["cost_to_serve"]:
         echelon, key = places[row["block"]]
-        yield Site(echelon, row[key]), row["value"] * plan.weight(row)
+        yield Site(echelon, row[key]), row["value"]

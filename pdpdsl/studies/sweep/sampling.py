@@ -25,12 +25,15 @@ class Sampling:
             self, samples=min(FRESH_FACTOR * self.samples, MOST_SAMPLES), seed=self.seed + FRESH_SEEDS
         )
 
-    def of(self, source: SpecSource, result: Document, name: str) -> Document:
+    def of(self, source: SpecSource, result: Document, cores: int) -> Document:
         """What `pdpdsl simulate --json` would print for this result."""
         from pdpdsl.studies.simulate.plan import plan_of
         from pdpdsl.studies.simulate.simulation import simulate_plan
 
-        return simulate_plan(plan_of(source, result, name), self.samples, self.seed, self.draws_fuzzy)
+        plan = plan_of(source, result, str(source.path))
+        solver = replace(plan.compiled.solver, workers=cores)  # with futures, each draw is solved
+        plan = replace(plan, compiled=replace(plan.compiled, solver=solver))
+        return simulate_plan(plan, self.samples, self.seed, self.draws_fuzzy)
 
 
 def checked_sampling(samples: object, seed: object, draws_fuzzy: bool) -> Sampling:

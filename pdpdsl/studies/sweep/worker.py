@@ -76,7 +76,7 @@ def _ended(source: SpecSource, run: SweepRun, cores: int) -> RunResult:
     if document["outcome"] is None:
         return replace(ended, document=document)
     try:
-        document["simulation"] = run.sampling.of(source, ended.document, str(source.path))
+        document["simulation"] = run.sampling.of(source, ended.document, cores)
     except SpecError as error:
         return ended.failing(error.diagnostics, document)
     except Exception as error:  # the plan is still good
