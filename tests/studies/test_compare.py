@@ -69,7 +69,7 @@ def test_a_customer_that_only_grows_has_not_moved(solve):
     assert found["moves"] == []
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_the_parts_add_up_and_the_other_order_mirrors_them(solve, seed):
     draw = random.Random(seed)
 

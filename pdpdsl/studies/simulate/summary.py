@@ -7,7 +7,7 @@ from typing import Any
 from pdpdsl.base.diagnostics import counted
 from pdpdsl.base.diagnostics.wording import printable
 from pdpdsl.output.results.document import Document
-from pdpdsl.output.results.text import WIDTH, aligned, amount
+from pdpdsl.output.results.text import WIDTH, aligned, amount, share_text
 
 
 def summary_of(found: Document) -> str:
@@ -15,13 +15,8 @@ def summary_of(found: Document) -> str:
     return "\n\n".join("\n".join(map(printable, lines)) for part in parts if (lines := list(part(found))))
 
 
-def _percent(share: float) -> str:
-    """A share as a percentage, which is never rounded to 0% or 100%."""
-    return f"{min(max(share, 0.001), 0.999) if 0 < share < 1 else share:.1%}"
-
-
 def _interval(entry: dict[str, Any]) -> str:
-    return " to ".join(map(_percent, entry["interval"]))
+    return " to ".join(map(share_text, entry["interval"]))
 
 
 def _place(rule: dict[str, Any]) -> str:
@@ -30,14 +25,14 @@ def _place(rule: dict[str, Any]) -> str:
 
 def _headline(found: Document) -> Iterator[str]:
     if "no_plan" in found:
-        low, high = map(_percent, found["no_plan_interval"])
+        low, high = map(share_text, found["no_plan_interval"])
         yield (
-            f"{found['title']}: no plan in {_percent(found['no_plan'])} of "
+            f"{found['title']}: no plan in {share_text(found['no_plan'])} of "
             f"{counted(found['samples'], 'draw')} ({found['confidence']:.0%} interval {low} to {high})"
         )
         return
     yield (
-        f"{found['title']}: the plan keeps every rule in {_percent(found['held'])} of "
+        f"{found['title']}: the plan keeps every rule in {share_text(found['held'])} of "
         f"{counted(found['samples'], 'sample')} ({found['confidence']:.0%} interval {_interval(found)})"
     )
     if not found["rules"]:
@@ -47,13 +42,15 @@ def _headline(found: Document) -> Iterator[str]:
 def _rules(found: Document) -> Iterator[str]:
     rows = [("rule", "line", "rows", "held", "interval", "weakest row", "")]
     for rule in found["rules"]:
-        weakest = (_percent(rule["weakest"]["held"]), _place(rule)) if rule["weakest"] else ("", "not in use")
+        weakest = (
+            (share_text(rule["weakest"]["held"]), _place(rule)) if rule["weakest"] else ("", "not in use")
+        )
         rows.append(
             (
                 rule["name"],
                 str(rule["line"]),
                 f"{rule['rows']:,}",
-                _percent(rule["held"]),
+                share_text(rule["held"]),
                 _interval(rule),
                 *weakest,
             )
@@ -67,7 +64,7 @@ def _promise(found: Document) -> Iterator[str]:
     broken = [rule for rule in found["rules"] if rule["overpromised"]]
     if found["holds"] == "together":
         if found["overpromised"]:
-            yield f"All rows should hold together in {_percent(promised)} of the samples, and do not."
+            yield f"All rows should hold together in {share_text(promised)} of the samples, and do not."
             yield "If the spec has changed since it was made, solve it again."
     elif broken:
         rule = min(broken, key=lambda rule: rule["weakest"]["held"])
@@ -77,20 +74,20 @@ def _promise(found: Document) -> Iterator[str]:
         others = f", and {counted(len(broken) - 1, 'other rule falls', 'other rules fall')} short too"
         text = (
             f"{culprit} promised more than the plan delivers: each "
-            f"row should hold in {_percent(promised)} of the samples, but `{rule['name']}`{place} holds in "
-            f"{_percent(rule['weakest']['held'])}{others if len(broken) > 1 else ''}."
+            f"row should hold in {share_text(promised)} of the samples, but `{rule['name']}`{place} holds in "
+            f"{share_text(rule['weakest']['held'])}{others if len(broken) > 1 else ''}."
         )
         cure = " Solve again with `--set uncertainty.mixtures=exact`." if is_averaged else ""
         cure += " For all rows at once, and with true mixtures, add `holds = together`."
         yield from textwrap.wrap(text + cure, WIDTH, break_on_hyphens=False)
     elif promised is not None and found["interval"][1] < promised:
-        yield f"Beta promises {_percent(promised)} for each row on its own, and not for all of them at once."
+        yield f"Beta promises {share_text(promised)} for each row on its own, not for all of them at once."
         yield "For that, add `holds = together` to `uncertainty { }`, and solve again."
 
 
 def _demand(found: Document) -> Iterator[str]:
     rows = [
-        (one["name"], _percent(one["fill_rate"]), _percent(one["served_in_full"]), _interval(one))
+        (one["name"], share_text(one["fill_rate"]), share_text(one["served_in_full"]), _interval(one))
         for one in found["demand"]
     ]
     if rows:
