@@ -55,6 +55,7 @@ nav:
       - reference/language.md
       - reference/tables.md
       - reference/uncertainty.md
+      - reference/futures.md
       - reference/commands.md
       - reference/results.md
       - reference/python.md

@@ -35,12 +35,8 @@ def _messages(compiled: Compiled, book: Rulebook, found: Findings, clash: Confli
     written = [one for one in clauses if one.kind != KEPT] or clauses
     span = next((one for one in reversed(written) if one.sense != "<="), written[0]).span
     futures = _futures_in(book, parts)
-    message = (
-        _headline(clauses, span)
-        + _in_futures(futures)
-        + _given(compiled, book, clash)
-        + _shortfall(book, found, clash)
-    )
+    given = _given(compiled, book, clash) if clash.needs_integers or len(futures) < 2 else ""
+    message = _headline(clauses, span) + _in_futures(futures) + given + _shortfall(book, found, clash)
     gentlest = _gentlest(book, found)
     best = found.joint_cure if gentlest is None else found.cures[gentlest]
     hint = None

@@ -11,6 +11,7 @@ from pdpdsl.frontend.semantics.scope import Scope
 from pdpdsl.frontend.semantics.varying import Operands
 from pdpdsl.frontend.syntax import tree
 from pdpdsl.ir.linear import Linear
+from pdpdsl.ir.uncertainty.futures import ByFuture
 from pdpdsl.ir.uncertainty.rounding import cancelled, whole_if_near
 from pdpdsl.ir.uncertainty.values import Values
 
@@ -26,6 +27,9 @@ def added(
         [as_linear(term if sign > 0 else -term) for sign, term in zip(signs, terms, strict=True)]
     )
     scope.refuse(np.isnan(total.constant.constant), span, "`inf - inf` is no number")
+    if any(isinstance(one, ByFuture) and not one.is_finite for one, _, _ in total.constant.batches()):
+        each_future = Operands.of([total.constant], scope)
+        each_future.scope.refuse(np.isnan(each_future.numbers[0]), span, "`inf - inf` is no number")
     if len(terms) > 1 and total.constant.constant.any():
         gross = sum(np.abs(as_linear(term).constant.constant) for term in terms)
         constant = cancelled(total.constant.constant, np.asarray(gross))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pdpdsl.base.arrays import Floats
-from pdpdsl.base.diagnostics import Span, SpecError, fault, number_text
+from pdpdsl.base.diagnostics import Log, Span, SpecError, fault, number_text
 from pdpdsl.frontend.semantics.labels import MOST_MEMBERS
 from pdpdsl.frontend.semantics.scope import Scope
 from pdpdsl.frontend.syntax import tree
@@ -18,6 +18,7 @@ from pdpdsl.ir.uncertainty.rounding import share_if_near
 
 if TYPE_CHECKING:
     from pdpdsl.frontend.semantics.environment import Environment
+    from pdpdsl.frontend.semantics.tables.calls import TableCall
 
 PROBABILITY = "probability"
 ROUNDING = 1e-6  # of each probability: a table may give a third as 0.333333
@@ -66,17 +67,35 @@ def _probability_formula(names: Environment, futures: Futures) -> tree.Node | No
     if names.symbols.kind_of(PROBABILITY) == "param":
         span = names.symbols.values[PROBABILITY].head.span
         param = names.param(PROBABILITY, span)
-        if param.future is not None and not param.indices:
+        varies = not param.indices and not futures.is_sampled and futures.varies(param.values(Frame())).any()
+        if varies or (param.future is not None and not param.indices):
             return tree.Reference(param.span, PROBABILITY)
     tables = [call for call, _ in names.sets.tables[FUTURE]]
     for node in reversed(tree.table_calls(*names.sets.values_of(FUTURE))):
         call = names.files.open(node)
         if not futures.is_sampled and call in tables:
             if not call.has_value(PROBABILITY):
+                _warn_of_other_name(call, names.log)
                 return None
             column = tree.Keyword(node.span, "column", tree.Text(node.span, PROBABILITY))
             return replace(node, keywords=(*(one for one in node.keywords if one.name != "column"), column))
     return None
+
+
+def _warn_of_other_name(call: TableCall, log: Log) -> None:
+    """A column that adds up to 1, or to 100, was most likely meant as the probabilities."""
+    table = call.table
+    for column, header in enumerate(table.headers):
+        if column not in call.ignored and column not in call.set_columns and table.holds_numbers(column):
+            numbers = table.numbers(column)
+            if (
+                (numbers >= 0).all()
+                and np.isclose(numbers.sum(), [1, 100], MOST_ROUNDING).any()
+                and np.ptp(numbers)
+            ):
+                message = f"the futures count as equally likely, since no column is named `{PROBABILITY}`"
+                hint = f'say `columns = {{"{header}": {PROBABILITY}}}`, or else `ignore = ["{header}"]`'
+                log.warn("unread-column", message, table.header_span(column), hint)
 
 
 def random_among_listed(name: str, span: Span) -> SpecError:

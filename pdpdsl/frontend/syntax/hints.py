@@ -39,7 +39,7 @@ HABITS = (
     (r"\0[])}]", "_PARAM", "no bracket is open here"),
     (r"\0(subject +to\b|s\.t\.)", "_PARAM", "write `constraint name: …`"),
     (
-        r"\0(?!period\b)\w+(\[.*\])? *=",
+        r"\0(?!period\b|future\b)\w+(\[.*\])? *=",
         "_PARAM",
         "an attribute belongs inside its block's `{ }`, and a value of your own begins with `param`",
     ),
@@ -60,6 +60,7 @@ HABITS = (
     (r"\0-", "COLON", f"a name is made of letters, digits and `_`; {QUOTE_THE_LABEL}"),
     # Something left out
     (r"^\s*(m(in|ax)imize|constraint) ", "COLON", "give it a name and a colon, as in `minimize cost: …`"),
+    (r"^\s*commit\b[^[]*\0,", None, "give each variable a `commit` of its own"),
     (r"^\s*measure\b", None, "give each measure a line of its own, such as `measure co2`"),
     (r"^\s*(model|include) ", None, "put it in quotation marks"),
     (r"^\s*var .*\0(real|integer|binary|route|[<>]=)", "COLON", "a `:` goes before the type and the bounds"),

@@ -7,13 +7,15 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
 from pdpdsl.base.arrays import Bools, Floats, Ints, marked, paired, totals
 from pdpdsl.base.diagnostics import Span, fault
-from pdpdsl.ir.indices import Frame, Index, Set, check_size
+from pdpdsl.ir.indices import Frame, Index, Set
+from pdpdsl.ir.indices.frame import MOST_ROWS
 from pdpdsl.ir.uncertainty.atoms import Normals, Situations
 from pdpdsl.ir.uncertainty.rounding import cancelled
 from pdpdsl.ir.uncertainty.values import Atoms, Batch, Reading, Values
@@ -29,6 +31,10 @@ class ByFuture:
     count: int  # of futures
     origin: Values | None = None  # the random values that these are draws of, if they have a known mean
     is_random: ClassVar[bool] = False
+
+    @cached_property
+    def is_finite(self) -> bool:
+        return bool(np.isfinite(self.table.constant).all())
 
     def ends(self, picks: Ints, reading: Reading, together: bool) -> tuple[Floats, Floats]:
         """A cut covers all futures. A point is only typical: the futures' probabilities play no part."""
@@ -82,14 +88,14 @@ class Futures:
     def spread(self, values: Values, chosen: Ints | None = None) -> Values:
         """Each row in each of the chosen futures in turn, or in each of all."""
         chosen = np.arange(len(self)) if chosen is None else chosen
-        check_size(len(values) * len(chosen), self.span)
+        self._check_size(len(values), len(chosen))
         repeated = values.take(np.repeat(np.arange(len(values)), len(chosen)))
         return repeated if values.is_crisp else self.in_futures(repeated, np.tile(chosen, len(values)))
 
     def crossed(self, frame: Frame, chosen: Ints | None = None, index: Index | None = None) -> Frame:
         """The rows of `spread`."""
         chosen, index = np.arange(len(self)) if chosen is None else chosen, index or self.index
-        check_size(frame.size * len(chosen), self.span)
+        self._check_size(frame.size, len(chosen))
         if index.name in frame.names:
             message = f"in a spec with futures, no other index may be named `{index.name}`"
             raise fault("reserved-name", message, self.span, "rename that index")
@@ -138,6 +144,13 @@ class Futures:
         if is_kept.all():
             return values
         return (values.with_terms(is_kept) + Values.assembled(parts, len(values))).merged()
+
+    def _check_size(self, size: int, count: int) -> None:
+        if size * count > MOST_ROWS:
+            message = (
+                f"{size:,} entries in each of {count:,} futures are more than the limit of {MOST_ROWS:,}"
+            )
+            raise fault("too-large", message, self.span, "use fewer futures")
 
     def _decides(self, batch: Batch) -> bool:
         return isinstance(batch, ByFuture) or (batch.is_random and self.is_sampled)
