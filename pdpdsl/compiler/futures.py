@@ -176,7 +176,7 @@ class FutureModel:
             is_binary[variable.column_slice] = variable.is_binary
         if not self._switched_rows or not (committed & ~is_binary).any():
             return allowed
-        alone, needed = self._alone(log), np.zeros(len(committed))
+        alone, needed = alone_on_their_paths(self._ledger, committed), np.zeros(len(committed))
         for one in self._each(log):
             own, flows = one.assembly, self.held(one, committed & ~alone).flows
             assert flows is not None
@@ -186,11 +186,6 @@ class FutureModel:
             by_flows = flow_bounds(flows, sides, own.follows_paths, one.gains, lower, upper)
             needed = np.maximum(needed, by_flows.reshape(len(committed), -1).max(axis=1))
         return np.where(alone, np.minimum(allowed, needed), np.where(committed, allowed, np.inf))
-
-    def _alone(self, log: Log) -> Bools:
-        flows = self.side_by_side(np.zeros(1, np.int64), log=log).flows  # its recipes are those of all
-        assert flows is not None
-        return alone_on_their_paths(self._ledger, flows, self.staging.committed)
 
     def _assembled(
         self, unfolding: Unfolding, uncertain: UncertainProgram, with_flows: bool, log: Log

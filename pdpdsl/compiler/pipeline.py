@@ -98,9 +98,11 @@ class CompiledFutures(Compiled):
 
 def with_matrix(compiled: Compiled, one: Unfolded) -> Compiled:
     """A spec with futures as an ordinary one: some of its futures, or its mean data."""
-    spec = compiled.source, compiled.changes, compiled.symbols, compiled.solver
     matrix = one.program, one.assembly, one.flows, one.switches, one.objectives
-    return Compiled(*spec, *matrix, compiled.warnings, geography=compiled.geography)
+    source, changes, symbols, solver = compiled.source, compiled.changes, compiled.symbols, compiled.solver
+    return Compiled(
+        source, changes, symbols, solver, *matrix, compiled.warnings, geography=compiled.geography
+    )
 
 
 def compile_source(source: SpecSource, changes: Changes, checks_futures: bool = True) -> Compiled:

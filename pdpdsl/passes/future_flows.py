@@ -23,7 +23,7 @@ def flows_side_by_side(ledger: Ledger, unfolding: Unfolding, program: Program) -
     """For an unfolding that shares nothing. Item i in a slot is the item i * count + slot."""
     count = unfolding.count
     items = {one.items: Set("", "items", ("",) * (len(one.items) * count)) for one in ledger.movements}
-    copies: dict[Movement, Movement] = {}
+    nodes: dict[Movement, Ints] = {}
     for one in ledger.movements:
         moved, *others = one.places.columns
         indices = (Index("", items[one.items]), *one.places.indices[1:])
@@ -32,8 +32,11 @@ def flows_side_by_side(ledger: Ledger, unfolding: Unfolding, program: Program) -
             amounts = program.crisp[unfolding.limit(one.limit)].numbers
         else:
             amounts = unfolding.values(one.rates).constant
-        places = Frame(indices, columns, one.places.size * count)
-        copies[one] = replace(one, places=places, columns=unfolding.copies(one.columns), amounts=amounts)
+        # A recipe's line may come to 0 in some futures, and is then no line.
+        kept = (amounts > 0) | (one.role not in (Role.USED, Role.YIELDED))
+        places, copies = Frame(indices, columns, len(kept)).where(kept), unfolding.copies(one.columns)[kept]
+        copy = replace(one, places=places, columns=copies, amounts=amounts[kept], varying=None)
+        nodes[copy] = unfolding.each(ledger.nodes[one])[kept]
     followers = [
         Follower(
             unfolding.copies(one.columns),
@@ -42,12 +45,7 @@ def flows_side_by_side(ledger: Ledger, unfolding: Unfolding, program: Program) -
         )
         for one in ledger.followers
     ]
-    unfolded = Ledger(
-        list(copies.values()),
-        followers=followers,
-        nodes={copies[one]: unfolding.each(nodes) for one, nodes in ledger.nodes.items()},
-        node_count=ledger.node_count * count,
-    )
+    unfolded = Ledger(list(nodes), followers=followers, nodes=nodes, node_count=ledger.node_count * count)
     return flows_of(unfolded, unfolding.template.column_count * count)
 
 
@@ -57,7 +55,7 @@ def shared_flows(flows: Flows, unfolding: Unfolding, column_count: int) -> Flows
     held = unfolding.staging.committed.repeat(count)
     joined = count if (flows.items[unfolding.is_shared.repeat(count)] >= 0).any() else 1
 
-    def placed(own: np.ndarray, otherwise: int = 0) -> np.ndarray:  # type: ignore[type-arg]
+    def placed(own: Ints, otherwise: int = 0) -> Ints:
         found = np.full(column_count, otherwise, own.dtype)
         found[places] = own
         return found
@@ -95,8 +93,9 @@ def shared_flows(flows: Flows, unfolding: Unfolding, column_count: int) -> Flows
     )
 
 
-def alone_on_their_paths(ledger: Ledger, flows: Flows, committed: Bools) -> Bools:
-    """The committed columns that no unit passes along with another. `flows` are those of one future."""
+def alone_on_their_paths(ledger: Ledger, committed: Bools) -> Bools:
+    """The committed columns that no unit passes along with another, in any future."""
+    flows = flows_of(ledger, len(committed))
     count = len(flows.initial)
     moving = committed & (flows.items >= 0) & ~flows.is_sale
     has_committed = marked(flows.items[moving], count)

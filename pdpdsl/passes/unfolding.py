@@ -44,7 +44,7 @@ class Unfolding:
     @property
     def columns(self) -> Ints:
         """A row for each slot, with its copy of each column."""
-        return self._starts[:-1] + np.arange(self.count)[:, None] * ~self.is_shared
+        return np.asarray(self._starts[:-1] + np.arange(self.count)[:, None] * ~self.is_shared)
 
     def program(self) -> UncertainProgram:
         """Each objective has a row for each slot."""

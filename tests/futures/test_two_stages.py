@@ -206,7 +206,8 @@ def test_decomposition_never_builds_the_extensive_form(example, tmp_path):
 @pytest.mark.parametrize(("name", "value"), [("risk-weight", 7385.531915), ("frozen-periods", 6787.8)])
 @pytest.mark.parametrize("ending", [".lp", ".mps"])
 def test_the_export_is_the_extensive_form(example, name, value, ending, tmp_path):
-    assert run("compile", example(name), "-o", path := tmp_path / f"model{ending}").exit_code == 0
+    path = tmp_path / f"model{ending}"
+    assert run("compile", example(name), "-o", path).exit_code == 0
     solver = highspy.Highs()
     solver.silent()
     solver.readModel(str(path))

@@ -66,7 +66,8 @@ var z
 constraint product: one * other[x] * v[x] + w / one <= 10 / one + abs(other[x])
 constraint same: z == one * v[y] + min(other[k] for k in kind) + 20
 constraint vague: rough * w <= 9 + high(rough) + expected(rough * one)
-maximize gain: sum(other[k] * v[k] for k in kind) + possible(one with 1, 2 * one with 0.5) * w + z + floor(one / 2)
+maximize gain: sum(other[k] * v[k] for k in kind) +
+  possible(one with 1, 2 * one with 0.5) * w + z + floor(one / 2)
 """
 
 
@@ -204,6 +205,14 @@ def test_a_seed_repeats_its_sample(write):
 
     assert drawn(8, 1)[:5].tolist() == drawn(5, 1).tolist()
     assert not set(drawn(8, 1)) & set(drawn(8, 2))
+
+
+def test_draws_stay_when_the_rest_of_the_spec_changes(write):
+    lines = ["futures = sample(5)", "param own = normal(0, 1)", "param other = uniform(0, 1)"]
+    before = value_of(write, "\n".join([*lines, "let found = own + 0 * other"])).values
+    lines[1] = "param own = normal(10, 1)"
+    after = value_of(write, "\n".join([*reversed(lines), "let found = 0 * other + own"])).values
+    assert after == pytest.approx(before + 10)
 
 
 def test_a_block_keeps_its_draws_in_range(write):

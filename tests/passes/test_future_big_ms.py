@@ -39,7 +39,8 @@ def random_spec(rng):
         f"stock pile: raw at plant {{ cost = {rng.integers(1, 20)}; {maybe('initial = 15')} }}"
         * (rng.random() < 0.5),
         f"""make build: goods at plant {{
-            uses[goods, raw, future] = {{bar: {{ore: {by_future(1, 3, 1)}}}, rod: {{ore: 1}}}}
+            uses[goods, raw, future] = {{bar: {{ore: {by_future(0, 3)}}}, rod: {{ore: 1}}}}
+            {maybe(f"yields[goods, other in goods, future] = {{bar: {{rod: {by_future(0, 1)}}}}}", 0.2)}
             cost[future] = {by_future(1, 9)}; {maybe("setup_cost = 30")}
             {maybe("capacity = 90", 0.3)}; {maybe("min_batch = 25", 0.2)}; {maybe("multiple = 7", 0.1)}
         }}""",

@@ -41,7 +41,7 @@ def limit_age(build: Builder) -> None:
         young, gone = young[later >= 0], leaving.take(later[later >= 0])
         steps.append((young, gone, -1 / np.maximum(left[young], NEGLIGIBLE)))
     is_left = left > NEGLIGIBLE
-    parts = [_scaled(level.at(held), 1.0 * is_left, futures)]
+    parts = [_scaled(level.at(held), is_left.astype(np.float64), futures)]
     for young, gone, factors in steps:
         parts.append(_scaled(gone, factors * is_left[young], futures).placed(young, held.size))
     lasts = np.flatnonzero(is_left.any(axis=1))

@@ -1,5 +1,7 @@
 """`commit`: the variables that are decided now, before the future is known."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from pdpdsl.base.arrays import Bools
@@ -28,7 +30,7 @@ def read_staging(names: Environment, program: UncertainProgram) -> Staging | Non
     committed, commits = np.zeros(program.column_count, dtype=bool), dict[str, Span]()
     for statement in declared.commits:
         with log.attempt():
-            variable = _variable(statement.head, names)
+            variable = _variable(statement, names)
             covered = _covered(statement.head, variable, names)
             committed[variable.column_slice] |= covered
             if covered.any():
@@ -54,10 +56,9 @@ def read_staging(names: Environment, program: UncertainProgram) -> Staging | Non
     return None
 
 
-def _variable(head: tree.Head, names: Environment) -> Variable:
-    declared, name = names.symbols, head.name.text
-    node = tree.Reference(head.span, name, head.member and head.member.text)
-    found = names.variable(node, Scope(names, takes_variables=True))
+def _variable(statement: tree.Commit, names: Environment) -> Variable:
+    declared, head, name = names.symbols, statement.head, statement.head.name.text
+    found = names.variable(replace(statement.variable, span=head.span), Scope(names, takes_variables=True))
     if isinstance(found, Variable):
         return found
     known = [one for one in declared.values if declared.kind_of(one) == "var"]

@@ -33,7 +33,7 @@ def uncertain_value(call: tree.Call, scope: Scope) -> Values:
     scope = replace(scope, words=(), absent_is_zero=False)
     open_ended = tree.Reference | tree.Mapping | tree.Sequence | tree.Text
     if not scope.size and not any(isinstance(node, open_ended) for node in tree.walk(call)):
-        make(call, replace(scope, frame=Frame()))  # a wrong number is wrong even where nothing uses it
+        make(call, replace(scope, frame=Frame(), owner=""))  # a wrong number is wrong even if it is unused
     return scope.names.identities.of_literal(call, scope, make(call, scope))
 
 
@@ -79,7 +79,7 @@ def _uniform(call: tree.Call, scope: Scope) -> Values:
 
 def _noise(batch: Normals | Uniforms, scope: Scope, parts: Operands) -> Values:
     """One random variable for each row of the scope, in the rows of the operands."""
-    noise, futures = scope.names.atoms.add(batch, scope.size), scope.names.futures
+    noise, futures = scope.names.atoms.add_random(batch, scope.size, scope.owner), scope.names.futures
     return noise if futures is None or parts.varies is None else futures.spread(noise)
 
 
@@ -126,7 +126,7 @@ def _random(call: tree.Call, scope: Scope) -> Values:
     wrong = np.where(is_fuzzy, total <= 0, np.abs(total - 1) > PROBABILITY_ROUNDING)
     scope.refuse(wrong, call.span, "the probabilities must add up to 1, but add up to {}", total)
     situations = Situations(tuple(outcomes), tuple(mean / total for mean in means))
-    return scope.names.atoms.add(situations, scope.size)
+    return scope.names.atoms.add_random(situations, scope.size, scope.owner)
 
 
 def _probability(node: tree.Node, scope: Scope) -> Values:

@@ -161,11 +161,7 @@ class _Resolver:
                 parts = [one.value for one in node.bounds] if isinstance(node, tree.Var) else [node.value]
                 self._formulas((*node.head.filters, *parts), _Context(self._running_in(node)))
             case tree.Commit(head=head):
-                member = head.member
-                name = tree.Reference(
-                    head.name.span, head.name.text, member and member.text, None, member and member.span
-                )
-                self._reference(name, _Context())
+                self._reference(node.variable, _Context())
                 block = self._table.blocks.get(head.name.text)
                 running = self._bind(head.binders, self._own_indices(block) if block else {})
                 self._formulas(head.filters, _Context(running))

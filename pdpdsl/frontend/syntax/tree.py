@@ -241,6 +241,13 @@ class Var(Node):
 class Commit(Node):
     head: Head
 
+    @property
+    def variable(self) -> Reference:
+        name, member = self.head.name, self.head.member
+        if member is None:
+            return Reference(name.span, name.text)
+        return Reference(name.span, name.text, member.text, None, member.span)
+
 
 @dataclass(frozen=True)
 class Settings(Node):

@@ -77,7 +77,7 @@ class Futures:
         for batch, terms, picks in values.batches():
             if self._decides(batch):
                 rows, is_kept[terms] = values.rows[terms], False
-                found = self._of_atoms(batch, values.atoms[terms], picks, futures[rows])
+                found = self._of_atoms(batch, picks, futures[rows])
                 parts.append((rows, found.scaled(values.weights[terms])))
         if not parts:
             return values
@@ -155,12 +155,12 @@ class Futures:
     def _decides(self, batch: Batch) -> bool:
         return isinstance(batch, ByFuture) or (batch.is_random and self.is_sampled)
 
-    def _of_atoms(self, batch: Batch, atoms: Ints, picks: Ints, futures: Ints) -> Values:
+    def _of_atoms(self, batch: Batch, picks: Ints, futures: Ints) -> Values:
         if isinstance(batch, ByFuture):
             return batch.table.take(paired(picks, futures, len(self)))
         from scipy.special import ndtri
 
-        chances = _chances(self.seed or 0, atoms, futures)
+        chances = _chances(self.seed or 0, self.atoms.streams[batch], picks, futures)
         if not isinstance(batch, Situations):
             return Values(ndtri(chances) if isinstance(batch, Normals) else 2 * chances - 1)
         starts = np.cumsum([probability[picks] for probability in batch.probabilities], axis=0)[:-1]
@@ -181,13 +181,13 @@ def has_random(values: Values) -> bool:
     )
 
 
-def _chances(seed: int, atoms: Ints, futures: Ints) -> Floats:
+def _chances(seed: int, stream: int, picks: Ints, futures: Ints) -> Floats:
     """Even draws between 0 and 1, by SplitMix64 (Steele, Lea and Flood, 2014).
 
-    A draw follows from its seed, atom and future alone, so none is stored and any can be had in any order.
+    A draw follows from these four numbers alone, so none is stored and any can be had in any order.
     """
-    state = np.zeros(len(atoms), np.uint64)
-    for step in (np.full(1, seed), atoms, futures):
+    state = np.zeros(len(picks), np.uint64)
+    for step in (np.full(1, seed), np.full(1, stream), picks, futures):
         state += (step.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
         for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
             state = (state ^ (state >> np.uint64(shift))) * np.uint64(factor)

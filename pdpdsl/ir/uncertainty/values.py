@@ -6,8 +6,10 @@ numbers as written are still there when a plan is weighed or sampled.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from hashlib import blake2b
 from typing import ClassVar, Literal, Protocol
 
 import numpy as np
@@ -51,6 +53,15 @@ class Atoms:
         self._batches: list[tuple[Batch, Ints | None]] = []
         self._starts = np.zeros(16, np.int64)  # of the batches, with room for more
         self.count = 0
+        self.streams: dict[Batch, int] = {}  # of random atoms: the number that their draws follow from
+        self._made_for: Counter[str] = Counter()
+
+    def add_random(self, batch: Batch, size: int, owner: str) -> Values:
+        """Its stream follows from the owner's name, so a change elsewhere in a spec leaves a sample alone."""
+        self._made_for[owner] += bool(size)
+        name = f"{self._made_for[owner]} {owner}".encode(errors="replace")
+        self.streams[batch] = int.from_bytes(blake2b(name, digest_size=7).digest())
+        return self.add(batch, size)
 
     def add(self, batch: Batch, size: int, places: Ints | None = None) -> Values:
         """With `places`, several atoms may have the numbers of one place in the batch."""

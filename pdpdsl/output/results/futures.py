@@ -129,7 +129,7 @@ def futures_section(model: FutureModel, values: Floats | None) -> dict[str, Any]
         order = np.argsort(values, kind="stable")
         edges = np.searchsorted(np.cumsum(probabilities[order]), np.array(PERCENTILES) / 100 - 1e-12)
         section |= {
-            "mean": finite(probabilities @ values),
+            "mean": finite(float(probabilities @ values)),
             "cvar": finite(cvar(values, probabilities, level, model.template.objectives[0].maximize)),
             "percentiles": dict(zip(map(str, PERCENTILES), map(finite, values[order[edges]]), strict=True)),
             "values": dict(zip(labels, map(finite, values), strict=True)),
