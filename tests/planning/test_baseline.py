@@ -75,6 +75,20 @@ def test_missed_demand_does_not_pass_for_a_saving(chain):
     assert found["saving_on_equal_terms"] == 550 - 430
 
 
+def test_on_equal_terms_a_surplus_is_delivered_too(chain):
+    found = costed(chain(supply=""), [("b", "x", 60), ("b", "y", 30)])
+
+    assert found["saving"] == 30 * 10 + 60 * 5 - 30 * 1
+    assert found["saving_on_equal_terms"] == 60 * (5 - 1)
+
+
+def test_on_equal_terms_a_missed_order_earns_nothing(chain):
+    found = costed(chain(demand="price = 50"), [("b", "x", 30)])
+
+    assert found["saving"] == 30 * (5 - 1) + 30 * (50 - 10 - 2) - 100
+    assert found["saving_on_equal_terms"] == 30 * (5 - 1)
+
+
 def test_what_nobody_ordered_is_paid_for_and_earns_nothing(chain):
     found = costed(chain(demand="price = 50; shortage = lost"), [("a", "x", 45), ("b", "y", 20)])
 

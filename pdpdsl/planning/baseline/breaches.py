@@ -75,6 +75,7 @@ class Inspection:
         doubts = NOISE * np.abs(plan) + _rounding(tables) * ((plan != 0) & ~book.problem.integer)
         self._excess = np.where(np.abs(excess) > abs(book.problem.matrix) @ doubts + 1e-9, excess, 0)
         self._is_shut = (book.switches >= 0) & (plan[book.switches] < 0.5)
+        self.deliveries = self._broken_deliveries()
         self._count_surplus_as_delivered()
 
     def breaches(self) -> Iterator[Breach]:
@@ -88,16 +89,29 @@ class Inspection:
             else:
                 yield from self._of_structure(rows)
 
-    def _count_surplus_as_delivered(self) -> None:
-        """Goods that are left over at a customer were not asked for, which is the rule to name."""
+    def _orders(self) -> list[Clause]:
+        return [one for one in self._book.clauses if one.effect is Effect.DEMAND and one.sense == "=="]
+
+    def _surpluses(self) -> Iterator[tuple[int, int]]:
+        """Where goods are left over at a customer: the row of the balance, and that of the order."""
         book, program = self._book, self._compiled.program
         balances = np.flatnonzero(book.is_balance & (book.owners < 0) & (self._excess > 0))
-        for clause in book.clauses:
-            if len(balances) and clause.effect is Effect.DEMAND and clause.sense == "==":
-                sold = program.variable(clause.origin.sibling("sold")).columns_at(clause.frame)
-                for row, case in zip(*book.problem.matrix[balances][:, sold].tocoo().coords, strict=True):
-                    self._excess[clause.rows[case]] += self._excess[balances[row]]
-                    self._excess[balances[row]] = 0
+        for clause in self._orders() if len(balances) else ():
+            sold = program.variable(clause.origin.sibling("sold")).columns_at(clause.frame)
+            rows, cases = book.problem.matrix[balances][:, sold].tocoo().coords
+            yield from zip(balances[rows].tolist(), clause.rows[cases].tolist(), strict=True)
+
+    def _broken_deliveries(self) -> Ints:
+        """The rows that gave way because a customer got more or less than it asked for."""
+        rows = [np.array([balance for balance, _ in self._surpluses()], dtype=np.int64)]
+        rows += [clause.rows[self._excess[clause.rows] != 0] for clause in self._orders()]
+        return np.unique(np.concatenate(rows))
+
+    def _count_surplus_as_delivered(self) -> None:
+        """Goods that are left over at a customer were not asked for, which is the rule to name."""
+        for balance, order in self._surpluses():
+            self._excess[order] += self._excess[balance]
+            self._excess[balance] = 0
 
     def _of_clause(self, clause: Clause, rows: Ints) -> Breach:
         cases, excess = clause.cases(rows), self._excess[rows]

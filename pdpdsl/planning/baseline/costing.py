@@ -18,7 +18,14 @@ from pdpdsl.passes.objectives import CrispObjective, expected_objective
 from pdpdsl.planning.baseline.actuals import Actuals, Baseline
 from pdpdsl.planning.baseline.breaches import Breach, Inspection, outside_where
 from pdpdsl.planning.baseline.breaking import least_breaking
-from pdpdsl.planning.baseline.pinning import is_absent, loosened, pins_of, with_routes_in_use, without_where
+from pdpdsl.planning.baseline.pinning import (
+    holding,
+    is_absent,
+    loosened,
+    pins_of,
+    with_routes_in_use,
+    without_where,
+)
 from pdpdsl.planning.budget import Budget
 from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.core.problem import Solution, Status
@@ -38,6 +45,7 @@ class Costed:
     solution: Solution | None  # None if it could not be costed
     breaches: tuple[Breach, ...] = ()
     on_equal_terms: Solution | None = None  # the best plan that may break the rules as far as the baseline
+    meets_orders: bool = True  # if not, the plan on equal terms delivers what the baseline did
 
     def plans_for(self, compiled: Compiled, edits: Edits) -> list[Floats]:
         """A baseline that keeps the rules is a plan to beat."""
@@ -69,21 +77,24 @@ def cost_baseline(own: Compiled, edits: Edits, baseline: Baseline, budget: Budge
             raise KeyboardInterrupt  # there is no plan yet to keep
         if solution.plan is None:
             continue
+        inspection = Inspection(compiled, book, pins, tables, solution.plan)
         breaches = (
             *(one for actuals in tables for one in outside_where(own, compiled, actuals)),
-            *Inspection(compiled, book, pins, tables, solution.plan).breaches(),
+            *inspection.breaches(),
         )
         costed = Costed(baseline, compiled, solution, breaches)
         if not (breaches and is_free):
             return costed
+        # The same deliveries, or a change in volume would pass for a saving.
+        alike = holding(edits, book.problem.matrix[inspection.deliveries], solution.plan)
         try:
-            problem = loosened(compiled, edits, objective, pins, solution.plan, is_pinned=False)
+            problem = loosened(compiled, alike, objective, pins, solution.plan, is_pinned=False)
         except SpecError:
             return costed
         rival = solve_problem(problem, _quickest(budget.settings(EQUAL_TERMS_SHARE)), starts=[solution.plan])
         if rival.interrupted:
             raise KeyboardInterrupt
-        return replace(costed, on_equal_terms=rival)
+        return replace(costed, on_equal_terms=rival, meets_orders=not len(inspection.deliveries))
     return Costed(baseline, compiled, None)
 
 
@@ -117,8 +128,10 @@ def baseline_section(costed: Costed, compiled: Compiled, edits: Edits, plan: Flo
     ours = _totals(compiled, edits, plan)
     theirs = _totals(costed.compiled, edits, solution.plan if solution else None)
     rival, fair = costed.on_equal_terms, None
-    if rival and is_whole:  # the plan keeps the looser rules too, and had more time
-        fair = max((one for one in (saving(rival.value), saving(planned)) if one is not None), default=None)
+    if rival and is_whole:
+        # With the same deliveries, the plan keeps the looser rules too, and it had more time.
+        savings = (saving(rival.value), saving(planned) if costed.meets_orders else None)
+        fair = max((one for one in savings if one is not None), default=None)
     return {
         "name": objective.name,
         "sense": "maximize" if objective.maximize else "minimize",

@@ -122,6 +122,13 @@ def loosened(
     )
 
 
+def holding(edits: Edits, rows: csr_array, point: Floats) -> Edits:
+    """With these rows of a rulebook held where `point` has them."""
+    rows = rows[:, : len(edits.integer)]
+    reached = rows @ point[: len(edits.integer)]
+    return replace(edits, added=_with(edits.added, rows, reached, reached))
+
+
 def matrix_of(sparse: Sparse, width: int) -> csr_array:
     return csr_array((sparse.values, sparse.columns, sparse.row_starts), (sparse.row_count, width))
 
