@@ -53,6 +53,8 @@ class Promise:
     listed: tuple[Scenarios, ...]  # rows that share random values with few outcomes
     sampled: Ints  # the other rows that share random values
     sampled_levels: Ints  # their columns in the rule `COVER_RULE`: how far each may stay below its top
+    steps: Ints  # the columns of the curves' steps
+    even_split: Bools  # the steps that are taken if every row gets the same probability
     risk_unit: float  # of the rule `RISK_RULE`
     allowance: float  # with so much more risk, that rule lets every plan through that keeps the promise
 

@@ -108,7 +108,17 @@ def _promise(program: UncertainProgram, rows: RandomRows, accuracy: Accuracy) ->
     sampled = sample.rows if sample else followers[:0]
     curves = np.where(is_tied, -1, leader)
     return Promise(
-        rows, margins, most, curves, tuple(lists), sampled, levels[sampled], risks.unit, risks.allowance
+        rows,
+        margins,
+        most,
+        curves,
+        tuple(lists),
+        sampled,
+        levels[sampled],
+        risks.steps,
+        risks.even_split,
+        risks.unit,
+        risks.allowance,
     )
 
 
@@ -147,6 +157,7 @@ class _Risks:
         self._has_rivals = has_rivals  # a curve with the whole budget to itself needs no steps
         self._taken, self._base = Linear.zeros(1), 0.0
         self._error = self._beyond_tops = 0.0
+        self.steps, self.even_split = np.zeros(0, np.int64), np.zeros(0, dtype=bool)
         self.unit = 256 * accuracy.relative * accuracy.share  # so that the smallest risks still count
 
     @property
@@ -191,6 +202,8 @@ class _Risks:
             f"{name}_steps", weighted(levels) - weighted(taken, steps.gains).placed(steps.curves, count), "<="
         )
         self._taken += weighted(taken, steps.risks / self.unit).total()
+        self.steps = np.append(self.steps, taken)
+        self.even_split = np.append(self.even_split, steps.within(self._accuracy.share))
         self._base += float(steps.base.sum())
         return levels
 
@@ -205,9 +218,10 @@ def _give_up(
         outcomes = np.clip(group.outcomes, np.minimum(rows.start[group.rows], top)[:, None], top[:, None])
         found = scenarios.staircase(outcomes, group.probabilities, most)
         # Where no number is enough, a scenario is lost from the start.
-        is_lost = (group.outcomes > top[:, None]).any(axis=0, where=(top < rows.cap[group.rows])[:, None])
+        is_beyond = (group.outcomes > top[:, None]) & (top < rows.cap[group.rows])[:, None]
+        is_lost = np.asarray(is_beyond.any(axis=0))
         chosen, places = np.unique(np.append(found.scenarios, np.flatnonzero(is_lost)), return_inverse=True)
-        fails = own.variable("fails", len(chosen), "binary", least=1.0 * is_lost[chosen])
+        fails = own.variable("fails", len(chosen), "binary", least=is_lost[chosen].astype(float))
         stairs = own.variable("stair", len(found.rows), most=1.0)
         own.rule(
             "stair_fails", weighted(stairs[found.stairs]) - weighted(fails[places[: len(found.stairs)]]), "<="

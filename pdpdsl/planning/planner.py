@@ -111,9 +111,12 @@ def _as_one_matrix(
     )
     starts = [*restart.plans, *(costed.plans_for(compiled, edits) if costed else ())]
     objectives = edits.objectives(compiled)
-    solve_once = partial(_solved, edits=edits, restart=restart, starts=starts, watch=watch)
+
+    def solve_once(compiled: Compiled, budget: Budget, more: Sequence[Floats] = ()) -> Solved:
+        return _solved(compiled, budget, edits, restart, [*starts, *more], watch)
+
     if compiled.program.promise:
-        solved = solve_promise(compiled, edits, budget, solve_once)
+        solved = solve_promise(compiled, edits, budget, solve_once, watch)
     else:
         solved = by_future(compiled, solve_once(compiled, budget), edits, budget)
     solution = replace(solved.solution, seconds=budget.spent)

@@ -2,7 +2,8 @@
 
 The matrix overstates risk a little, so its own bound is none for the promise. A first solve therefore has
 a slightly larger budget of risk, and gives the bound. Its plan then keeps its whole numbers, and has its
-amounts solved again within the true budget. Rows that were held to a sample are tried on fresh ones, and
+amounts solved again within the true budget. A search for routes starts from the even split, which is much
+quicker to solve. Rows that were held to a sample are tried on fresh ones, and
 their numbers are moved until they hold.
 """
 
@@ -14,7 +15,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pdpdsl.base.arrays import Floats
+from pdpdsl.base.arrays import Floats, Ints, marked
 from pdpdsl.base.diagnostics import Diagnostic, counted, listed
 from pdpdsl.base.settings import Driver, SolverSettings
 from pdpdsl.compiler.edits import Edits, problem_of
@@ -25,21 +26,24 @@ from pdpdsl.output.results.gathering import Solved
 from pdpdsl.planning.budget import Budget
 from pdpdsl.planning.fresh_sample import Trial, try_afresh
 from pdpdsl.planning.light_loads import problem_to_solve
-from pdpdsl.solver.core.problem import Progress, Solution, Status
-from pdpdsl.solver.core.reshape import with_fixed
+from pdpdsl.solver.core.problem import Progress, Solution, Status, Watcher
+from pdpdsl.solver.core.reshape import free_part, with_fixed, without_rows
 from pdpdsl.solver.drivers import solve_problem
 
-SolveOnce = Callable[[Compiled, Budget], Solved]
+SolveOnce = Callable[[Compiled, Budget, Sequence[Floats]], Solved]  # with plans to start from
 
 MOST_ROUNDS = 8
 FIRST_SHARE, LATER_SHARE = 0.9, 0.6  # of the time left; a sample leaves more for later rounds
+EVEN_SHARE = 0.3
 LONGEST_MENDING = 30.0  # seconds
 ROUNDING, LAST_DIGITS = 1e-8, 2e-12  # the share of 1 - beta that is forgiven, and what a quantile forgives
 BOLDEST = 1.5
 
 
-def solve_promise(compiled: Compiled, edits: Edits, budget: Budget, solve_once: SolveOnce) -> Solved:
-    return _Rounds(compiled, edits, budget, solve_once).run()
+def solve_promise(
+    compiled: Compiled, edits: Edits, budget: Budget, solve_once: SolveOnce, watcher: Watcher
+) -> Solved:
+    return _Rounds(compiled, edits, budget, solve_once, watcher).run()
 
 
 def truthful(trace: Sequence[Progress], solved: Solved) -> list[Progress]:
@@ -64,7 +68,9 @@ class _Terms:
 
 
 class _Rounds:
-    def __init__(self, compiled: Compiled, edits: Edits, budget: Budget, solve_once: SolveOnce) -> None:
+    def __init__(
+        self, compiled: Compiled, edits: Edits, budget: Budget, solve_once: SolveOnce, watcher: Watcher
+    ) -> None:
         promise = compiled.program.promise
         assert promise is not None
         self._compiled, self._edits, self._budget, self._solve_once = compiled, edits, budget, solve_once
@@ -73,21 +79,26 @@ class _Rounds:
         self._is_compromise = len(edits.objectives(compiled)) > 1
         self._problem = problem_of(compiled, edits)
         self._is_interrupted = False
+        self._watcher, self._starts = watcher, list[Floats]()
 
     def run(self) -> Solved:
         seeks_bound = self._promise.allowance > 0 and not (self._is_sampled or self._is_compromise)
         terms = _Terms(self._promise.allowance if seeks_bound else 0.0)
         share = LATER_SHARE if self._is_sampled else FIRST_SHARE if seeks_bound else 1.0
-        first = latest = self._solved(terms, share)
+        is_lp = not self._problem.integer.any()
+        # A plan that is sure to hold comes before the bound, in case the time runs out.
+        sure = self._sure(self._solved(_Terms(), 1.0)) if is_lp and seeks_bound else self._even_split()
+        self._starts = [sure.solution.plan] if sure and sure.solution.plan is not None else []
+        first = latest = sure if sure and self._is_interrupted else self._solved(terms, share)
         best: tuple[Solved, Trial | None] | None = None
         for number in range(MOST_ROUNDS):
-            if latest.solution.plan is None:
+            if latest.solution.plan is None or (is_lp and self._starts):
                 break
             plan = self._with_full_margins(latest.solution.plan)
             latest = replace(latest, solution=replace(latest.solution, plan=plan))
             known = self._promise.known_probability(plan)
             trial = None
-            if known < self._beta - ROUNDING * (1 - self._beta) - LAST_DIGITS:
+            if not self._is_enough(known):
                 less = (
                     0.0
                     if terms.more_risk > 0
@@ -106,13 +117,58 @@ class _Rounds:
                     break
                 terms = replace(terms, boldness=min(terms.boldness * trial.boldness, BOLDEST))
             latest = self._mended(latest, terms, may_search=best is None)
+        if sure and self._starts and (best is None or self._is_better(sure, best[0])):
+            best = sure, None
         return self._verdict(first, best)
+
+    def _is_enough(self, probability: float) -> bool:
+        return probability >= self._beta - ROUNDING * (1 - self._beta) - LAST_DIGITS
+
+    def _even_split(self) -> Solved | None:
+        """The whole numbers that suit it, with the best amounts. It has no bound, and perhaps no plan."""
+        promise, problem = self._promise, self._problem
+        is_searched = problem.integer.sum() > problem.integer[promise.steps].sum()
+        if (
+            not (is_searched and len(promise.steps))
+            or promise.listed
+            or self._is_sampled
+            or self._is_compromise
+        ):
+            return None
+        problem = with_fixed(
+            problem_to_solve(self._compiled, self._edits), promise.steps, promise.even_split.astype(float)
+        )
+        part = free_part(
+            without_rows(problem, marked(_rows_of(self._compiled, RISK_RULE), len(problem.row_lower)))
+        )
+        found = solve_problem(
+            part.problem,
+            self._budget.settings(EVEN_SHARE),
+            lambda progress: self._watcher(replace(progress, bound=None, gap=None)),
+        )
+        self._is_interrupted = found.interrupted
+        (objective,) = self._edits.objectives(self._compiled)
+        whole = None if found.plan is None else part.whole(found.plan)
+        solved = Solved(replace(found, plan=whole), objective.name, objective.maximize)
+        return self._sure(self._mended(solved, _Terms(), may_search=False))
+
+    def _sure(self, solved: Solved) -> Solved:
+        """Without its bound, and without its plan unless that keeps the promise."""
+        found = solved.solution
+        sure = Solution(Status.NO_PLAN, found.driver, found.seconds)
+        if found.plan is not None:
+            plan = self._with_full_margins(found.plan)
+            if self._is_enough(self._promise.known_probability(plan)):
+                sure = replace(sure, status=Status.FEASIBLE, plan=plan, value=found.value)
+        return replace(solved, solution=sure)
 
     def _solved(self, terms: _Terms, share: float) -> Solved:
         settings = self._budget.settings(share)
         if terms.more_risk > 0:  # mending takes a part of the gap
             settings = replace(settings, gap=settings.gap / 2)
-        solved = self._solve_once(_adjusted(self._compiled, self._promise, terms), Budget(settings))
+        solved = self._solve_once(
+            _adjusted(self._compiled, self._promise, terms), Budget(settings), self._starts
+        )
         self._is_interrupted |= solved.solution.interrupted
         return solved
 
@@ -209,13 +265,18 @@ def _judged(solution: Solution, value: float | None, gap: float) -> Solution:
     return replace(solution, status=status, gap=distance / abs(value) if value else None)
 
 
+def _rows_of(compiled: Compiled, rule: str) -> Ints:
+    placed = compiled.assembly.placed
+    return next(one.rows for one in placed if one.rule.is_auxiliary and one.rule.name == f"{OWNER}.{rule}")
+
+
 def _adjusted(compiled: Compiled, promise: Promise, terms: _Terms) -> Compiled:
     assembly = compiled.assembly
-    sparse, placed = assembly.sparse, {one.rule.name: one for one in assembly.placed if one.rule.is_auxiliary}
+    sparse = assembly.sparse
     row_upper, values = sparse.row_upper.copy(), sparse.values
-    row_upper[placed[f"{OWNER}.{RISK_RULE}"].rows] += terms.more_risk / promise.risk_unit
+    row_upper[_rows_of(compiled, RISK_RULE)] += terms.more_risk / promise.risk_unit
     if terms.boldness != 1:
-        covers = placed[f"{OWNER}.{COVER_RULE}"].rows
+        covers = _rows_of(compiled, COVER_RULE)
         is_level = np.isin(sparse.rows, covers) & np.isin(sparse.columns, promise.sampled_levels)
         values = np.where(is_level, terms.boldness * values, values)
     return replace(

@@ -14,6 +14,7 @@ import numpy as np
 from pdpdsl.base.arrays import Bools, Floats, Ints, run_starts, runs, totals
 from pdpdsl.ir.uncertainty.cases import Cases
 from pdpdsl.ir.uncertainty.quantiles import probabilities
+from pdpdsl.ir.uncertainty.rounding import ROUNDING
 
 PROBES = np.array([0.25, 0.5, 0.75])
 BETWEEN_PROBES = 4 / 3  # a convex curve is at most so much further from its chord than at the probes
@@ -42,6 +43,13 @@ class RiskSteps:
     is_whole: Bools
     base: Floats  # each curve's risk before its first step
     error: float  # the most by which a risk r is overstated, as a share of `r + Accuracy.share`
+
+    def within(self, risk: float) -> Bools:
+        """The steps that each curve can take for this risk."""
+        so_far = np.cumsum(self.risks, dtype=np.longdouble)
+        is_first = run_starts(self.curves)
+        before = (so_far - self.risks)[is_first][np.cumsum(is_first) - 1]
+        return np.asarray(self.base[self.curves] + so_far - before <= risk + 10 * ROUNDING)
 
     def order(self) -> tuple[Ints, Ints]:
         """Pairs of steps: the first is taken no further than the second."""
