@@ -23,7 +23,8 @@ if TYPE_CHECKING:
 
 OWNER = "uncertainty"  # of its variables and rules
 PROBABILITY = "probability"  # a key of the rows in a result's `conversions`
-RISK_RULE, COVER_RULE = "holds", "cover"
+RISK_RULE, COVER_RULE, SHARE_RULE = "holds", "cover", "share"
+SAMPLE = "sample"  # the sampled rows' own variables and rules have this in their names
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,7 @@ from pdpdsl.base.settings import Holds, Mixtures, UncertaintySettings
 from pdpdsl.ir.auxiliary import Auxiliary, weighted
 from pdpdsl.ir.linear import Linear
 from pdpdsl.ir.program import Rule
-from pdpdsl.ir.promise import COVER_RULE, OWNER, RISK_RULE, Promise, RandomRows
+from pdpdsl.ir.promise import COVER_RULE, OWNER, RISK_RULE, SAMPLE, SHARE_RULE, Promise, RandomRows
 from pdpdsl.ir.uncertain_program import DerivedRules, UncertainProgram, UncertainRule
 from pdpdsl.ir.uncertainty import scenarios, ties
 from pdpdsl.ir.uncertainty.cases import Cases
@@ -95,7 +95,9 @@ def _promise(program: UncertainProgram, rows: RandomRows, accuracy: Accuracy) ->
     levels[followers] = risks.of_numbers(rows, heads)[curves]
     if groups:
         given_up = risks.of_shares(np.array([RESERVE * (group is sample) for group in groups]))
-        levels[np.concatenate([one.rows for one in groups])] = _give_up(add, rows, groups, given_up, accuracy)
+        levels[np.concatenate([one.rows for one in groups])] = _give_up(
+            add, rows, groups, sample, given_up, accuracy
+        )
     risks.keep_to_budget()
 
     needed = np.maximum(top - rows.start, 0)
@@ -209,12 +211,18 @@ class _Risks:
 
 
 def _give_up(
-    add: Auxiliary, rows: RandomRows, groups: list[Scenarios], given_up: Ints, accuracy: Accuracy
+    add: Auxiliary,
+    rows: RandomRows,
+    groups: list[Scenarios],
+    sample: Scenarios | None,
+    given_up: Ints,
+    accuracy: Accuracy,
 ) -> Ints:
     """The levels of the groups' rows, which rise as their worst scenarios are given up."""
     most, levels = -math.expm1(-accuracy.budget), []
     for number, (group, column) in enumerate(zip(groups, given_up, strict=True), 1):
-        own, top = replace(add, owner=f"{add.owner}.group{number}"), rows.top[group.rows]
+        name = SAMPLE if group is sample else f"list{number}"
+        own, top = replace(add, owner=f"{add.owner}.{name}"), rows.top[group.rows]
         outcomes = np.clip(group.outcomes, np.minimum(rows.start[group.rows], top)[:, None], top[:, None])
         found = scenarios.staircase(outcomes, group.probabilities, most)
         # Where no number is enough, a scenario is lost from the start.
@@ -232,7 +240,7 @@ def _give_up(
         descent = weighted(stairs, found.gains).placed(found.rows, len(top))
         own.rule("level_stairs", weighted(levels[-1]) - descent, "<=", top - found.highest)
         share = weighted(fails, group.probabilities[chosen] * PERCENT / most).total()
-        own.rule("share", share - weighted(np.array([column])), "<=")
+        own.rule(SHARE_RULE, share - weighted(np.array([column])), "<=")
     return np.concatenate(levels)
 
 

@@ -23,6 +23,7 @@ class Trial:
     passes: bool
     is_close: bool  # to beta, so that there is little left to gain
     boldness: float  # the factor on each number's distance from its top that would meet the aim
+    excess: float  # how many times too often the sampled rows fail
 
 
 def try_afresh(program: Program, plan: Floats, known: float, number: int) -> Trial:
@@ -34,7 +35,7 @@ def try_afresh(program: Program, plan: Floats, known: float, number: int) -> Tri
     count = min(NUMBERS // max(len(rows), 1), MOST_SAMPLES)
     count = min(max(count, math.ceil(FEWEST_FAILURES / (1 - beta))), LARGEST_TRIAL)
     if not len(rows):
-        return Trial(count, known, True, True, 1.0)
+        return Trial(count, known, True, True, 1.0, 0.0)
 
     reach, top = reach[rows, None], promise.rows.top[rows, None]
     distance = top - promise.numbers(plan)[rows, None]
@@ -49,5 +50,10 @@ def try_afresh(program: Program, plan: Floats, known: float, number: int) -> Tri
     boldness = float(np.quantile(np.concatenate(boldest), max(allowed - AIM * error, 0), method="lower"))
     is_close = failed >= allowed - CLOSE * error or boldness < 1.001
     return Trial(
-        count, known * (1 - failed), failed <= allowed - PASS * error, is_close, max(boldness, LEAST_BOLDNESS)
+        count,
+        known * (1 - failed),
+        failed <= allowed - PASS * error,
+        is_close,
+        max(boldness, LEAST_BOLDNESS),
+        failed / max(allowed, error, 1 / count),
     )

@@ -21,7 +21,7 @@ from pdpdsl.base.settings import Driver, SolverSettings
 from pdpdsl.compiler.edits import Edits, problem_of
 from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.explain.uncertainty_levels import setting_span
-from pdpdsl.ir.promise import COVER_RULE, OWNER, RISK_RULE, Promise
+from pdpdsl.ir.promise import COVER_RULE, OWNER, RISK_RULE, SAMPLE, SHARE_RULE, Promise
 from pdpdsl.output.results.gathering import Solved
 from pdpdsl.planning.budget import Budget
 from pdpdsl.planning.fresh_sample import Trial, try_afresh
@@ -37,7 +37,7 @@ FIRST_SHARE, LATER_SHARE = 0.9, 0.6  # of the time left; a sample leaves more fo
 EVEN_SHARE = 0.3
 LONGEST_MENDING = 30.0  # seconds
 ROUNDING, LAST_DIGITS = 1e-8, 2e-12  # the share of 1 - beta that is forgiven, and what a quantile forgives
-BOLDEST = 1.5
+BOLDEST, CLIFF, FEWER = 1.5, 0.6, 0.9
 
 
 def solve_promise(
@@ -65,6 +65,13 @@ class _Terms:
 
     more_risk: float = 0.0
     boldness: float = 1.0  # multiplies how far each sampled row's number stays below its top
+    given_up: float = 1.0  # multiplies the share of the sample that may be given up
+
+    def after(self, trial: Trial, number: int) -> _Terms:
+        """Discrete outcomes leave nothing between two numbers, so fewer scenarios must be given up."""
+        if not trial.passes and trial.boldness < CLIFF and number < MOST_ROUNDS // 2:
+            return replace(self, given_up=self.given_up * FEWER / max(trial.excess, 1))
+        return replace(self, boldness=min(self.boldness * trial.boldness, BOLDEST))
 
 
 class _Rounds:
@@ -115,7 +122,7 @@ class _Rounds:
                 best = (latest, trial) if trial.passes else best
                 if trial.passes and (trial.is_close or self._is_interrupted or terms.boldness >= BOLDEST):
                     break
-                terms = replace(terms, boldness=min(terms.boldness * trial.boldness, BOLDEST))
+                terms = terms.after(trial, number)
             latest = self._mended(latest, terms, may_search=best is None)
         if sure and self._starts and (best is None or self._is_better(sure, best[0])):
             best = sure, None
@@ -279,6 +286,9 @@ def _adjusted(compiled: Compiled, promise: Promise, terms: _Terms) -> Compiled:
         covers = _rows_of(compiled, COVER_RULE)
         is_level = np.isin(sparse.rows, covers) & np.isin(sparse.columns, promise.sampled_levels)
         values = np.where(is_level, terms.boldness * values, values)
+    if terms.given_up != 1:
+        is_share = np.isin(sparse.rows, _rows_of(compiled, f"{SAMPLE}.{SHARE_RULE}")) & (values < 0)
+        values = np.where(is_share, terms.given_up * values, values)
     return replace(
         compiled, assembly=replace(assembly, sparse=replace(sparse, row_upper=row_upper, values=values))
     )

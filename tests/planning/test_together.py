@@ -305,6 +305,13 @@ def test_sampled_rows_hold_in_truth_and_claim_no_bound(solve):
     assert [found["code"] for found in result["diagnostics"]] == ["sampled-promise"]
 
 
+def test_a_sample_of_discrete_values_gives_up_no_more_than_the_truth_allows(solve):
+    """A row at 130 fails only if both its values are high. Two fail in 3.8% of cases, and three in 5.4%."""
+    limits, costs = ["season + random(0 with 0.9, 30 with 0.1)"] * 20, [1 + 0.45 * i for i in range(1, 21)]
+    result = solve(covering(limits, costs, 0.95, "param season = random(100 with 0.8, 130 with 0.2)"))
+    assert sorted(amounts(result, 20)) == pytest.approx([130] * 2 + [160] * 18)
+
+
 def test_two_sides_of_one_value_make_an_interval(solve):
     result = solve(
         "param d = normal(100, 10)\nvar low\nvar high\n"
@@ -412,3 +419,34 @@ def test_bikes_holds_together_and_beats_the_even_split(models, tmp_path):
     even = pdpdsl.load(spec).compile(beta=0.95 ** (1 / 9)).solve(driver="exact")
     assert json.loads(plan.read_text())["objective"]["value"] >= even.objective.bound
     assert json.loads(run("simulate", spec, "--plan", plan, "--samples", 100_000, "--json"))["held"] >= 0.945
+
+
+def random_network(rng):
+    """With each kind of limit random or not, by chance."""
+
+    def limit(mean):
+        low, sd = round(0.6 * mean), round(mean * rng.uniform(0.05, 0.2), 1)
+        kinds = f"normal({mean}, {sd})", f"uniform({low}, {mean})", mixture([mean, low], [0.96, 0.04])
+        return rng.choice([*kinds, mean, mean])
+
+    shortage, side = rng.choice(["lost", "backorder"]), rng.choice(["requirement", "ceiling"])
+    return f"""{SHOP}periods = 1..2
+supply buy: goods at plant {{ cost[plant] = [1, 3]; limit = {limit(70)}; min_batch = {limit(20)} }}
+stock store: goods at plant {{ cost = 0.2; initial = {limit(15)}; final = {limit(5)} }}
+sites plants: plant {{ open_cost = 20; capacity = {limit(120)} }}
+lanes ship: goods from plant to shop {{ fixed_cost = {rng.integers(5, 60)}; capacity = {limit(90)} }}
+demand orders: goods at shop {{
+  quantity = {limit(60)}; price = 9; penalty = 1; shortage = {shortage}; treat_as = {side}; min_fill = 0.5
+}}"""
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_random_network_holds_together_and_beats_the_even_split(write, tmp_path, seed):
+    spec, plan = write(random_network(np.random.default_rng(seed)) + together(0.8)), tmp_path / "plan.json"
+    run("solve", spec, "--driver", "exact", "--gap", 0.01, "--workers", 1, "-o", plan)
+    result = json.loads(plan.read_text())
+    each = pdpdsl.load(spec, overrides=["uncertainty.holds=each"])
+    even = each.solve(beta=0.8 ** (1 / len(shares(result))), driver="exact", workers=1).objective.value
+    assert result["objective"]["value"] >= even - 1e-6
+    assert math.prod(shares(result)) >= 0.8 - 1e-8
+    assert json.loads(run("simulate", spec, "--plan", plan, "--samples", 20_000, "--json"))["held"] >= 0.79

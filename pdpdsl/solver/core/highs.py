@@ -13,7 +13,7 @@ from pdpdsl.solver.core.problem import Problem
 
 _Status = highspy.HighsModelStatus
 _NO_LIMIT = 1e20  # to HiGHS. That suits a ceiling, since plans are checked, but it refuses such a floor.
-_PARALLEL_COLUMNS = 1 << 13  # its bit among the rules of presolve
+_AGGREGATOR, _PARALLEL_COLUMNS = 1 << 12, 1 << 13  # their bits among the rules of presolve
 _MANY_STEPS = 1000
 
 
@@ -81,7 +81,7 @@ def load(problem: Problem, *, integers: bool, scale: float) -> highspy.Highs:
 
 
 def skipped_rules(problem: Problem) -> int:
-    """The rules of presolve to turn off. The steps of curves look so alike that it compares every pair."""
+    """The rules of presolve to turn off. On many like steps of curves, these take quadratic time."""
     matrix, lengths = problem.matrix, np.diff(problem.matrix.indptr)
     if lengths.max(initial=0) < _MANY_STEPS:
         return 0
@@ -89,7 +89,7 @@ def skipped_rules(problem: Problem) -> int:
     own = matrix.indices[matrix.indptr[longest] : matrix.indptr[longest + 1]]
     own = own[(problem.cost[own] == 0) & ~problem.integer[own] & (problem.upper[own] < np.inf)]
     is_many = len(own) >= _MANY_STEPS and (np.bincount(matrix.indices)[own] <= 2).sum() >= _MANY_STEPS
-    return _PARALLEL_COLUMNS if is_many else 0
+    return _AGGREGATOR | _PARALLEL_COLUMNS if is_many else 0
 
 
 def configure(highs: highspy.Highs, **options: bool | float | str) -> None:
