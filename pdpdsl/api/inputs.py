@@ -35,6 +35,8 @@ def baseline_of(compiled: Compiled, given: Mapping[str, object] | Iterable[str] 
         return None
     if isinstance(given, Mapping):
         pairs = [(str(name), source) for name, source in given.items()]
+    elif hasattr(given, "to_csv"):
+        raise OptionError('say which variable the table is for, as in `baseline={"ship.flow": table}`')
     else:
         pairs = list(map(_pair, [given] if isinstance(given, str | PathLike) else given))
     return read_baseline(compiled, pairs) if pairs else None

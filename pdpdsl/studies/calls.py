@@ -91,10 +91,14 @@ def sweep(
 
 
 def _source(spec: Spec | File) -> tuple[SpecSource, Changes]:
+    if not isinstance(spec, Spec | str | PathLike):
+        raise TypeError(f"expected a Spec or the path of one, not {type(spec).__name__}")
     return (spec._source, spec._changes) if isinstance(spec, Spec) else (read_source(Path(spec)), Changes())
 
 
 def _document(result: Result | File) -> Document:
+    if not isinstance(result, Result | str | PathLike):
+        raise TypeError(f"expected a Result or the path of a saved one, not {type(result).__name__}")
     return result.to_dict() if isinstance(result, Result) else read_result(Path(result))
 
 

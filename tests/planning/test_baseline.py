@@ -267,3 +267,17 @@ def test_every_output_has_it_and_the_table_is_spared(chain, write, tmp_path):
     assert (tmp_path / "tables" / "0-baseline.csv").exists()
     book = ran.rename(tmp_path / "ran.xlsx")
     assert CliRunner().invoke(app, [*command[:-1], f"ship.flow={book}", f"-o{book}"]).exit_code == 2
+
+
+def test_a_saved_result_is_no_table(chain, write):
+    with pytest.raises(pdpdsl.SpecError, match="pdpdsl compare"):
+        pdpdsl.load(chain()).solve(baseline={"ship.flow": write('{"format": 1}', "today.json")})
+
+
+def test_a_series_will_do_if_its_variable_is_named(chain):
+    ran = pd.DataFrame({"plant": ["a", "b"], "shop": ["y", "x"], "pallets": 30})
+    spec, sums = pdpdsl.load(chain()), ran.groupby(["plant", "shop"])["pallets"].sum()
+
+    assert spec.solve(baseline={"ship.flow": sums}, workers=1).to_dict()["baseline"]["saving"] == 180
+    with pytest.raises(ValueError, match="say which variable"):
+        spec.solve(baseline=ran)

@@ -132,3 +132,11 @@ def test_a_sweep_does_not_resume_after_a_change_deep_in_a_dataframe(shop):
 def test_wrong_arguments_of_a_sweep(shop, options):
     with pytest.raises(ValueError, match=r"vary|samples|service|driver"):
         pdpdsl.sweep(shop, **options)
+
+
+def test_an_argument_of_the_wrong_kind_is_told_what_is_needed():
+    result = pdpdsl.load_result(SAVED / "depots/result.json")
+    with pytest.raises(TypeError, match="a Result or the path of a saved one, not dict"):
+        pdpdsl.compare(result, result.to_dict())
+    with pytest.raises(TypeError, match="a Spec or the path of one, not Result"):
+        pdpdsl.simulate(result, result)

@@ -225,4 +225,19 @@ def test_futures_count_by_their_probabilities(solve):
     # Against a plan for one future, with 20 for kent.
     mixed = comparison_of(solve(), after)
     assert picked(mixed["customers"], "customer", "moved", "change") == [("kent", 20, 10)]
-    assert len(mixed["notes"]) == 1
+    assert mixed["notes"][1:] == ["The plans sell different amounts: 50 units before, and 60 after."]
+
+
+def test_selling_less_does_not_pass_for_a_saving(solve):
+    found = comparison_of(solve(), solve("orders.quantity[shop]=[30, 5]"))
+    assert found["notes"] == ["The plans sell different amounts: 50 units before, and 35 after."]
+
+
+def test_from_a_profit_to_a_loss_there_is_no_share(solve):
+    found = comparison_of(solve("orders.price=5"), solve("orders.price=4"))
+    assert "The profit falls by 50, from 40 to -10." in summary_of(found)
+
+
+def test_the_table_of_costs_is_in_cents(solve):
+    summary = summary_of(comparison_of(solve(), solve("buy.cost[north]=1.012345")))
+    assert "supply buy 50 50.62 +0.61725" in " ".join(summary.split())

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from pdpdsl.base.diagnostics import counted, joined
-from pdpdsl.output.results.text import aligned, amount
+from pdpdsl.output.results.text import aligned, amount, in_cents, signed
 
 Section = Mapping[str, Any]
 MEANINGS = {"cost": "cost of {}", "revenue": "revenue of {}", "sold": "units sold by {}"}
@@ -80,16 +80,12 @@ def _change(old: float, new: float) -> float:
     return round(new - old, 9) if abs(new - old) > 1e-9 * abs(old) else 0.0
 
 
-def signed(change: float | None) -> str:
-    return "" if change is None else "+" * (change > 0) + amount(change)
-
-
 def baseline_lines(document: Mapping[str, Any], most_rows: int) -> Iterator[str]:
     if not (baseline := document.get("baseline")):
         return
     if baseline["value"] is not None:
         rows = [
-            (name, amount(old), "" if new is None else amount(new), signed(change))
+            (name, in_cents(old), "" if new is None else in_cents(new), signed(change))
             for name, old, new, change in comparison_rows(baseline)[:most_rows]
         ]
         yield from aligned([("against the baseline", "baseline", "plan", "change"), *rows], (1, 2, 3))

@@ -49,9 +49,13 @@ def is_sweep(saved: Document) -> bool:
 
 
 def _parsed(path: Path) -> Any:
+    if path.is_dir():
+        raise _refusal(path, "this is a folder, and the result is needed as JSON")
     raw = read_bytes(path, Span(str(path)), RESULT_BYTES)
     if raw.startswith(b"PK"):
         raise _refusal(path, "this is a workbook, and the result is needed as JSON")
+    if raw[:20].lower().startswith(b"<!doctype html"):
+        raise _refusal(path, "this is a page, and the result is needed as JSON")
     text, _ = decode(raw, str(path), None, HOW_TO_SAVE)
     try:
         return json.loads(text)

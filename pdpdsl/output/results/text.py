@@ -1,6 +1,6 @@
 """Numbers and columns, as every summary and page shows them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 WIDTH = 100
 
@@ -10,6 +10,15 @@ def amount(number: float | None) -> str:
         return "unknown"
     text = f"{number:,.2f}" if abs(number) >= 100 else f"{round(number, 12) + 0:.6g}"
     return text.removesuffix(".00")
+
+
+def in_cents(number: float | None) -> str:
+    """For a table's column, where 87.5679 would stand oddly under 1,483.64. Less than 1 keeps its digits."""
+    return amount(number) if number is None or abs(number) < 1 else f"{number:,.2f}".removesuffix(".00")
+
+
+def signed(change: float | None, text: Callable[[float], str] = in_cents) -> str:
+    return "" if change is None else "+" * (change > 0) + text(change)
 
 
 def share_text(share: float) -> str:

@@ -87,8 +87,14 @@ def _call_of(name: str, source: object, frames: dict[Path, Any]) -> tree.Call:
         if isinstance(call, tree.Call):
             return call
     span = Span(BASELINE_FLAG, 1, 1, len(name), f"{name}={text}")
-    if not is_path:
-        frames[Path(identity_of(Path(text)))] = source
+    if not is_path:  # a Series is what `groupby(…).sum()` gives
+        frames[Path(identity_of(Path(text)))] = (
+            source.to_frame("value") if hasattr(source, "to_frame") else source
+        )
+    elif text.lower().endswith(".json"):
+        hint = "to set a saved plan beside another, use `pdpdsl compare`"
+        place = replace(span, column=len(name) + 2, length=len(text))
+        raise fault("baseline-table", "a baseline is a table of amounts, and cannot be JSON", place, hint)
     return tree.Call(span, "table", (tree.Text(replace(span, column=len(name) + 2, length=len(text)), text),))
 
 

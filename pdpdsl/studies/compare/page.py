@@ -7,12 +7,12 @@ from pdpdsl.output.results.document import Document, maximizes_outcome
 from pdpdsl.output.results.report.figures import Figure
 from pdpdsl.output.results.report.page import render, table_data
 from pdpdsl.output.results.tables import ResultTable
-from pdpdsl.output.results.text import amount
+from pdpdsl.output.results.text import amount, signed
 from pdpdsl.studies.compare.comparison import has_both_plans
 from pdpdsl.studies.compare.map import map_of_changes
 from pdpdsl.studies.compare.plans import SIDES
 from pdpdsl.studies.compare.tables import tables_of
-from pdpdsl.studies.compare.wording import percent, share_of, signed, states_text, title_of, verdict
+from pdpdsl.studies.compare.wording import percent, share_of, states_text, title_of, verdict
 
 # A phone shows the first few columns, so those that say least come last.
 COLUMN_ORDER = {"before": 1, "after": 1, "units before": 1, "units after": 1}
@@ -35,6 +35,7 @@ def comparison_page(comparison: Document, before: Document, after: Document) -> 
         title=title_of(comparison),
         verdict=verdict(comparison),
         figures=list(_figures(comparison, kinds)),
+        maximizes=maximizes_outcome(after),
         tables=tables,
         kinds=kinds if has_both_plans(comparison) else (),
         states={key: states_text(comparison[key]) for key in ("sites", "lanes", "customers")},
@@ -54,15 +55,17 @@ def _for_reading(table: ResultTable) -> ResultTable:
 
 
 def _money(comparison: Document, maximizes: bool) -> Iterator[dict[str, Any]]:
-    """The bars of the chart. A cost that falls is a gain, and so is a revenue that rises."""
+    """The bars of the chart. Each has its sign in the objective, so that all gains point one way."""
+    sign = -1 if maximizes else 1  # of a cost
+    bars = []
     for block in comparison["blocks"]:
-        if change := block["change"]:
-            yield {"label": block["name"], "value": change, "isGain": change < 0}
-        if change := block["revenue"] and block["revenue"]["change"]:
-            yield {"label": f"{block['name']}, revenue", "value": change, "isGain": change > 0}
-    for term in comparison["terms"]:
-        if change := term["change"]:
-            yield {"label": term["name"], "value": change, "isGain": (change > 0) == maximizes}
+        bars.append((block["name"], sign * (block["change"] or 0)))
+        if block["revenue"]:
+            bars.append((f"{block['name']}, revenue", -sign * (block["revenue"]["change"] or 0)))
+    bars += [(term["name"], term["change"]) for term in comparison["terms"]]
+    for label, value in bars:
+        if value:
+            yield {"label": label, "value": value, "isGain": (value > 0) == maximizes}
 
 
 def _figures(comparison: Document, kinds: set[str]) -> Iterator[Figure]:
@@ -76,7 +79,7 @@ def _figures(comparison: Document, kinds: set[str]) -> Iterator[Figure]:
         share = share_of(objective)
         judged = {"after": "better", "before": "worse"}.get(objective["better"], "")
         remark = f"{percent(abs(share))} {judged}".strip() if share else judged
-        yield Figure(f"change in {objective['name']}", signed(objective["change"]), remark)
+        yield Figure(f"change in {objective['name']}", signed(objective["change"], amount), remark)
     if has_both_plans(comparison):
         for key in ("sites", "lanes"):
             if key in kinds:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pdpdsl.output.results.document import Document, keeps_routes
 from pdpdsl.output.results.report.figures import is_fuzzy
 from pdpdsl.output.results.tables import Cell
+from pdpdsl.output.results.text import amount
 from pdpdsl.studies.compare.matching import members_of
 from pdpdsl.studies.compare.money import adds_up
 from pdpdsl.studies.compare.plans import SIDES, Change, ComparedPlan
@@ -55,6 +56,7 @@ def notes_on(before: ComparedPlan, after: ComparedPlan, money: Document) -> list
     notes = [*_missing_plans(before, after)]
     if not notes:
         notes += [*_objectives(before.document, after.document, money), *_horizons(before, after)]
+        notes += _volumes(money)
     renamed = {**before.set_names, **before.block_names}
     if renamed:
         pairs = ", ".join(f"`{old}` is now `{new}`" for old, new in renamed.items())
@@ -88,6 +90,17 @@ def _objectives(before: Document, after: Document, money: Document) -> Iterator[
             yield f"The plan {side} kept the routes of a saved plan. With others it might do better."
     if not adds_up(money):
         yield f"The changes by block do not add up to the change in `{objective['name']}`."
+
+
+def _volumes(money: Document) -> Iterator[str]:
+    """A plan that sells less costs less, which a reader must not take for a saving."""
+    objective = money["objective"]
+    sold = next((one for one in money["totals"] if one["name"] == "units sold"), None)
+    if objective["sense"] == "minimize" and objective["change"] and sold and sold["change"]:
+        yield (
+            f"The plans sell different amounts: {amount(sold['before'])} units before, "
+            f"and {amount(sold['after'])} after."
+        )
 
 
 def _horizons(before: ComparedPlan, after: ComparedPlan) -> Iterator[str]:

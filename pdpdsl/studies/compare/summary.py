@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 from pdpdsl.base.diagnostics.wording import printable
 from pdpdsl.output.results.document import Document
 from pdpdsl.output.results.tables import labels_text
-from pdpdsl.output.results.text import WIDTH, aligned, amount
+from pdpdsl.output.results.text import WIDTH, aligned, amount, in_cents, signed
 from pdpdsl.studies.compare.comparison import has_both_plans
 from pdpdsl.studies.compare.plans import SIDES, Change
 from pdpdsl.studies.compare.tables import NUMBERS
-from pdpdsl.studies.compare.wording import lane_text, origins_text, signed, states_text, title_of, verdict
+from pdpdsl.studies.compare.wording import lane_text, origins_text, states_text, title_of, verdict
 
 MOST_MONEY_ROWS, MOST_ROWS = 14, 6
 LONGEST_TERM = 50
@@ -33,7 +33,7 @@ def _first(rows: Sequence[Sequence[str]], numeric: Sequence[int], most: int = MO
 
 def _numbers(change: Change) -> list[str]:
     return [
-        *("" if change[side] is None else amount(change[side]) for side in SIDES),
+        *("" if change[side] is None else in_cents(change[side]) for side in SIDES),
         signed(change["change"]),
     ]
 

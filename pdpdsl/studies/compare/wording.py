@@ -10,13 +10,11 @@ from pdpdsl.studies.compare.plans import SIDES, Change
 MOST_ORIGINS = 3
 
 
-def signed(change: float | None) -> str:
-    return "" if change is None else f"{'+' if change > 0 else ''}{amount(change)}"
-
-
 def share_of(change: Change) -> float | None:
-    """The change as a share of the number before."""
-    return change["change"] / abs(change["before"]) if change["change"] and change["before"] else None
+    """The change as a share of the number before. From a profit to a loss, a share means nothing."""
+    if not (change["change"] and change["before"]) or change["before"] * change["after"] < 0:
+        return None
+    return float(change["change"] / abs(change["before"]))
 
 
 def percent(share: float) -> str:

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from pdpdsl.output.results.baseline import comparison_rows, signed, verdict
+from pdpdsl.output.results.baseline import comparison_rows, verdict
 from pdpdsl.output.results.document import Document, is_declared, keeps_routes
 from pdpdsl.output.results.report.figures import headline_figures, is_fuzzy
 from pdpdsl.output.results.report.futures import averaged, spread_figures, wholly_committed
@@ -13,7 +13,7 @@ from pdpdsl.output.results.report.network import activities_of, lanes_of
 from pdpdsl.output.results.report.page import render, table_data
 from pdpdsl.output.results.summary import WITHOUT_PLAN, saved_plan_lines
 from pdpdsl.output.results.tables import overview_tables, variable_tables
-from pdpdsl.output.results.text import amount
+from pdpdsl.output.results.text import amount, in_cents, signed
 from pdpdsl.output.results.worth import worth_lines
 
 MOST_DECISION_CHARTS = 6
@@ -78,7 +78,10 @@ def _verdict(document: Document) -> str:
 def _baseline(document: Document) -> dict[str, Any] | None:
     if not (baseline := document.get("baseline")):
         return None
-    rows = [(*row[:3], signed(row[3])) for row in comparison_rows(baseline)]
+    rows = [
+        (name, in_cents(old), in_cents(new), signed(change))
+        for name, old, new, change in comparison_rows(baseline)
+    ]
     return {"verdict": list(verdict(baseline)), "rows": rows}
 
 

@@ -5,6 +5,7 @@ import pytest
 from typer.testing import CliRunner
 
 import pdpdsl
+from pdpdsl import SpecError
 from pdpdsl.cli import app
 from pdpdsl.output.results.csv_folder import csv_text
 from pdpdsl.output.results.loading import read_result
@@ -59,6 +60,7 @@ def test_reads_what_powershell_redirects(bikes, tmp_path):
         ("", "1:1: error[bad-result]: this is not JSON"),
         ('{"format": 1,\n "status": "opt', "2:12: error[bad-result]: this is not JSON, or is cut short"),
         ("PK\x03\x04", "this is a workbook"),
+        ("<!doctype html>", "this is a page"),
         ("[1]", "not a result of pdpdsl"),
         ("[" * 100_000, "not a result of pdpdsl"),
         ('{"format": 1}', "it has no `status`"),
@@ -71,6 +73,11 @@ def test_names_the_cause_for_any_other_file(write, text, cause):
     ended = report(write(text, "plan.json"))
     assert ended.exit_code == 1
     assert cause in ended.stderr
+
+
+def test_a_folder_of_csv_files_is_no_result(tmp_path):
+    with pytest.raises(SpecError, match="this is a folder, and the result is needed as JSON"):
+        read_result(tmp_path)
 
 
 def places_in(part, path=()):

@@ -61,3 +61,20 @@ def test_labels_stay_text_among_2000_customers_on_a_phone(show, solved, write):
     assert shown.texts("#customers .hovertext")[0].startswith(f"{IMAGE} → </script><b>")
     assert shown.page.evaluate("[window.ran, document.images.length]") == [None, 0]
     assert not shown.is_too_wide()
+
+
+def test_the_bars_add_up_to_the_change_in_a_profit_beside_a_long_term(show, solved, write):
+    spec = write("""
+        items goods = [pallet]
+        echelon shop = [york]
+        param tax = 1
+        supply buy: goods at shop { cost = 2 }
+        demand orders: goods at shop { quantity = 10; price = 9 }
+        maximize net: total.profit - sum(tax * buy.quantity[item, place] for item in goods for place in shop)
+    """)
+    changes = ["buy.cost=5", "orders.price=11", "tax=2"]
+    shown = show(page_of(solved(spec), solved(spec, overrides=changes)))
+
+    ((bars,),) = shown.charts("change")
+    assert bars["x"] == [-30, 20, -10]
+    assert shown.page.eval_on_selector("#blocks .scrolls", "box => box.scrollWidth <= box.clientWidth")

@@ -65,8 +65,8 @@ function plotChanges(container, bars, { title = "", rest }) {
   const shown = ranked.slice(0, MOST_CHANGE_BARS);
   const others = ranked.slice(MOST_CHANGE_BARS);
   if (rest && others.length) {
-    const value = others.reduce((sum, bar) => sum + rest(bar), 0);
-    shown.push({ label: `${others.length} others, as a cost`, value, colour: NEUTRAL });
+    const value = others.reduce((sum, bar) => sum + bar.value, 0);
+    shown.push({ label: `${others.length} others`, value, colour: NEUTRAL });
   }
   if (!shown.length) return;
   const cut = others.length && !rest ? `, the ${MOST_CHANGE_BARS} largest` : "";
@@ -105,7 +105,7 @@ function plotChanges(container, bars, { title = "", rest }) {
 
 function drawChange(part) {
   const bars = data.money.map((bar) => ({ ...bar, colour: bar.isGain ? GAIN : LOSS }));
-  plotChanges(part("chart"), bars, { rest: ({ value, isGain }) => (isGain ? -1 : 1) * Math.abs(value) });
+  plotChanges(part("chart"), bars, { rest: true });
 }
 
 function drawSites(part) {
