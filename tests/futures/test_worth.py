@@ -33,7 +33,8 @@ def solve(*words):
 
 
 def test_the_gains_in_the_summary_and_the_json(write, tmp_path):
-    ran = solve(write(AHEAD), "-o", tmp_path / "plan.json")
+    ran = solve(write(AHEAD), "-o", tmp_path / "plan.json", "-o", tmp_path / "plan")
+    assert '"VSS",50' in (tmp_path / "plan" / "0-summary.csv").read_text("utf-8")
     assert "VSS, the gain over committing to the plan for mean data: 50\n" in ran.stdout
     assert "EVPI, the gain from knowing the future before committing: 100\n" in ran.stdout
     found = json.loads((tmp_path / "plan.json").read_text())["futures"]

@@ -194,6 +194,9 @@ class SavedBaseline(SavedPart):
     tables: list[SavedActuals]
 
 
+GainRange = Annotated[list[float | None], Field(min_length=2, max_length=2)]
+
+
 class SavedFutures(SavedPart):
     count: int
     sampled: bool
@@ -206,6 +209,12 @@ class SavedFutures(SavedPart):
     decided_now: dict[str, list[Row]] = {}
     vss: float | None = None
     evpi: float | None = None
+    vss_range: GainRange | None = None
+    evpi_range: GainRange | None = None
+    vss_proved: bool = False
+    evpi_proved: bool = False
+    vss_reason: str | None = None
+    evpi_reason: str | None = None
 
 
 class SavedResult(SavedPart, SavedMoney):
@@ -256,6 +265,8 @@ class SavedResult(SavedPart, SavedMoney):
         if (
             len(labels) != futures.count
             or list(futures.values) != valued
+            or None in futures.values.values()
+            or (valued and None in (futures.mean, futures.cvar))
             or self.model.sets.get("future", labels) != labels
         ):
             raise ValueError("`futures` does not give a probability and a value for each future of `model`")

@@ -72,6 +72,9 @@ def _over_futures(document: Document) -> Iterator[Row]:
         )
         yield from ((f"{name}, {word}", futures[word.lower()]) for word in ("mean", "CVaR"))
         yield from ((f"{name}, {point}%", value) for point, value in futures["percentiles"].items())
+        for gain in ("vss", "evpi"):
+            yield gain.upper(), futures.get(gain)
+            yield f"{gain.upper()} is not proved, since", futures.get(f"{gain}_reason")
 
 
 def futures_tables(document: Document) -> list[ResultTable]:

@@ -58,7 +58,7 @@ def plan_of(source: SpecSource, result: Document, name: str) -> SavedPlan:
         compiled = _compiled(source, result["solved_with"])
         if compiled.futures:
             return _committed_plan(compiled, compiled.futures, result, whole_file)
-        if "futures" in result:
+        if result.get("futures"):
             raise _PlanMismatch("it has futures, and the spec has none")
         values = _values(compiled.program, result)
         if compiled.program.promise:
@@ -162,7 +162,7 @@ def _committed_plan(compiled: Compiled, model: FutureModel, result: Document, wh
         if variable.hidden:
             continue
         try:
-            columns, numbers = _entries(variable, result, [FUTURE] if "futures" in result else [])
+            columns, numbers = _entries(variable, result, [FUTURE] if result.get("futures") else [])
         except _PlanMismatch:
             if name in model.staging.commits:
                 raise
@@ -179,7 +179,7 @@ def _committed_plan(compiled: Compiled, model: FutureModel, result: Document, wh
             )
 
     spec, planned = compiled.source.path, saved.get("mean", result["outcome"]["expected"])
-    if "futures" not in result:
+    if not result.get("futures"):
         change = "this plan was made without futures"
     elif list(places) != list(model.staging.futures.members.labels):
         change = "this plan was made for other futures"

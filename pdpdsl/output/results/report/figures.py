@@ -33,7 +33,7 @@ def headline_figures(document: Document) -> Iterator[Figure]:
     for name in measures_of(document):
         total = sum(block.get("measures", {}).get(name, 0) for block in document["blocks"])
         yield Figure(name, amount(total), "of all blocks")
-    if model["routes"] and "futures" in document:
+    if model["routes"] and document.get("futures"):
         yield _mean_routes(document)
     elif model["routes"]:
         opened = routes_opened(document)
@@ -52,7 +52,7 @@ def _reading(document: Document) -> str:
         return "of the goal that is met least"
     method = document["solved_with"]["uncertainty"].get("objective")
     verb = f"{document['objective']['sense']}d"
-    if "futures" in document:
+    if document.get("futures"):
         risk = document["solved_with"]["uncertainty"].get("risk_weight") or 0
         blend = f"{100 * (1 - risk):.4g}% mean and {100 * risk:.4g}% CVaR" if risk else "mean"
         verb = f"{blend} of {counted(document['futures']['count'], 'future')}, {verb}"
@@ -73,7 +73,7 @@ def _mean_routes(document: Document) -> Figure:
 
 
 def _network_figures(document: Document) -> Iterator[Figure]:
-    mean = "mean " * ("futures" in document)
+    mean = "mean " * bool(document.get("futures"))
     demands = [block for block in document["blocks"] if block["kind"] == "demand"]
     if revenue := sum(block.get("revenue", 0) for block in demands):
         cost = sum(block["cost"] for block in document["blocks"])

@@ -71,7 +71,12 @@ def averaged(document: Document) -> tuple[Document, dict[str, Any] | None]:
         by_future.append((name, folding.each_future(columns)))
     costs = -values if document["objective"]["sense"] == "maximize" else values
     level = risk_level(document)
-    listing = (labels, chances.tolist(), values.tolist(), tail_shares(costs, chances, level).tolist())
+    listing = (
+        labels,
+        chances.tolist(),
+        values.tolist(),
+        tail_shares(costs, chances, level).round(9).tolist(),
+    )
     outlook = {
         "name": document["model"]["outcome_of"],
         "rows": list(zip(*listing, strict=True)),
@@ -79,15 +84,17 @@ def averaged(document: Document) -> tuple[Document, dict[str, Any] | None]:
         "tail": f"worst {_percent(1 - level)}",
         "mean": futures["mean"],
         "cvar": futures["cvar"],
-        "committed": [_table(name, indices[name], rows) for name, rows in futures["decided_now"].items()],
+        "committed": [
+            _table(name, indices[name], rows) for name, rows in futures.get("decided_now", {}).items()
+        ],
         "byFuture": by_future,
     }
     return document | money | {"variables": variables, "model": model | {"indices": indices}}, outlook
 
 
 def wholly_committed(document: Document) -> list[str]:
-    committed = document.get("futures", {}).get("committed", ())
-    return [name for name in committed if FUTURE not in document["model"]["indices"][name]]
+    committed = (document.get("futures") or {}).get("committed", ())
+    return [name for name in committed if FUTURE not in document["model"]["indices"].get(name, ())]
 
 
 def risk_level(document: Document) -> float:
@@ -111,4 +118,4 @@ def spread_figures(document: Document) -> Iterator[Figure]:
     worst = (min if is_profit else max)(futures["values"], key=futures["values"].get)
     yield Figure(f"worst: {worst}", amount(futures["values"][worst]))
     for point in ("5", "50", "95"):
-        yield Figure(f"{point}th percentile", amount(futures["percentiles"][point]))
+        yield Figure(f"{point}th percentile", amount(futures["percentiles"].get(point)))

@@ -69,6 +69,8 @@ def _verdict(document: Document) -> str:
     if gap is None:
         return "This plan keeps every rule. How far it is from the best is not known."
     best = "the best with the saved routes" if keeps_routes(document) else "the best"
+    if (document.get("futures") or {}).get("sampled"):
+        best += " for this sample of futures"
     if gap < ROUNDING:
         return f"This plan keeps every rule, and is proved to be {best}."
     shown = max(gap, SMALLEST_GAP_SHOWN)

@@ -27,7 +27,8 @@ function drawCommitted(part) {
   part("facts").append(...facts);
   plotDecisions(part("panels"), tables);
   if (!outlook.committed.length) sayNothing(part("panels"), "Nothing: every decision waits for the future.");
-  const long = tables.filter(({ rows }) => rows.length > MOST_BARS);
+  const isYesOrNo = (rows) => rows.every((row) => row.at(-1) === 1);
+  const long = tables.filter(({ rows }) => rows.length > (isYesOrNo(rows) ? MOST_CHOSEN : MOST_BARS));
   if (!long.length) return;
   const choices = long.map((table) => [table.name, table]);
   const chosen = menu(part("controls"), "Table", choices, () => showTable(part("table"), chosen()));
