@@ -15,6 +15,7 @@ from pdpdsl.compiler.pipeline import Compiled
 from pdpdsl.compiler.two_stage import mean_problem, two_stage_given, with_foresight
 from pdpdsl.output.results.document import finite
 from pdpdsl.output.results.result import Result
+from pdpdsl.output.results.text import amount
 from pdpdsl.planning.budget import Budget
 from pdpdsl.solver.core.problem import Solution, Status
 from pdpdsl.solver.drivers import solve_problem
@@ -95,7 +96,10 @@ def _gain(name: str, compared: Callable[[], tuple[BestCost, BestCost]]) -> dict[
         return _entries(name, None, reason=error.diagnostics[0].message)
     gains = worse.value - better.value, worse.bound - better.value, worse.value - better.bound
     gain, low, high = (one if one > ROUNDING * abs(worse.value) else 0.0 for one in gains)
-    return _entries(name, gain, low, high, better.doubt or worse.doubt)
+    reason = better.doubt or worse.doubt
+    if reason and gains[0] < -ROUNDING * abs(worse.value):  # foresight is never worse, so this is the VSS
+        reason += f", and the plan for mean data does better by {amount(-gains[0])}"
+    return _entries(name, gain, low, high, reason)
 
 
 def _for_mean_data(compiled: Compiled, sign: int, budget: Budget) -> BestCost:

@@ -5,8 +5,10 @@ import pytest
 from typer.testing import CliRunner
 
 import pdpdsl
+from pdpdsl.base.settings import SolverSettings
 from pdpdsl.cli import app
 from pdpdsl.planning import worth
+from pdpdsl.planning.budget import Budget
 from pdpdsl.solver.core.problem import Solution, Status
 
 # The best plan buys 30 ahead, for 300. The plan for mean data buys 20, for 200 + 0.5 x 300 = 350.
@@ -89,6 +91,15 @@ def test_futures_that_the_time_leaves_out(write, monkeypatch):
     assert found["vss"] is None
     assert "in the time allowed" in found["vss_reason"]
     assert (found["evpi_range"], found["evpi_proved"]) == ([0, None], False)
+
+
+def test_a_plan_that_is_worse_than_that_for_mean_data(write):
+    model = pdpdsl.load(write(AHEAD)).compile()
+    best = model.solve(workers=1)
+    poor = replace(best, status="feasible", objective=replace(best.objective, value=400, bound=250))
+    found = worth.with_worth(model._compiled, poor, Budget(SolverSettings(workers=1))).to_dict()["futures"]
+    assert (found["vss"], found["vss_range"], found["vss_proved"]) == (0, pytest.approx([0, 100]), False)
+    assert found["vss_reason"].endswith("the plan for mean data does better by 50")
 
 
 def test_ctrl_c_keeps_the_plan(write, monkeypatch):

@@ -100,7 +100,7 @@ function plotEachFuture(container) {
   }));
   const labels = futures.map(({ label }) => label);
   plot(container, traces, {
-    height: 28 * futures.length + 80,
+    height: 28 * futures.length + (container.clientWidth < 600 ? 180 : 80), // the legend wraps
     margin: { ...MARGIN, r: BAR_TEXT_WIDTH + 15 },
     barmode: "overlay",
     showlegend: true,
