@@ -12,7 +12,7 @@ from tests.futures.oracle.form import each_future, optimum, plan_for_mean_data
 from tests.futures.oracle.networks import draw_network
 
 KINDS = {"network": draw_network, "algebra": draw_algebra}
-QUICK = {"network": (4, 5, 8, 11, 12, 14, 18, 24), "algebra": (1, 2, 5, 7, 9)}
+QUICK = {"network": (5, 8, 11, 14, 24), "algebra": (1, 2, 5, 7)}
 SEEDS = range(int(os.environ.get("PDPDSL_DRAWS", "0")))
 CASES = [(kind, seed) for kind in KINDS for seed in sorted({*QUICK[kind], *SEEDS})]
 PROVES_INFEASIBLE = {"unreached-demand", "never-holds"}

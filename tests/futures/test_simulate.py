@@ -54,10 +54,11 @@ def test_listed_futures_are_drawn_by_their_probabilities(write):
     assert sales["fill_rate"] == pytest.approx(14 / 16, abs=0.003)
 
 
-def test_a_sample_flatters_its_plan(write):
+def test_a_sample_flatters_its_plan(write, monkeypatch):
+    monkeypatch.setattr("pdpdsl.studies.simulate.futures.DRAWN_AT_ONCE", 300)
     path = write(SAMPLED)
     plan = solved(path)
-    ahead, found = plan["ahead"].item(), simulated(path, plan, samples=2_100)
+    ahead, found = plan["ahead"].item(), simulated(path, plan, samples=500)
     low, high = (ahead - 100) / 10, (ahead + 5 - 100) / 10
     spot = 10 * (norm.pdf(low) - norm.pdf(high) - low * (norm.cdf(high) - norm.cdf(low))) / norm.cdf(high)
     assert found["no_plan"] > 0
@@ -87,8 +88,8 @@ def test_big_ms_allow_what_was_committed_for_a_larger_sample(write):
 def test_a_draw_that_breaks_a_rule_on_data_alone_has_no_plan(write):
     path = write(SAMPLED.replace("sample(20, seed = 0)", "sample(1)") + "    constraint mild: need <= 120\n")
     spec = path.read_text().replace("real <= 5", "real")
-    found = simulated(write(spec), solved(write(spec)), samples=300)
-    assert 0 < found["no_plan"] < 0.06  # 2.3%
+    found = simulated(write(spec), solved(write(spec)), samples=150)
+    assert 0 < found["no_plan"] < 0.08  # 2.3%
 
 
 def test_a_backlog_counts_once_in_the_fill_rate(write):

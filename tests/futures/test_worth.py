@@ -126,3 +126,10 @@ def test_it_does_not_go_with_fixed_routes(models):
     spec = pdpdsl.load(models / "outage" / "model.pdp")
     with pytest.raises(pdpdsl.SpecError, match="as it is written"):
         spec.solve(worth=True, fix=spec.solve(workers=1))
+
+
+def test_foresight_without_limit(write):
+    bet = "futures = [a, b]; param gain[future] = [1, -2]; var x; maximize won: gain * x; commit x"
+    found = gains(write(f"language 2\n{bet}"))
+    assert (found["vss"], found["evpi"]) == (0, None)
+    assert "without end in the future `a`" in found["evpi_reason"]
