@@ -64,9 +64,9 @@ def test_a_committed_value_beyond_a_future_s_own_limit_leaves_it_no_plan():
 
 
 @pytest.mark.parametrize("driver", DRIVERS)
-def test_a_number_of_rounds_gives_a_true_plan_and_bound_and_repeats(driver):
+def test_a_number_of_iterations_gives_a_true_plan_and_bound_and_repeats(driver):
     problem = depots(3, count=12, sites=12, plain=True)
-    first, again = (solve_futures(problem, SolverSettings(driver, iterations=5, workers=2)) for _ in range(2))
+    first, again = (solve_futures(problem, SolverSettings(driver, iterations=1, workers=2)) for _ in range(2))
     assert first.status is Status.FEASIBLE and first.bound < optimum(problem) <= first.value + 1e-6
     assert (first.plan == again.plan).all() and first.bound == again.bound
     assert_holds(problem, first)

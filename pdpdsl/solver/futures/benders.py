@@ -17,6 +17,7 @@ from pdpdsl.solver.futures.subproblem import Planes
 
 _STEP = 0.4  # from the inner point towards the master's
 _ROOT_GAP = 1e-3
+_ROUNDING = 6  # rounds from one plan to the next
 _STALL = 10  # rounds
 _NUDGE = 1e-3
 _PROBES = 30
@@ -47,6 +48,7 @@ class Benders:
         self._has_whole_recourse = record.problem.integer.sum() > first.integer.sum()
         self.inner = np.where(first.integer & (first.upper == 1), 1.0, np.clip(0, first.lower, first.upper))
         self.choices: dict[bytes, Choice] = {}  # where all that is committed is binary
+        self._has_rounded = False  # whole later decisions are dear to plan, so that is done once
         second.cut(self.inner)
         size = np.abs(np.append(second.pool.highest(self.inner)[0], record.problem.cost)).max()
         self.master = Master(first, problem, second.pool, size)
@@ -58,6 +60,8 @@ class Benders:
 
     def solve_root(self) -> Relaxed:
         first, record = self.first, self.record
+        if record.best is None and self.second.estimate(self.inner) < math.inf:
+            self.settle(Choice(self.inner, -math.inf), roughly=True)  # dear, but there at once
         root = self._converge()
         bounds = [root.bound]
         while root.point is not None and self.second.is_wary and first.integer.any():
@@ -78,9 +82,11 @@ class Benders:
         least, bounds = math.inf, list[float]()
         while True:
             outer = self.relax(first.lower, first.upper)
-            if outer.point is None or record.is_over:
+            if outer.point is None:
                 return outer
             record.prove(min(outer.bound, record.cost), "root")
+            if record.is_over:
+                return outer
             bounds.append(outer.bound)
             near = (_ROOT_GAP if first.integer.any() else record.gap / 2) * abs(outer.bound)
             has_stalled = len(bounds) > _STALL and outer.bound - bounds[-1 - _STALL] <= near / 2
@@ -95,7 +101,7 @@ class Benders:
             value = self.second.estimate(between)
             if value < least or self.second.estimate(outer.point) <= before:
                 self.inner, least = between, min(least, value)
-            if len(bounds) in (1, 4) or len(bounds) % 10 == 0:
+            if len(bounds) % _ROUNDING == 0 or (len(bounds) == 1 and record.best is None):
                 self._round_off(self.inner)
 
     def cut_near(self, point: Floats) -> None:
@@ -162,10 +168,13 @@ class Benders:
     def _round_off(self, point: Floats) -> None:
         """A plan early on. Opening too much seldom leaves none."""
         first = self.first
-        if self._has_whole_recourse and self.record.best is not None:
-            return
         for lean in (0.5, 0.8, 0.999):
             rounded = np.where(first.integer, np.floor(point + lean), point).clip(first.lower, first.upper)
             estimate = self.second.estimate(rounded)
-            if estimate < math.inf and (estimate >= self.record.cutoff or self.ask(rounded).bound < math.inf):
+            if estimate >= self.record.cutoff and estimate < math.inf:
+                return
+            if estimate < math.inf and (choice := self.ask(rounded)).bound < math.inf:
+                if not choice.tries and choice.bound < self.record.cutoff and not self._has_rounded:
+                    self.settle(choice, roughly=True)
+                self._has_rounded = True
                 return

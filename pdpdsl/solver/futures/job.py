@@ -56,8 +56,6 @@ class Decomposed:
     ) -> None:
         self._problem, self._settings, self._workers, self._starts = problem, settings, workers, starts
         self._record = Record(problem.futures[0], settings, clock)
-        self._searches = settings.driver in (Driver.GA, Driver.ACO)
-        self._record.driver = (settings.driver if self._searches else Driver.BENDERS).value
 
     def run(self) -> None:
         try:
@@ -98,16 +96,17 @@ class Decomposed:
             benders.start_from(np.where(first.integer, start.round(), start).clip(first.lower, first.upper))
         record.stage = "cuts"
         root = benders.solve_root()
-        record.stage = "search" if self._searches else "tree"
+        record.stage = "search" if record.searches else "tree"
         columns = len(self._problem.futures) * len(record.problem.cost)
         tree, search = (
             BranchAndCut(benders, root, 1 + columns / _COLUMNS_A_SOLVE),
             self._search(benders, root),
         )
-        steps, period = (0, _SEARCHING) if self._searches else (1, _PROVING)
+        steps, period = (0, _SEARCHING) if record.searches else (1, _PROVING)
         while not (tree.is_done or record.is_over):
             if search and steps % period == 0:
                 search.step()
+                record.iterations += record.searches
             tree.step()
             steps += 1
         if tree.is_done and tree.bound == math.inf:

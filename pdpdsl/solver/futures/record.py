@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from pdpdsl.base.arrays import Floats
-from pdpdsl.base.settings import SolverSettings
+from pdpdsl.base.settings import Driver, SolverSettings
 from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.core.problem import Problem
 from pdpdsl.solver.incumbent import Incumbent, Plan
@@ -18,7 +18,14 @@ class Record(Incumbent):
     def __init__(self, future: Problem, settings: SolverSettings, clock: Clock) -> None:
         super().__init__(replace(future, offset=0.0), settings.gap, clock)
         self.precision = 1e-8  # a cut is a sum of many LPs' values
-        self._most_rounds = settings.iterations or math.inf
+        self.searches, self.rounds = settings.driver in (Driver.GA, Driver.ACO), 0
+        self.driver = (settings.driver if self.searches else Driver.BENDERS).value
+        self._most_iterations = settings.iterations or math.inf
+
+    def count_round(self) -> None:
+        """An iteration is a round of cuts, or in a search a child or an ant."""
+        self.rounds += 1
+        self.iterations += not self.searches
 
     def keep_futures(self, plans: list[Floats], cost: float) -> None:
         """Each of the plans has been checked in its future."""
@@ -29,8 +36,8 @@ class Record(Incumbent):
 
     @property
     def is_over(self) -> bool:
-        """An iteration is a round of cuts. Their number ends no solve that still lacks a plan."""
-        return self.clock.over or (self.best is not None and self.iterations >= self._most_rounds)
+        """The number of iterations ends no solve that still lacks a plan."""
+        return self.clock.over or (self.best is not None and self.iterations >= self._most_iterations)
 
     @property
     def cutoff(self) -> float:

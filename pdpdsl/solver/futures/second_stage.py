@@ -54,7 +54,7 @@ class SecondStage:
     def cut(self, point: Floats) -> Round:
         """One round of LPs. Once some future has had no plan, it ends at the first ones that have none."""
         raised = failed = False
-        self._record.iterations += 1
+        self._record.count_round()
         for wave in self._waves() if self.is_wary else [self._order]:
             answers = self._workers.each(wave, self._record.clock, Bundle.cuts, point)
             if answers is None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy.sparse import block_diag
@@ -47,12 +48,15 @@ def joined(planes: Sequence[Planes]) -> Planes:
 def stacked(problems: Sequence[Problem]) -> Problem:
     """Side by side, with no row in common."""
     starts = np.cumsum([0, *(len(one.cost) for one in problems)])
-    vectors = "row_lower", "row_upper", "lower", "upper", "integer", "cost"
+    names = "row_lower", "row_upper", "lower", "upper", "integer", "cost"
+    vectors: dict[str, Any] = {
+        name: np.concatenate([getattr(one, name) for one in problems]) for name in names
+    }
     return Problem(
         matrix=block_diag([one.matrix for one in problems], format="csr"),
         routes=np.concatenate([one.routes + start for one, start in zip(problems, starts, strict=False)]),
         offset=sum(one.offset for one in problems),
-        **{name: np.concatenate([getattr(one, name) for one in problems]) for name in vectors},
+        **vectors,
     )
 
 

@@ -49,9 +49,7 @@ class BranchAndCut:
     def step(self) -> None:
         record = self._record
         hopeful = min(self._excluded, key=lambda choice: choice.bound, default=None)
-        if hopeful and (
-            hopeful.bound <= self._least_open or record.iterations > self._settled_at + _PATIENCE
-        ):
+        if hopeful and (hopeful.bound <= self._least_open or record.rounds > self._settled_at + _PATIENCE):
             self._settle(hopeful)
         else:
             self._next = self._next or heapq.heappop(self._open)
@@ -65,7 +63,7 @@ class BranchAndCut:
     def _settle(self, choice: Choice) -> None:
         if choice.bound < self._record.cutoff:
             self._benders.settle(choice)
-            self._settled_at = self._record.iterations
+            self._settled_at = self._record.rounds
         if choice.bound >= self._record.cutoff or choice.tries >= _MOST_TRIES:
             self._excluded.remove(choice)
             self._closed = min(self._closed, choice.bound)
@@ -96,7 +94,7 @@ class BranchAndCut:
             if not doubts.any():
                 return self._close(node.bound)
             return self._branch(node, int(doubts.argmax()), point)  # it leaks through a big M
-        if benders.master.solves > self._round_cost * record.iterations:
+        if benders.master.solves > self._round_cost * record.rounds:
             if benders.second.is_wary:
                 benders.fence(point, _PROBES)
             benders.cut_near(point)
