@@ -60,16 +60,20 @@ class Benders:
 
     def solve_root(self) -> Relaxed:
         first, record = self.first, self.record
+        if (bound := self.relax(first.lower, first.upper).bound) < math.inf:
+            record.prove(bound, "root")
         if record.best is None and self.second.estimate(self.inner) < math.inf:
             self.settle(Choice(self.inner, -math.inf), roughly=True)  # dear, but there at once
-        root = self._converge()
-        bounds = [root.bound]
+        return self._fenced(self._converge())
+
+    def _fenced(self, root: Relaxed) -> Relaxed:
+        first, bounds = self.first, [root.bound]
         while root.point is not None and self.second.is_wary and first.integer.any():
             self.fence(root.point, _PROBES)
             self.cut_near(root.point)
             root = self.relax(first.lower, first.upper)
             bounds.append(root.bound)
-            if record.is_over or (len(bounds) > 8 and root.bound - bounds[-9] <= _ROOT_GAP * abs(root.bound)):
+            if self.record.is_over or _has_stalled(bounds, _ROOT_GAP * abs(root.bound)):
                 break
         return root
 
@@ -89,10 +93,8 @@ class Benders:
                 return outer
             bounds.append(outer.bound)
             near = (_ROOT_GAP if first.integer.any() else record.gap / 2) * abs(outer.bound)
-            has_stalled = len(bounds) > _STALL and outer.bound - bounds[-1 - _STALL] <= near / 2
-            if least - outer.bound <= near or (
-                has_stalled and (least < math.inf or len(bounds) > 20 * _STALL)
-            ):
+            may_stall = least < math.inf or len(bounds) > 20 * _STALL  # feasibility cuts need not raise it
+            if least - outer.bound <= near or (may_stall and _has_stalled(bounds, near / 2)):
                 return outer
             between = self.inner + _STEP * (outer.point - self.inner)
             before = self.second.estimate(outer.point)
@@ -121,11 +123,10 @@ class Benders:
         first, random = self.first, self.random
         for turn in range(probes):
             draws = random.random(len(point))
-            weaker = (
-                point * (0.3 + 0.7 * draws)
-                if turn % 2
-                else np.floor(point + np.minimum(draws + point % 1 / 2, 0.999))
-            )
+            if turn % 2:
+                weaker = point * (0.3 + 0.7 * draws)
+            else:  # rounded at random, with a lean upwards
+                weaker = np.floor(point + np.minimum(draws + point % 1 / 2, 0.999))
             self.second.probe(np.where(first.integer, weaker, point).clip(first.lower, first.upper), random)
         self.second.pool.barriers.round_at(point)
 
@@ -171,10 +172,14 @@ class Benders:
         for lean in (0.5, 0.8, 0.999):
             rounded = np.where(first.integer, np.floor(point + lean), point).clip(first.lower, first.upper)
             estimate = self.second.estimate(rounded)
-            if estimate >= self.record.cutoff and estimate < math.inf:
+            if self.record.cutoff <= estimate < math.inf:
                 return
             if estimate < math.inf and (choice := self.ask(rounded)).bound < math.inf:
                 if not choice.tries and choice.bound < self.record.cutoff and not self._has_rounded:
                     self.settle(choice, roughly=True)
                 self._has_rounded = True
                 return
+
+
+def _has_stalled(bounds: list[float], least_gain: float) -> bool:
+    return len(bounds) > _STALL and bounds[-1] - bounds[-1 - _STALL] <= least_gain
