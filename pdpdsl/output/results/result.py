@@ -124,9 +124,15 @@ class Result:
         return xr.DataArray(cells, {i.name: list(i.set.labels) for i in indices}, column.frame.names, name)
 
     def table(self, name: str) -> pd.DataFrame:
-        """The rows that are not zero: a column for each index, and `value`."""
+        """The rows that are not zero: a column for each index, and `value`. Or a table of money, by name."""
         import pandas as pd
 
+        from pdpdsl.output.results.money.tables import money_tables
+
+        if name not in self._columns and " " in name:
+            for table in money_tables(self.to_dict()):
+                if table.name == name:
+                    return pd.DataFrame(list(table.rows), columns=list(table.header))
         column = self._column(name)
         own = self._coordinates.get(name)
         labels = column.labels() if own is None else own.columns(column.frame)
