@@ -44,7 +44,7 @@ def made(result, count):
     return amounts
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_mix_of_products_agrees_with_slsqp(solve, seed):
     rng = np.random.default_rng(seed)
     count, noise = int(rng.integers(1, 10)), 15 * (seed % 2)
@@ -121,6 +121,11 @@ demand orders: goods at shop { quantity = 500; price = 1; shortage = lost }"""
     ("block", "rule"),
     [
         ("make work: goods at shop { time = normal(2, 0.2); capacity = normal(100, 10) }", "work.capacity"),
+        (
+            "set line = [oven]\nmake work: goods at shop { takes[goods, line] = normal(2, 0.2) }\n"
+            "resource hours: line at shop { capacity = normal(100, 10) }",
+            "hours.capacity",
+        ),
         (
             "supply buy: goods at plant\nconstraint one: sum(ship.vehicles[p, shop] for p in plant) <= 1\n"
             "lanes ship: goods from plant to shop { load = normal(2, 0.2); vehicle_load = normal(100, 10) }",

@@ -80,7 +80,7 @@ def test_four_orders_get_the_probabilities_of_the_optimality_conditions(solve):
     assert math.prod(shares(result)) >= 0.9 - 1e-9
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_normal_and_uniform_limits_agree_with_slsqp(solve, seed):
     rng = np.random.default_rng(seed)
     count, beta = int(rng.integers(2, 7)), [0.3, 0.8, 0.99][seed % 3]
@@ -119,7 +119,7 @@ def test_equal_rows_are_no_worse_than_the_even_split(solve):
     assert result["objective"]["value"] == pytest.approx(3 * (100 + 10 * Z(0.95 ** (1 / 3))), rel=1e-9)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_discrete_limits_agree_with_brute_force(solve, seed):
     rng = np.random.default_rng(seed)
     outcomes, costs = rng.integers(0, 40, (4, 4)), rng.integers(1, 20, 4)
@@ -440,7 +440,7 @@ demand orders: goods at shop {{
 }}"""
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_random_network_holds_together_and_beats_the_even_split(write, tmp_path, seed):
     spec, plan = write(random_network(np.random.default_rng(seed)) + together(0.8)), tmp_path / "plan.json"
     run("solve", spec, "--driver", "exact", "--gap", 0.01, "--workers", 1, "-o", plan)

@@ -105,7 +105,7 @@ def test_orders_and_by_products_arrive_after_the_lead_time(write):
         (MAKE % "yields[goods, residue] = fuzzy(1, 2, 3)", "no-crisp-form", "cannot be uncertain"),
         (MAKE % "yields = 1", "wrong-indices", "one set of outputs"),
         (MAKE % "takes = 1", "wrong-indices", "one set of resources"),
-        (MAKE % "takes[goods, line] = normal(2, 1)" + HOURS % "", "no-crisp-form", "cannot be random"),
+        (MAKE % "takes[goods, line] = uniform(1, 3)" + HOURS % "", "no-crisp-form", "only as `normal`"),
         (MAKE % "takes[goods, line] = fuzzy(1, 2, 3)" + HOURS % "", "missing-setting", "`cut.takes`"),
         ("resource hours: raw at plant\n" + MAKE % "", "wrong-set", "declared with `set`"),
         ("resource a: line at plant; resource b: line at plant\n" + MAKE % "", "repeated-resource", "`a`"),
