@@ -13,6 +13,7 @@ from pdpdsl.passes import big_m
 from pdpdsl.passes.sparse import Sparse
 from pdpdsl.solver.core.magnitudes import bits, has_ordinary_amounts, magnitudes, ranges
 from pdpdsl.solver.core.problem import Problem
+from pdpdsl.solver.core.residue import without_residue
 
 _CLASS = 10  # bits between the heaviest load and the lightest that share a big M
 
@@ -29,7 +30,8 @@ def problem_to_solve(compiled: Compiled, edits: Edits, edited: Compiled | None =
     )
     entries = np.flatnonzero(is_link[own.rows])
     rows = own.rows[entries]
-    loads = bits(own.values[entries]) + magnitudes(problem, problem.upper, False).high[own.columns[entries]]
+    cleared = without_residue(problem)
+    loads = bits(own.values[entries]) + magnitudes(cleared, cleared.upper, False).high[own.columns[entries]]
     classes = ((ranges(rows, loads, own.row_count)[1][rows] - loads) // _CLASS).astype(np.int64)
     if not classes.any():
         return problem

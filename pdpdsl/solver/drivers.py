@@ -9,6 +9,7 @@ from pdpdsl.base.settings import SolverSettings
 from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.core.magnitudes import is_ordinary
 from pdpdsl.solver.core.problem import Problem, Progress, Solution, Watcher
+from pdpdsl.solver.core.residue import without_residue
 from pdpdsl.solver.dispatch import settings_in_force, with_all_routes
 from pdpdsl.solver.incumbent import Incumbent
 from pdpdsl.solver.runtime.supervisor import supervise
@@ -41,7 +42,7 @@ class Solve:
         starts: Sequence[Floats] = (),
         parts: Parts = ALL_PARTS,
     ) -> None:
-        problem = with_all_routes(problem, settings)
+        problem = with_all_routes(without_residue(problem), settings)
         self._settings = settings = settings_in_force(problem, settings, clock)
         self.clock = clock.within()
         self.incumbent = Incumbent(problem, settings.gap, self.clock)

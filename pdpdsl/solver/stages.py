@@ -16,8 +16,9 @@ from pdpdsl.solver.conflict.rays import endless_direction
 from pdpdsl.solver.core import costs
 from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.core.magnitudes import extremes
+from pdpdsl.solver.core.mip import overwhelms
 from pdpdsl.solver.core.problem import Problem, ScalingFault, Solution, Status
-from pdpdsl.solver.core.scaling import Scaled, Units, scaled
+from pdpdsl.solver.core.scaling import Scaled, Units, safe_part, scaled
 from pdpdsl.solver.core.verify import RESIDUE, TOLERANCE, is_plan
 from pdpdsl.solver.dispatch import run_driver
 from pdpdsl.solver.exact import second_opinion
@@ -74,6 +75,7 @@ class Stages:
         self._settings, self._clock, self._parts = settings, clock, parts
         self._stages: list[_Stage] = []
         self._clashing: ScalingFault | None = None
+        self._residue = RESIDUE  # in the smallest unit so far, lest a coarser view overlook a tiny amount
         self._lock = threading.Lock()
 
     def follow(self, incumbent: Incumbent) -> None:
@@ -84,18 +86,31 @@ class Stages:
 
     def run(self, starts: Sequence[Floats]) -> None:
         whole, choices, suspect = self._whole, [Units.OF_REQUIREMENTS], None
+        without_plan: list[Scaled] = []  # the views that are said to be infeasible
         for choice in choices:
             view = scaled(whole.problem, choice=choice)
+            self._residue = min(self._residue, RESIDUE * view.units.min(initial=1))
             suspect = suspect or view.clashing
             if view.is_wild:  # to blame even if the time runs out
                 self._clashing = self._clashing or suspect
-            last = self._solve_in(view, starts)
+            if len(choices) == 1 and overwhelms(view.problem):  # the last resort, since it proves nothing
+                choices += [Units.OF_LIMITS, Units.AS_GIVEN, choice]
+                continue
+            last = self._solve_in(view, starts, with_bounds=choice is not Units.AS_GIVEN)
+            if last.verdict is Status.INFEASIBLE and view.proves and not whole.settled:
+                without_plan.append(view)
+                agrees = choice is Units.AS_GIVEN and len(without_plan) > 1
+                if (agrees and not all(one.is_wild for one in without_plan)) or self._surely_has_no_plan(
+                    view
+                ):
+                    whole.declare(Status.INFEASIBLE)
             if whole.settled or self._ran_out(last):
                 return
-            if choice is Units.OF_REQUIREMENTS:
+            if len(choices) == 1:
                 fits = last.best is not None and not last.verdict and self._fits(view, last.best)
                 choices += [Units.OF_LIMITS] * (view.lost_limits and not fits)
                 choices += [Units.NO_LARGER] * bool((view.units > 1).any())
+                choices += [Units.AS_GIVEN] * (view.clashing is not None)
         self._clashing = self._clashing or suspect or ScalingFault()
 
     def solution(self) -> Solution:
@@ -108,18 +123,19 @@ class Stages:
     def stage(self) -> str:
         return self._whole.stage
 
-    def _solve_in(self, view: Scaled, starts: Sequence[Floats]) -> Incumbent:
+    def _solve_in(self, view: Scaled, starts: Sequence[Floats], with_bounds: bool) -> Incumbent:
         """Gives the last stage that was to prove something."""
         whole, gap = self._whole, self._settings.gap
         cap, tried = costs.first_cap(view.problem, self._clock.share(0.5)), set[tuple[float, float]]()
         while (cap, gap) not in tried and len(tried) < _MOST_STAGES:
             tried.add((cap, gap))
             problem = costs.capped(view.problem, cap)
-            stage = self._stage(view, replace(problem, offset=0.0), gap, self._clock, problem.offset)
+            constant = problem.offset if with_bounds else None
+            stage = self._stage(view, replace(problem, offset=0.0), gap, self._clock, constant)
             incumbent = self._run(stage, starts)
-            if incumbent.verdict is Status.INFEASIBLE and view.proves:
-                whole.declare(Status.INFEASIBLE)
-            elif incumbent.verdict is Status.UNBOUNDED and self._is_endless(view):
+            if incumbent.verdict is Status.INFEASIBLE:  # no cost changes that
+                return incumbent
+            if incumbent.verdict is Status.UNBOUNDED and self._is_endless(view):
                 whole.declare(Status.UNBOUNDED)
             if whole.settled or self._ran_out(incumbent):
                 break
@@ -147,6 +163,15 @@ class Stages:
 
     def _ran_out(self, incumbent: Incumbent) -> bool:
         return ran_out(incumbent, self._settings, self._clock)
+
+    def _surely_has_no_plan(self, view: Scaled) -> bool:
+        """A badly scaled view that is said to have none is believed only if its safe part has none."""
+        if view.clashing is None:
+            return True
+        part = replace(safe_part(view.problem), cost=np.zeros(len(view.units)), offset=0.0)
+        trial = Incumbent(part, 0.0, self._clock.share(0.5))
+        start_driver(trial, replace(self._settings, driver=Driver.EXACT), self._parts, ())
+        return trial.verdict is Status.INFEASIBLE
 
     def _is_endless(self, view: Scaled) -> bool:
         """A stage may lack a limit, or a cost, that would stop it."""
@@ -227,8 +252,7 @@ class Stages:
             whole.iterations = sum(one.incumbent.iterations for one in self._stages)
 
     def _fits(self, view: Scaled, plan: Plan) -> bool:
-        residue = RESIDUE * view.units.min(initial=1)
-        return is_plan(self._whole.problem, plan.values * view.units, TOLERANCE, residue)
+        return is_plan(self._whole.problem, plan.values * view.units, TOLERANCE, self._residue)
 
 
 def driver_name(settings: SolverSettings) -> str:

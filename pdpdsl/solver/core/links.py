@@ -22,6 +22,8 @@ def with_forced(problem: Problem) -> Problem:
         falling, rising = (entries.indices[side * entries.data > 0] for side in (sign, -sign))
         upper[falling] = lower[falling]
         lower[rising] = upper[rising]
+    crossed = problem.lower > problem.upper  # these leave no plan, and must go on saying so
+    lower[crossed], upper[crossed] = problem.lower[crossed], problem.upper[crossed]
     return replace(problem, lower=lower, upper=upper)
 
 

@@ -18,6 +18,7 @@ WIDEST_COSTS = 2.0**27  # the ratio of costs that one solve tells apart with dig
 _SMALL, _LARGE_RATE, _LARGE_AMOUNT, _LARGE_LIMIT = 2.0**-10, 2.0**17, 2.0**24, 2.0**30
 _RESIDUE = 40  # a number so many bits below its family's largest is a rounding error in the data
 _ALIKE = 10  # bits between the coefficients of a row that counts amounts, rather than money
+_LEEWAY = -10  # bits
 _LONGEST_RECIPE = 50
 _PIECE = 65_536
 
@@ -85,17 +86,21 @@ def magnitudes(problem: Problem, reach: Floats, limits_bind: bool) -> Magnitudes
     entries = problem.matrix.tocoo()
     real = ~problem.integer[entries.col] & (entries.data != 0)
     rows, columns, rates = entries.row[real], entries.col[real], bits(entries.data[real])
-    is_equation = problem.row_lower == problem.row_upper
-    count, of_column, of_row = _families(problem, rows, columns, is_equation[rows] & (rates == 0))
+    is_two_way = has_both_signs(rows, entries.data[real], len(problem.row_lower))
+    is_equation = (problem.row_lower == problem.row_upper) | (is_two_way & _is_held_both_ways(problem))
+    count, of_column, of_row = families(problem, rows, columns, is_equation[rows] & (rates == 0))
     family = of_column[columns]
 
     # A row's level is its right side, or else the lot size that stands in for one. A big M may be anything.
     lumps = ranges(entries.row[~real], bits(entries.data[~real]), len(of_row))[1]
     sides = np.fmax(bits(problem.row_lower), bits(problem.row_upper))
-    is_link = marked(entries.row[~real & (entries.data < 0) & (problem.upper <= 1)[entries.col]], len(of_row))
-    is_link &= (problem.row_upper == 0) & ~is_equation
-    levels = np.where(np.isnan(sides) & ~is_link, lumps, sides)
     asks = (problem.row_lower > 0) | (problem.row_upper < 0)
+    # In `bought - sold <= 1e-9` the right side is leeway, and the amounts may be of any size.
+    is_leeway = ~asks & ((is_two_way & (sides < _LEEWAY)) | (sides < lumps + _LEEWAY))
+    leeway, sides = np.where(is_leeway, sides, np.nan), np.where(is_leeway, np.nan, sides)
+    is_link = marked(entries.row[~real & (entries.data < 0) & (problem.upper <= 1)[entries.col]], len(of_row))
+    is_link &= ((problem.row_upper == 0) | (is_leeway & (problem.row_lower == -np.inf))) & ~is_equation
+    levels = np.where(np.isnan(sides) & ~is_link, lumps, sides)
     first, last = ranges(rows, family.astype(float), len(of_row))
     least_rate, most_rate = ranges(rows, rates, len(of_row))
     counts_one_family = ~is_equation & (first == last) & (most_rate - least_rate <= _ALIKE)
@@ -112,17 +117,18 @@ def magnitudes(problem: Problem, reach: Floats, limits_bind: bool) -> Magnitudes
     loose = ~is_equation[rows] & ~plain & ~is_link[rows]
     others = _Ties(of_row[rows[loose]], family[loose], rates[loose])
     high = recipes.spread(high)
-    tightest = np.fmin(_typical(owners, numbers, count), _typical(of_column, bits(reach), count))
+    tightest = np.fmin(typical(owners, numbers, count), typical(of_column, bits(reach), count))
     high = recipes.spread(np.where(np.isnan(high), tightest, high))
     high[of_row] = np.where(np.isnan(high[of_row]) & ~is_equation, levels, high[of_row])
     high = recipes.spread(others.spread(high))
     prices = bits(problem.cost)
     sums = prices + np.where(problem.integer, 0, high[of_column])
-    usual_sum = _typical(np.zeros(len(sums), np.int64), sums, 1)[0]
+    usual_sum = typical(np.zeros(len(sums), np.int64), sums, 1)[0]
     linked = is_link[rows]
     for guess in (
-        usual_sum - _typical(of_column, np.where(problem.integer, np.nan, prices), count),
-        _typical(family[linked], (lumps[rows] - rates)[linked], count),
+        usual_sum - typical(of_column, np.where(problem.integer, np.nan, prices), count),
+        typical(family[linked], (lumps[rows] - rates)[linked], count),
+        ranges(family, leeway[rows] - rates, count)[1],
     ):
         high = recipes.spread(np.where(np.isnan(high), guess, high))
     high = np.nan_to_num(high)
@@ -134,7 +140,22 @@ def magnitudes(problem: Problem, reach: Floats, limits_bind: bool) -> Magnitudes
     return Magnitudes(np.fmin(low, high)[of_column], high[of_column])
 
 
-def _families(problem: Problem, rows: Ints, columns: Ints, joins: Bools) -> tuple[int, Ints, Ints]:
+def has_both_signs(rows: Ints, values: Floats, count: int) -> Bools:
+    return marked(rows[values > 0], count) & marked(rows[values < 0], count)
+
+
+def _is_held_both_ways(problem: Problem) -> Bools:
+    """A row with two limits, or one of two rows that have the same terms and a limit each."""
+    # Rows with the same terms, or the opposite ones, have the same value at a random point.
+    point = np.random.default_rng(0).uniform(1, 2, problem.matrix.shape[1])
+    values = problem.matrix.sorted_indices() @ point
+    sizes, twins = np.unique(np.abs(values), return_inverse=True)
+    has_lower, has_upper = np.isfinite(problem.row_lower), np.isfinite(problem.row_upper)
+    floors, ceilings = np.where(values > 0, [has_lower, has_upper], [has_upper, has_lower])
+    return (marked(twins[floors], len(sizes)) & marked(twins[ceilings], len(sizes)))[twins]
+
+
+def families(problem: Problem, rows: Ints, columns: Ints, joins: Bools) -> tuple[int, Ints, Ints]:
     """Their number, and that of each column and of each row."""
     from scipy.sparse.csgraph import connected_components  # an ordinary problem need not wait for it
 
@@ -145,7 +166,7 @@ def _families(problem: Problem, rows: Ints, columns: Ints, joins: Bools) -> tupl
     return count, labels[:width], labels[width:]
 
 
-def _typical(groups: Ints, values: Floats, count: int) -> Floats:
+def typical(groups: Ints, values: Floats, count: int) -> Floats:
     """The lower median of each group, which a few limits that stand for none do not move."""
     known = ~np.isnan(values)
     groups, values = groups[known], values[known]

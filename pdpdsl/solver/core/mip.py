@@ -10,9 +10,11 @@ import numpy as np
 from pdpdsl.base.arrays import Floats
 from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.core.highs import Termination, configure, cost_scale, load, run, skipped_rules
+from pdpdsl.solver.core.magnitudes import bits, extremes, ranges
 from pdpdsl.solver.core.problem import Problem
 
 _Event = highspy.highs.HighsCallbackEvent
+_REFUSED = 1e15
 _PROBING = 1 << 15  # its bit among the rules of presolve
 
 
@@ -52,12 +54,16 @@ def solve_mip(
     hooks: MipHooks | None = None,
 ) -> MipOutcome:
     """Minimize a problem that has at least one column."""
+    if overwhelms(problem):
+        return MipOutcome(Termination.FAILED, None, -math.inf)
     scale = cost_scale(problem.cost)
     highs = load(problem, integers=True, scale=scale)
     _apply(highs, options)
     if _has_counts(problem):
         configure(highs, presolve_rule_off=_PROBING | skipped_rules(problem))
     branches = bool(problem.integer.any())
+    if branches and _may_overwhelm_once_scaled(problem):
+        configure(highs, presolve="off")
     if start is not None and branches:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     _listen(highs, clock, hooks, scale, branches)
@@ -74,6 +80,23 @@ def solve_mip(
     elif termination in (Termination.SOLVED, Termination.STOPPED) and branches and info.valid:
         bound = info.mip_dual_bound / scale if math.isfinite(info.mip_dual_bound) else -math.inf
     return MipOutcome(termination, plan, bound)
+
+
+def overwhelms(problem: Problem) -> bool:
+    """The LP inside HiGHS 1.16's branch and bound refuses such a coefficient, whatever the options say.
+
+    The search then goes on with an empty LP, and ends in a false verdict or a segmentation fault.
+    """
+    return bool(problem.integer.any()) and extremes(problem.matrix.data)[1] >= _REFUSED
+
+
+def _may_overwhelm_once_scaled(problem: Problem) -> bool:
+    """Presolve divides a row by a coefficient of its own, and rounds that to a power of two."""
+    smallest, largest = extremes(problem.matrix.data)
+    if 2 * largest < _REFUSED * smallest:
+        return False
+    least, most = ranges(problem.matrix.tocoo().row, bits(problem.matrix.data), len(problem.row_lower))
+    return bool((most - least + 1 >= math.log2(_REFUSED)).any())
 
 
 def _has_counts(problem: Problem) -> bool:

@@ -11,10 +11,12 @@ from enum import Enum, auto
 import numpy as np
 from scipy.sparse import csr_array
 
-from pdpdsl.base.arrays import Floats, marked
+from pdpdsl.base.arrays import Bools, Floats, marked
 from pdpdsl.solver.core.links import with_forced, with_own_links
 from pdpdsl.solver.core.magnitudes import Magnitudes, bits, extremes, has_ordinary_amounts, magnitudes, ranges
 from pdpdsl.solver.core.problem import Problem, ScalingFault
+from pdpdsl.solver.core.reshape import only_rows
+from pdpdsl.solver.core.residue import without_residue
 
 _TYPICAL = 10  # bits of a typical amount in its new unit
 _FAR = 2.0**40  # a limit beyond this is taken for none
@@ -26,6 +28,7 @@ class Units(Enum):
     OF_REQUIREMENTS = auto()
     OF_LIMITS = auto()  # for a plan that goes to a limit far above anything required
     NO_LARGER = auto()  # so that no tolerance is looser than in the original
+    AS_GIVEN = auto()  # where the amounts may have been misjudged
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +54,10 @@ class Rescaling:
     columns: Floats
     rows: Floats
 
+    @staticmethod
+    def none(problem: Problem) -> "Rescaling":
+        return Rescaling(np.ones(len(problem.cost)), np.ones(len(problem.row_lower)))
+
     @property
     def inverse(self) -> "Rescaling":
         return Rescaling(1 / self.columns, 1 / self.rows)
@@ -74,8 +81,8 @@ class Rescaling:
 
 def rescaling(problem: Problem) -> Rescaling:
     """For work that must see every row and limit as it is. Ordinary amounts keep their units."""
-    if has_ordinary_amounts(problem):
-        return Rescaling(np.ones(len(problem.cost)), np.ones(len(problem.row_lower)))
+    if has_ordinary_amounts(problem := without_residue(problem)):
+        return Rescaling.none(problem)
     return _rescaling(problem, _column_bits(problem, magnitudes(problem, problem.upper, False)))
 
 
@@ -87,6 +94,8 @@ def scaled(problem: Problem, reach: Floats | None = None, choice: Units = Units.
     sizes = magnitudes(problem, reach, choice is Units.OF_LIMITS)
     column_bits = _column_bits(problem, sizes)
     units = _rescaling(problem, np.minimum(column_bits, 0) if choice is Units.NO_LARGER else column_bits)
+    if choice is Units.AS_GIVEN:
+        units = Rescaling.none(problem)
     exact = units.of(problem)
     near = _without_far_limits(exact) if choice is Units.OF_REQUIREMENTS else exact
     restated = _without_far_rates(near)
@@ -94,6 +103,22 @@ def scaled(problem: Problem, reach: Floats | None = None, choice: Units = Units.
     clashing = _clashing(restated, height)
     proves = clashing is None or not _has_unseen_help(restated)
     return Scaled(restated, units.columns, amounts.clip(min=1), near is not exact, clashing, proves)
+
+
+def safe_part(problem: Problem) -> Problem:
+    """Without the rows and the requirements whose numbers are unsafe. It has every plan of the whole."""
+
+    def is_unsafe(numbers: Floats) -> Bools:
+        return (numbers > 0) & ((numbers < _SAFE[0]) | (numbers > _SAFE[1]))
+
+    entries = problem.matrix.tocoo()
+    dropped = marked(entries.row[is_unsafe(np.abs(entries.data))], entries.shape[0])
+    dropped |= is_unsafe(problem.row_lower) | is_unsafe(-problem.row_upper)
+    return replace(
+        only_rows(problem, ~dropped),
+        lower=np.where(is_unsafe(problem.lower), 0, problem.lower),
+        upper=np.where(is_unsafe(-problem.upper), 0, problem.upper),
+    )
 
 
 def _has_unseen_help(problem: Problem) -> bool:
