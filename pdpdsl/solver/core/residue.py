@@ -23,6 +23,7 @@ from pdpdsl.solver.core.problem import Problem
 from pdpdsl.solver.core.verify import RESIDUE
 
 _DWARFED = 20  # bits below the least amount that matters
+_STRICTER = 13  # bits more, beside the amounts of another item
 _UNLIKE = 17  # bits between the rates of a row that can turn an ordinary amount into a tiny one
 _NO_MONEY = -20  # bits
 
@@ -110,5 +111,5 @@ def _least_amounts(problem: Problem, bare: Problem) -> Floats:
     is_called_for = (is_required | (is_wanted & is_limited)) & ~may_be_tiny & ~bare.integer
     sizes = magnitudes(bare, bare.upper, False)
     # An item that is idle but for its specks is judged by the busiest one, and more strictly.
-    idle = np.minimum(sizes.low, sizes.high.max(where=is_called_for, initial=-np.inf) - _DWARFED)
+    idle = np.minimum(sizes.low, sizes.high.max(where=is_called_for, initial=-np.inf) - _STRICTER)
     return np.select([bare.integer, may_be_tiny, is_called_for], [0.0, -np.inf, sizes.low], idle)
