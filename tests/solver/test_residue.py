@@ -90,12 +90,14 @@ def one_lane(big_m, wanted=5.0, most=9.0):
     return model.problem()
 
 
-def test_a_coefficient_that_branch_and_bound_cannot_hold_never_reaches_it(monkeypatch):
+@pytest.mark.parametrize("row_unit", [1, 2**20])
+def test_a_coefficient_that_branch_and_bound_cannot_hold_never_reaches_it(row_unit, monkeypatch):
+    problem = scaling.Rescaling(np.ones(2), np.array([row_unit, 1.0])).of(one_lane(1e15))
     monkeypatch.delattr(mip, "load")
-    assert mip.solve_mip(one_lane(1e15), Clock(), mip.MipOptions()).termination is Termination.FAILED
+    assert mip.solve_mip(problem, Clock(), mip.MipOptions()).termination is Termination.FAILED
 
 
-@pytest.mark.parametrize("big_m", [1e9, 1e14, 1e18])
+@pytest.mark.parametrize("big_m", [1e9, 1e14, 9e14, 1e18])
 def test_a_true_verdict_survives_a_huge_big_m(big_m):
     assert solve_problem(one_lane(big_m, wanted=10), EXACT).status == "infeasible"
     assert solve_problem(one_lane(big_m), EXACT).value == 40

@@ -12,6 +12,7 @@ from pdpdsl.solver.core.magnitudes import extremes
 from pdpdsl.solver.core.problem import Problem
 
 _Status = highspy.HighsModelStatus
+SMALLEST_COEFFICIENT = 1e-12  # HiGHS drops any that is no larger
 _NO_LIMIT = 1e20  # to HiGHS. That suits a ceiling, since plans are checked, but it refuses such a floor.
 _AGGREGATOR, _PARALLEL_COLUMNS = 1 << 12, 1 << 13  # their bits among the rules of presolve
 _MANY_STEPS = 1000
@@ -51,7 +52,7 @@ def cost_scale(cost: Floats) -> float:
 def load(problem: Problem, *, integers: bool, scale: float) -> highspy.Highs:
     """HiGHS holding the problem, with its objective multiplied by `scale`."""
     highs = highspy.Highs()  # type: ignore[no-untyped-call]
-    configure(highs, output_flag=False, large_matrix_value=math.inf, small_matrix_value=1e-12)
+    configure(highs, output_flag=False, large_matrix_value=math.inf, small_matrix_value=SMALLEST_COEFFICIENT)
     floors = problem.lower, problem.row_lower
     if any(side.max(initial=0) >= _NO_LIMIT for side in floors):
         configure(highs, infinite_bound=math.inf)

@@ -9,7 +9,15 @@ import numpy as np
 
 from pdpdsl.base.arrays import Floats
 from pdpdsl.solver.core.clock import Clock
-from pdpdsl.solver.core.highs import Termination, configure, cost_scale, load, run, skipped_rules
+from pdpdsl.solver.core.highs import (
+    SMALLEST_COEFFICIENT,
+    Termination,
+    configure,
+    cost_scale,
+    load,
+    run,
+    skipped_rules,
+)
 from pdpdsl.solver.core.magnitudes import bits, extremes, ranges
 from pdpdsl.solver.core.problem import Problem
 
@@ -62,8 +70,6 @@ def solve_mip(
     if _has_counts(problem):
         configure(highs, presolve_rule_off=_PROBING | skipped_rules(problem))
     branches = bool(problem.integer.any())
-    if branches and _may_overwhelm_once_scaled(problem):
-        configure(highs, presolve="off")
     if start is not None and branches:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     _listen(highs, clock, hooks, scale, branches)
@@ -83,20 +89,19 @@ def solve_mip(
 
 
 def overwhelms(problem: Problem) -> bool:
-    """The LP inside HiGHS 1.16's branch and bound refuses such a coefficient, whatever the options say.
+    """Whether HiGHS 1.16's branch and bound may meet a coefficient of 1e15.
 
-    The search then goes on with an empty LP, and ends in a false verdict or a segmentation fault.
+    Its LP then stays empty, whatever the options say, and the run ends in a false verdict or a segmentation
+    fault. Presolve can make such a coefficient, since it brings a row's largest real one near 1.
     """
-    return bool(problem.integer.any()) and extremes(problem.matrix.data)[1] >= _REFUSED
-
-
-def _may_overwhelm_once_scaled(problem: Problem) -> bool:
-    """Presolve divides a row by a coefficient of its own, and rounds that to a power of two."""
-    smallest, largest = extremes(problem.matrix.data)
-    if 2 * largest < _REFUSED * smallest:
+    matrix = problem.matrix
+    smallest, largest = extremes(matrix.data)
+    if not problem.integer.any() or largest < _REFUSED * min(1, smallest / 2):
         return False
-    least, most = ranges(problem.matrix.tocoo().row, bits(problem.matrix.data), len(problem.row_lower))
-    return bool((most - least + 1 >= math.log2(_REFUSED)).any())
+    rows, sizes, is_real = matrix.tocoo().row, bits(matrix.data), ~problem.integer[matrix.indices]
+    is_real &= np.abs(matrix.data) > SMALLEST_COEFFICIENT
+    most, most_real = (ranges(rows[kept], sizes[kept], matrix.shape[0])[1] for kept in (..., is_real))
+    return largest >= _REFUSED or bool((most - most_real + 1 >= math.log2(_REFUSED)).any())
 
 
 def _has_counts(problem: Problem) -> bool:

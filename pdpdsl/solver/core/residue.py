@@ -56,7 +56,7 @@ def without_residue(problem: Problem) -> Problem:
 
 
 def _is_speck(numbers: Floats) -> Bools:
-    return (numbers != 0) & (np.abs(numbers) <= RESIDUE)
+    return np.asarray((numbers != 0) & (np.abs(numbers) <= RESIDUE))
 
 
 def _largest_speck(lower: Floats, upper: Floats) -> Floats:
