@@ -413,6 +413,15 @@ def test_simulate_confirms_the_promise_and_names_it_where_it_is_missing(write, t
     assert "add `holds = together`" in run("simulate", spec, "--plan", plan)
 
 
+def test_simulate_does_not_suggest_a_promise_that_would_be_refused(write, tmp_path):
+    rule = "constraint weight: normal(1, 0.1) * buy.quantity[belt, central] <= 500"
+    spec, plan = write(ORDERS.replace("; holds = together", "") + rule), tmp_path / "plan.json"
+    run("solve", spec, "-o", plan)
+    text = run("simulate", spec, "--plan", plan)
+    assert "Raise `beta`" in text
+    assert "add `holds = together`" not in text
+
+
 def test_bikes_holds_together_and_beats_the_even_split(models, tmp_path):
     spec, plan = models / "bikes" / "model.pdp", tmp_path / "plan.json"
     run("solve", spec, "--set", "uncertainty.holds=together", "--driver", "exact", "--gap", 0.02, "-o", plan)

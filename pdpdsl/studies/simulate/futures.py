@@ -83,6 +83,7 @@ def simulate_futures(
         "promised": None,
         "overpromised": False,
         "holds": model.template.settings.holds.value,
+        "normal_coefficients": False,
         "mixtures": model.template.settings.mixtures.value,
         "rules": [],
         "demand": [

@@ -74,6 +74,7 @@ def simulate_plan(
         **share_of(int(held.sum()), samples),
         "promised": promised,
         "holds": settings.holds.value,
+        "normal_coefficients": bool(compiled.program.deviations),
         "overpromised": falls_short or any(rule["overpromised"] for rule in rules),
         "mixtures": settings.mixtures.value,
         "rules": sorted(rules, key=lambda rule: (not rule["overpromised"], rule["held"])),

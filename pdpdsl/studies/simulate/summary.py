@@ -62,7 +62,12 @@ def _rules(found: Document) -> Iterator[str]:
 def _promise(found: Document) -> Iterator[str]:
     promised = found["promised"]
     broken = [rule for rule in found["rules"] if rule["overpromised"]]
-    if found["holds"] == "together":
+    can_be_joint = not found.get("normal_coefficients")
+    if "no_plan" in found:
+        if round(found["no_plan"] * found["samples"]) > found["unsettled"]:
+            yield "In a draw with no plan, what is committed leaves no way to keep every rule."
+            yield "Plan for more futures, or let a rule give way at a price, as `shortage = lost` does."
+    elif found["holds"] == "together":
         if found["overpromised"]:
             yield f"All rows should hold together in {share_text(promised)} of the samples, and do not."
             yield "If the spec has changed since it was made, solve it again."
@@ -78,11 +83,14 @@ def _promise(found: Document) -> Iterator[str]:
             f"{share_text(rule['weakest']['held'])}{others if len(broken) > 1 else ''}."
         )
         cure = " Solve again with `--set uncertainty.mixtures=exact`." if is_averaged else ""
-        cure += " For all rows at once, and with true mixtures, add `holds = together`."
+        cure += " For all rows at once, and with true mixtures, add `holds = together`." * can_be_joint
         yield from textwrap.wrap(text + cure, WIDTH, break_on_hyphens=False)
     elif promised is not None and found["interval"][1] < promised:
         yield f"Beta promises {share_text(promised)} for each row on its own, not for all of them at once."
-        yield "For that, add `holds = together` to `uncertainty { }`, and solve again."
+        if can_be_joint:
+            yield "For that, add `holds = together` to `uncertainty { }`, and solve again."
+        else:
+            yield "Raise `beta` for that: `holds = together` cannot take this spec's normal coefficients."
 
 
 def _demand(found: Document) -> Iterator[str]:
