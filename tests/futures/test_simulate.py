@@ -149,3 +149,22 @@ def test_fuzzy_values_are_not_drawn(write, tmp_path):
     )
     assert ran.exit_code == 1
     assert "model.pdp:2:" in ran.stderr
+
+
+@pytest.mark.parametrize("spot, is_short", [("real <= 1", True), ("real", False)])
+def test_the_summary_says_what_to_do_about_draws_with_no_plan(write, tmp_path, spot, is_short):
+    path, plan = (
+        write(SAMPLED.replace("real <= 5", spot).replace("sample(20", "sample(2")),
+        tmp_path / "p.json",
+    )
+    CliRunner().invoke(app, ["solve", str(path), "-o", str(plan)])
+    text = CliRunner().invoke(app, ["simulate", str(path), "--plan", str(plan), "--samples", "50"]).output
+    assert ("no plan in 0.0%" not in text) == is_short
+    assert ("Plan for more futures" in text) == is_short
+
+
+@pytest.mark.parametrize("commit, says_so", [("commit ahead", False), ("", True)])
+def test_the_summary_says_when_nothing_is_decided_now(write, commit, says_so):
+    text = CliRunner().invoke(app, ["solve", str(write(SAMPLED.replace("commit ahead", commit)))]).output
+    assert "optimal" in text
+    assert ("Nothing is decided now" in text) == says_so

@@ -76,6 +76,9 @@ def _only(
     if word.text not in sets and not sets.knows_all:
         raise SpecError()
     its_own = f"its indices are {listed(names)}" if names else "it is one number"
+    future = tree.OWN_SETS["futures"]
+    if word.text == "futures" and word.text not in sets and future in sets:
+        its_own = f"the set is named `{future}`"
     if word.text in sets or word.text in names:
         raise fault("wrong-indices", f"`{owner}` cannot vary with `{word.text}`", word.span, its_own)
     known = [*names, *(label for index in indices for label in index.set.labels)]

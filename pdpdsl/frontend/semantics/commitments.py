@@ -6,7 +6,7 @@ import numpy as np
 
 from pdpdsl.base.arrays import Bools
 from pdpdsl.base.diagnostics import Span, fault
-from pdpdsl.base.settings import Method
+from pdpdsl.base.settings import Holds, Method
 from pdpdsl.frontend.semantics.brackets import read_brackets
 from pdpdsl.frontend.semantics.environment import Environment
 from pdpdsl.frontend.semantics.futures import random_among_listed, read_probabilities
@@ -47,6 +47,7 @@ def read_staging(names: Environment, program: UncertainProgram) -> Staging | Non
             if variable.type == "route" and variable.frame.size:
                 committed[variable.column_slice], commits[variable.name] = True, futures.span
         _check_risk(names)
+        _warn_of_promise(names, futures.span)
         if not futures.is_sampled:
             _refuse_random(program, names)
         elif not log.failed and not any(futures.varies(values).any() for _, _, values in _data(program)):
@@ -87,11 +88,11 @@ def _warn_of_nothing(head: tree.Head, variable: Variable, names: Environment) ->
     names.log.warn("no-effect", "this commits nothing", head.span, hint)
 
 
-def _risk_span(names: Environment) -> Span | None:
-    """Where `risk_weight` is set, unless that is in a flag."""
+def _setting_span(names: Environment, setting: str) -> Span | None:
+    """Where it is set, unless that is in a flag."""
     own = (line for one in names.symbols.settings for line in one.assignments)
-    lines = [line for line in own if line.head.path == "risk_weight"]
-    lines += [given.line for given in names.changes_to("uncertainty.risk_weight")]
+    lines = [line for line in own if line.head.path == setting]
+    lines += [given.line for given in names.changes_to(f"uncertainty.{setting}")]
     return lines[-1].span if lines else None
 
 
@@ -100,8 +101,19 @@ def _warn_of_no_futures(names: Environment) -> None:
         return
     for statement in names.symbols.commits[:1]:
         names.log.warn("no-effect", "`commit` has no effect without futures", statement.span, NEEDS_FUTURES)
-    if names.settings.risk_weight and (span := _risk_span(names)):
+    if names.settings.risk_weight and (span := _setting_span(names, "risk_weight")):
         names.log.warn("no-effect", "`risk_weight` has no effect without futures", span, NEEDS_FUTURES)
+
+
+def _warn_of_promise(names: Environment, futures: Span) -> None:
+    """Whoever states a `beta` expects the rules to give way in the rarest futures, and they do not."""
+    is_joint = names.settings.holds == Holds.TOGETHER
+    # A wrong setting leaves a stand-in for `beta`.
+    if not names.log.failed and (is_joint or names.settings.beta is not None):
+        setting = "holds" if names.settings.beta is None else "beta"
+        message = f"`{setting}` has no effect with futures: every rule holds in every future"
+        hint = "remove it; to let a rare future fall short, give its demand `shortage = lost` and a `penalty`"
+        names.log.warn("no-effect", message, _setting_span(names, setting) or futures, hint)
 
 
 def _check_risk(names: Environment) -> None:
@@ -111,7 +123,8 @@ def _check_risk(names: Environment) -> None:
         has = "`objective = maxmin` has three goals" if is_maxmin else "this spec has several"
         message = f"`risk_weight` needs one objective, but {has}"
         hint = "set it to 0: in a compromise, each goal is its mean over the futures"
-        names.log.error("wrong-setting", message, _risk_span(names) or names.symbols.futures.span, hint)
+        span = _setting_span(names, "risk_weight") or names.symbols.futures.span
+        names.log.error("wrong-setting", message, span, hint)
 
 
 def _data(program: UncertainProgram) -> list[tuple[str, Span, Values]]:

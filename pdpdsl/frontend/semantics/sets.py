@@ -192,6 +192,8 @@ class Sets:
             return _taken_from(source, source.labels, node.span)
         label = tree.label_text(node) or "a, b"
         hint = f"write `1..{label}`" if label.isdigit() else f"write `[{label}]`"
+        if name == tree.OWN_SETS["futures"] and label.isdigit():
+            hint = f"to draw them, write `futures = sample({label})`; to number them, `1..{label}`"
         if isinstance(node, tree.Call):
             hint = suggestion(node.function, [*CALENDARS, "table"]) or hint
             if node.function == "sample":

@@ -43,7 +43,7 @@ SETTINGS: dict[str, dict[str, Numeric | type[StrEnum]]] = {
         "objective": Method,
         "ideals": Ideals,
         "risk_weight": Numeric("a number from 0 to 1", lambda number: 0 <= number <= 1),
-        "risk_level": Numeric("a number from 0 up, and below 1", lambda number: 0 <= number < 1),
+        "risk_level": Numeric("a number from 0 to below 1", lambda number: 0 <= number < 1),
         "holds": Holds,
     },
     "solver": {
@@ -68,7 +68,10 @@ def setting_value(group: str, name: str, given: object, span: Span) -> Any:
         return kind(text)
     number = _number(given)
     if not kind.allows(number) or (kind.is_whole and number != int(number)):
-        raise fault("wrong-setting", f"`{name}` is {kind.wanted}" + (f", not {text}" if text else ""), span)
+        message = f"`{name}` is {kind.wanted}" + (f", not {text}" if text else "")
+        is_percentage = group == "uncertainty" and 5 <= number < 100
+        hint = f"for {number:g}%, write {number / 100:g}" if is_percentage else None
+        raise fault("wrong-setting", message, span, hint)
     return int(number) if kind.is_whole else number
 
 

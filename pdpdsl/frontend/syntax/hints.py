@@ -3,6 +3,7 @@
 QUOTE_THE_LABEL = 'put a label with spaces or signs in quotation marks: "New York"'
 COMMA_OR_QUOTES = f"is a comma missing? If not, {QUOTE_THE_LABEL}"
 PLAIN_NUMBERS = "write numbers like 1250.5"
+CONDITION_IN_BRACKETS = "a condition goes in the brackets: `commit x[t in period if position(t) <= 2]`"
 SEPARATE_ATTRIBUTES = "part attributes with `;` or a line end"
 NEEDS_COLON = "YAML needs a `:` and a space after the name"
 CHARACTER_HINTS = {
@@ -61,6 +62,7 @@ HABITS = (
     # Something left out
     (r"^\s*(m(in|ax)imize|constraint) ", "COLON", "give it a name and a colon, as in `minimize cost: …`"),
     (r"^\s*commit\b[^[]*\0,", None, "give each variable a `commit` of its own"),
+    (r"^\s*commit\b.*\0(if|where|for)\b", "_END", CONDITION_IN_BRACKETS),
     (r"^\s*measure\b", None, "give each measure a line of its own, such as `measure co2`"),
     (r"^\s*(model|include) ", None, "put it in quotation marks"),
     (r"^\s*var .*\0(real|integer|binary|route|[<>]=)", "COLON", "a `:` goes before the type and the bounds"),

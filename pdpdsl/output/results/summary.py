@@ -182,6 +182,9 @@ def _decided_now(document: Document) -> Iterator[str]:
     ]
     if rows:
         yield from _first_rows([("decided now", ""), *rows], ())
+    elif document.get("futures"):
+        yield "Nothing is decided now, so each future is planned as if it were known beforehand."
+        yield "Name with `commit` what cannot wait."
 
 
 def _routes(document: Document) -> Iterator[str]:
