@@ -50,7 +50,7 @@ def statement(compiled: Compiled, clause: Clause, rows: Ints) -> str:
     """What the clause says in these rows."""
     cases = clause.cases(rows)
     frame, numbers = clause.frame.take(cases), clause.numbers[cases]
-    number = _summed(numbers)
+    number = _summed(compiled, frame, numbers)
     if clause.kind == KEPT:
         says = f"stays {'open' if clause.sense == '>=' else 'closed'}"
     elif clause.definition and clause.definition.says:
@@ -68,9 +68,16 @@ def statement(compiled: Compiled, clause: Clause, rows: Ints) -> str:
     return f"{title(clause)} {says}{where(frame)}" + _as_made_crisp(compiled, clause, frame)
 
 
-def _summed(numbers: Floats) -> str:
+def _spans_futures(compiled: Compiled, frame: Frame) -> bool:
+    """Only one of them comes about, so their numbers are not added up."""
+    return bool(compiled.futures and frame.names[-1:] == ("future",) and np.ptp(frame.columns[-1]))
+
+
+def _summed(compiled: Compiled, frame: Frame, numbers: Floats) -> str:
     if len(numbers) == 1 or not numbers.any():
         return amount(numbers[0])
+    if _spans_futures(compiled, frame):
+        return " to ".join(map(amount, np.unique([numbers.min(), numbers.max()])))
     total = f"{amount(numbers.sum())} in all"
     if numbers.min() == numbers.max():
         return f"{total} ({amount(numbers[0])} each)"
@@ -119,6 +126,8 @@ def change(compiled: Compiled, clause: Clause, rows: Ints, changes: Floats) -> s
         return f"{verb} {title(clause)} {steps[0]}"
     if len(cases) > MOST_CHANGES:
         steps.append(f"and in {counted(len(cases) - MOST_CHANGES, 'more case')}")
+    if _spans_futures(compiled, clause.frame.take(cases)):
+        return f"{verb} {title(clause)} {'; '.join(steps)}"
     units = " units" if clause.effect is Effect.SHARE else ""
     return f"{verb} {title(clause)} by {amount(np.abs(changes).sum())}{units} in all ({'; '.join(steps)})"
 

@@ -52,6 +52,8 @@ FILES = {
     "slip.csv": "plant,shop,flow\na,z,10\n",
     "bet.pdp": "language 2\nfutures = [a, b]\nparam gain[future] = [1, -2]\nvar x\nvar y: real <= 1\n"
     "maximize won: gain * x + y\ncommit x\n",
+    "unlikely.pdp": "language 2\nfutures = [a, b]\nparam probability[future] = [1, 0]\n"
+    "param gain[future] = [-1, 2]\nvar x\nmaximize won: gain * x\n",
     "untidy.pdp": "var   x\n",
     "list.json": "[]",
     "future.json": '{"format": 99}',
@@ -67,6 +69,7 @@ COMMANDS = [
     f"solve circle.pdp {QUICK}",
     f"solve narrow.pdp {QUICK}",
     "solve bet.pdp --driver benders",
+    f"solve unlikely.pdp {QUICK}",
     "report list.json -o report.html",
     "report future.json -o report.html",
     "simulate other.pdp --plan plan.json",

@@ -173,6 +173,7 @@ def test_an_explanation_names_the_futures(write, driver, overrides, words):
     result = pdpdsl.load(path).solve(overrides=["sales.shortage = forbidden", *overrides], driver=driver)
     assert result.status == "infeasible"
     assert words in next(one.message for one in result.diagnostics if one.code == "infeasible")
+    assert not any("in all" in one.message for one in result.diagnostics)  # no sum over futures
 
 
 def test_many_futures_are_explained_by_a_few(write, monkeypatch):

@@ -234,7 +234,8 @@ def test_uncertain_numbers_beside_crisp_ones(number, rule, settings, rows, write
 @pytest.mark.parametrize(
     ("text", "code"),
     [
-        (MIXED.format("normal(5, 1)", "p[i] * x[i] >= 1"), "no-crisp-form"),
+        (MIXED.format("uniform(4, 6)", "p[i] * x[i] >= 1"), "no-crisp-form"),
+        (MIXED.format("normal(5, 1)", "p[i] * x[i] >= 1"), "missing-setting"),
         (MIXED.format("normal(5, 1)", "x[i] >= p[i]"), "missing-setting"),
         (MIXED.format("1e21", "p[i] * x[i] >= 1"), "number-range"),
         (

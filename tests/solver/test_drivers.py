@@ -6,7 +6,7 @@ from pdpdsl.solver.drivers import solve_problem
 from tests.solver.small_problems import FEASIBLE_CHAINS, Builder, assert_is_plan, chain, optimum, transport
 
 SEARCHES = [Driver.GA, Driver.ACO, Driver.SA]
-every_driver = pytest.mark.parametrize("driver", Driver)
+every_driver = pytest.mark.parametrize("driver", [one for one in Driver if one is not Driver.BENDERS])
 
 
 def solve(problem, driver, watcher=None, **settings):
@@ -28,6 +28,12 @@ def test_every_driver_proves_the_optimum_that_brute_force_finds(driver, seed):
     assert solution.value == pytest.approx(best) and solution.bound == pytest.approx(best)
     sign = -1 if problem.maximize else 1
     assert all(sign * (best - progress.bound) >= -1e-6 for progress in seen if progress.bound is not None)
+
+
+def test_benders_on_a_single_matrix_is_exact():
+    problem = chain(FEASIBLE_CHAINS[0])
+    solution = solve(problem, Driver.BENDERS)
+    assert (solution.driver, solution.value) == ("exact", pytest.approx(optimum(problem)))
 
 
 @pytest.mark.parametrize("driver", SEARCHES)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,8 +13,10 @@ from pdpdsl.base.arrays import Floats, Ints
 from pdpdsl.base.settings import Stance, UncertaintySettings
 from pdpdsl.ir.uncertainty.atoms import Situations
 from pdpdsl.ir.uncertainty.rounding import ROUNDING
-from pdpdsl.ir.uncertainty.sampling import Drawn, Sampler
 from pdpdsl.ir.uncertainty.values import Values
+
+if TYPE_CHECKING:
+    from pdpdsl.ir.uncertainty.sampling import Drawn, Sampler
 
 MOST_LISTED = 1024  # combinations of outcomes
 # How many of its scenarios a plan may give up decides the time that a solve takes.
@@ -75,7 +78,7 @@ def listed(values: Values, rows: Ints, settings: UncertaintySettings) -> Scenari
         middles, shares = (np.cumsum(shares) - shares / 2)[shares > 0], shares[shares > 0]
         chances = np.vstack([np.repeat(chances, len(shares), axis=1), np.tile(middles, len(probabilities))])
         probabilities = np.outer(probabilities, shares).ravel()
-    drawn = _prepared(Sampler(False), own, settings)
+    drawn = _prepared(own, settings)[1]
     return Scenarios(rows, drawn(lambda wanted: chances[np.searchsorted(atoms, wanted)]), probabilities)
 
 
@@ -94,13 +97,15 @@ def sampled(values: Values, rows: Ints, settings: UncertaintySettings) -> Scenar
 
 def draws(values: Values, settings: UncertaintySettings, count: int, seed: int) -> Iterator[Floats]:
     """As `simulate` draws requirements, some samples at a time."""
-    sampler = Sampler(False)
-    drawn = _prepared(sampler, values, settings)
+    sampler, drawn = _prepared(values, settings)
     return map(drawn, sampler.rounds(count, seed))
 
 
-def _prepared(sampler: Sampler, values: Values, settings: UncertaintySettings) -> Drawn:
-    return sampler.prepare(values, settings.alpha or 0.0, settings.stance == Stance.CAUTIOUS)
+def _prepared(values: Values, settings: UncertaintySettings) -> tuple[Sampler, Drawn]:
+    from pdpdsl.ir.uncertainty.sampling import Sampler  # most checks need not wait for scipy
+
+    sampler = Sampler(False)
+    return sampler, sampler.prepare(values, settings.alpha or 0.0, settings.stance == Stance.CAUTIOUS)
 
 
 def _find_choices(values: Values, choices: dict[int, Floats]) -> bool:

@@ -11,6 +11,7 @@ from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.core.magnitudes import is_ordinary
 from pdpdsl.solver.core.problem import Problem, Solution, Status
 from pdpdsl.solver.core.reshape import minimizing, with_fixed
+from pdpdsl.solver.core.residue import without_residue
 from pdpdsl.solver.drivers import solve_problem
 from pdpdsl.solver.futures.bundle import Bundle, Effort, Recourse
 from pdpdsl.solver.futures.problem import TwoStage
@@ -32,7 +33,7 @@ class Replanning:
     def solutions(self) -> list[Solution]:
         """Futures that the time limit leaves out have no plan, and no verdict."""
         clock, workers, count = self._clock, self._workers, len(self._problem.futures)
-        futures, solutions = iter(self._problem.futures), list[Solution]()
+        futures, solutions = map(without_residue, self._problem.futures), list[Solution]()
         try:
             while not clock.over and (batch := list(islice(futures, _AT_ONCE * workers.count * self._size))):
                 share = clock.left * workers.count / (count - len(solutions))

@@ -10,6 +10,7 @@ from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.core.magnitudes import is_ordinary
 from pdpdsl.solver.core.problem import Problem
 from pdpdsl.solver.core.reshape import minimizing, only_rows
+from pdpdsl.solver.core.residue import without_residue
 from pdpdsl.solver.futures.bundle import Bundle
 from pdpdsl.solver.futures.problem import TwoStage
 
@@ -31,12 +32,12 @@ def take_apart(problem: TwoStage, workers: int, clock: Clock) -> tuple[Problem, 
 
     All of them minimize. None if some numbers are too large or too small as they stand, or time is up.
     """
-    committed, first = problem.committed, minimizing(problem.futures[0])
+    committed, first = problem.committed, minimizing(without_residue(problem.futures[0]))
     width, count = len(first.cost), len(problem.futures)
     size, own = bundle_size(problem, workers), _own_part(first, problem)
     lower, upper, cost = own.lower, own.upper, np.zeros(len(committed))
     futures, bundles = [], list[Bundle]()
-    for number, future in enumerate(map(minimizing, problem.futures)):
+    for number, future in enumerate(minimizing(without_residue(one)) for one in problem.futures):
         if clock.over or not is_ordinary(future):
             return None
         lower, upper = np.maximum(lower, future.lower[committed]), np.minimum(upper, future.upper[committed])

@@ -44,7 +44,9 @@ def entries_in(text):
         elif depth == 8:
             entries[-1].formulas[-1].each = line.removeprefix("for each ")
         else:
-            assert not line.strip("-") or line == "Where a variable does not exist, it counts as 0.", line
+            assert not line.strip("-") or line.startswith(
+                ("Where a variable does not", "Every rule holds")
+            ), line
     return entries
 
 
@@ -84,7 +86,7 @@ class PrintedModel:
         for entry in entries:
             if entry.section == "Variables":
                 self._declare(entry)
-            elif entry.section not in ("Sets", "Data", "Uncertain limits"):
+            elif entry.section not in ("Sets", "Data", "Uncertain limits", "Futures"):
                 self._read(entry)
 
     def _declare(self, entry):
@@ -195,3 +197,32 @@ class PrintedModel:
             self.value(node.right, running)
         )
         return periods[place] if 0 <= place < len(periods) else None
+
+
+class PrintedFutures:
+    """The same for a model with futures: a copy for each, which share what the text says is committed."""
+
+    def __init__(self, text, data, exists):
+        """`data["futures"]` gives each future's probability and its own data."""
+        self._committed = {one.name for one in entries_in(text) if one.note.startswith("committed")}
+        self._copies = [
+            (future, chance, PrintedModel(text, data | own, exists))
+            for future, (chance, own) in data["futures"].items()
+        ]
+        assert "what counts is its mean over the futures" in text
+        self.types, self.objectives = self._copies[0][2].types, self._copies[0][2].objectives
+        self.columns = {self._key(key, future) for future, _, one in self._copies for key in one.columns}
+
+    def rows(self):
+        for future, _, one in self._copies:
+            for name, terms, least, most in one.rows():
+                yield name, self._in(terms, future), least, most
+
+    def value(self, node, running):
+        return added(*(scaled(self._in(one.value(node, running), f), p) for f, p, one in self._copies))
+
+    def _in(self, terms, future):
+        return {self._key(key, future): value for key, value in terms.items()}
+
+    def _key(self, key, future):
+        return key if key is ONE or key[0] in self._committed else (key[0], (*key[1], future))

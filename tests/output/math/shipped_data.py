@@ -211,16 +211,38 @@ def lot_sizing():
     return {"cutting.setup_cost": 300, "shelf.cost": 2, "orders.quantity": asked}, {}
 
 
+def distance(model, *ends):
+    """In km. Each end is a file and a site in it."""
+    (p, x), (q, y) = (
+        [math.radians(table(f"{model}/{file}.csv", [0], axis)(site)) for axis in ("lat", "lon")]
+        for file, site in ends
+    )
+    half = math.sin((q - p) / 2) ** 2 + math.cos(p) * math.cos(q) * math.sin((y - x) / 2) ** 2
+    return 2 * 6371.0088 * math.asin(math.sqrt(half))
+
+
+def outage():
+    def without(closed):
+        capacity = table("outage/depots.csv", [0], "capacity")
+        return {"depots.capacity": lambda depot: capacity(depot) * (depot != closed)}
+
+    with (TOP / "models/outage/futures.csv").open(encoding="utf-8") as file:
+        chances = {row["future"]: float(row["probability"]) for row in csv.DictReader(file)}
+    return {
+        "futures": {name: (p, without(name.removesuffix("_down").title())) for name, p in chances.items()},
+        "depots.open_cost": table("outage/depots.csv", [0], "open_cost"),
+        "delivery.cost": lambda _, depot, shop: 0.1 * distance("outage", ("depots", depot), ("shops", shop)),
+        "orders.quantity": table("outage/shops.csv", [1], "quantity"),
+        "orders.penalty": 250,
+    }, {}
+
+
 def network_redesign():
     def column(file, read, place=0):
         return table(f"network-redesign/{file}.csv", [place], read)
 
     def km(*ends):
-        (p, x), (q, y) = (
-            [math.radians(column(file, axis)(site)) for axis in ("lat", "lon")] for file, site in ends
-        )
-        half = math.sin((q - p) / 2) ** 2 + math.cos(p) * math.cos(q) * math.sin((y - x) / 2) ** 2
-        return 2 * 6371.0088 * math.asin(math.sqrt(half))
+        return distance("network-redesign", *ends)
 
     def trip(_, depot, shop, _period):
         return km(("depots", depot), ("shops", shop))

@@ -14,7 +14,7 @@ from pdpdsl.compiler.pipeline import compile_source
 from pdpdsl.compiler.source import Changes, read_source
 from tests.folders import TOP
 from tests.output.math import shipped_data
-from tests.output.math.printed_math import ONE, PrintedModel
+from tests.output.math.printed_math import ONE, PrintedFutures, PrintedModel
 
 MODELS = sorted(path.parent.name for path in (TOP / "models").glob("*/model.pdp"))
 ANY_M = 123_456_789.0
@@ -50,6 +50,7 @@ def matrix_rows(compiled, keys):
     rows = defaultdict(list)
     for row, own in enumerate(terms):
         name = compiled.assembly.rule_of(row)[0].name
+        own = {key: value for key, value in own.items() if value}  # a capacity may be 0
         rows[name].append(normal_form(own, sparse.row_lower[row], sparse.row_upper[row]))
     return rows
 
@@ -58,7 +59,7 @@ def compare(name, text):
     compiled = printed_and_compiled(name)[1]
     data, exists = getattr(shipped_data, name.replace("-", "_"))()
     big_ms = {line.partition(":")[0]: ANY_M for line in text.splitlines() if ": a big M" in line}
-    printed = PrintedModel(text, data | big_ms, exists)
+    printed = (PrintedFutures if "futures" in data else PrintedModel)(text, data | big_ms, exists)
 
     variables = compiled.program.variables.values()
     keys = [(one.name, one.frame.labels(row)) for one in variables for row in range(one.frame.size)]
