@@ -66,7 +66,7 @@ def _cases(
 
 def _cells(case: Published | Outages, run: Run) -> list[str]:
     known = f"{case.value:,.2f}" if isinstance(case, Published) else ""
-    rounds = [f"{run['rounds']:,}", f"{run['seconds'] / run['rounds']:.3f}"] if run["rounds"] else ["", ""]
+    rounds = [f"{run['rounds']:,}", f"{run['a_round']:.3f}"] if run["rounds"] else ["", ""]
     cells = [
         f"`{run['name']}`",
         run["driver"],

@@ -1,5 +1,6 @@
 """One run of either entrant, in a process of its own, so that its peak memory can be told."""
 
+import statistics
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor, wait
@@ -29,7 +30,16 @@ def measured(entrant: Callable[..., Run], *arguments: object) -> Run:
 
 def solve_spec(spec: Path, driver: str, seconds: float, gap: float, workers: int) -> Run:
     import pdpdsl
+    from pdpdsl.solver.futures.second_stage import SecondStage
 
+    cut, rounds = SecondStage.cut, []
+
+    def timed(*arguments: Any) -> object:
+        began, outcome = time.monotonic(), cut(*arguments)
+        rounds.append(time.monotonic() - began)
+        return outcome
+
+    SecondStage.cut = timed  # this process makes one run
     started = time.monotonic()
     model = pdpdsl.load(spec).compile()
     compiling = time.monotonic() - started
@@ -41,7 +51,8 @@ def solve_spec(spec: Path, driver: str, seconds: float, gap: float, workers: int
         "bound": result.objective.bound,
         "gap": result.objective.gap,
         "seconds": result.solver.seconds,
-        "rounds": result.solver.iterations,
+        "rounds": len(rounds),
+        "a_round": statistics.median(rounds or [0]),
         "compiling": compiling,
         "in_all": time.monotonic() - started,
     }
