@@ -14,7 +14,7 @@ supply grow: goods at farm { cost = 2; limit[future] = {dry: fuzzy(40, 60, 70), 
 supply buy: goods at farm { cost = 5 }
 demand feed: goods at farm { quantity = 80 }
 commit buy.quantity
-uncertainty { alpha = 0.5; beta = 0.9; risk_weight = 0.5 }
+uncertainty { alpha = 0.5; risk_weight = 0.5 }
 """
 
 
