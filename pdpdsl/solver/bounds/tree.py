@@ -10,7 +10,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pdpdsl.base.arrays import Floats, Ints
+from pdpdsl.base.arrays import Floats
+from pdpdsl.solver.bounds.pseudocosts import DOWN, UP, Pseudocosts
 from pdpdsl.solver.bounds.sifting import SiftedLp
 from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.core.highs import Termination
@@ -20,7 +21,6 @@ from pdpdsl.solver.incumbent import Incumbent
 from pdpdsl.solver.reformulation.gates import switching_integers
 
 _WHOLE = 1e-6
-_DOWN, _UP = 0, 1
 _RATHER_UP = 0.3  # opening too much seldom leaves no plan
 _NEAREST = 0.25  # the share of the other integers that may move in a first attempt at a plan
 _NODES = 200
@@ -48,7 +48,8 @@ class BranchAndBound:
         self._open: list[_Node] = []
         self._next: _Node | None = _Node(lp.value, ())
         self._closed = math.inf  # the least bound of what has been given up
-        self._gains, self._trials = np.zeros((2, width)), np.zeros((2, width))
+        charges = np.abs(self._problem.cost[self._switches])
+        self._pseudocosts = Pseudocosts(self._problem.cost, charges.mean() if len(charges) else 0.0)
         self.nodes = 0
         self._doubts = (0, width)  # the switches that are not whole: at the root, and the fewest since
         self._base = base
@@ -92,7 +93,7 @@ class BranchAndBound:
         lp = self._lp
         lower, upper = self._worth_trying(self._problem.lower, self._problem.upper, *self._root)
         for column, direction, value in node.branches:
-            if direction == _UP:
+            if direction == UP:
                 lower[column] = max(lower[column], math.ceil(value))
             else:
                 upper[column] = min(upper[column], math.floor(value))
@@ -113,9 +114,9 @@ class BranchAndBound:
         self._doubts = (self._doubts[0] or len(doubtful), min(self._doubts[1], len(doubtful)))
         if not len(doubtful):
             return self._finish(node, clock)
-        column = int(doubtful[self._scores(doubtful).argmax()])
+        column = int(doubtful[self._pseudocosts.scores(doubtful, lp.point).argmax()])
         value = float(lp.point[column])
-        down, up = (_Node(node.bound, (*node.branches, (column, way, value))) for way in (_DOWN, _UP))
+        down, up = (_Node(node.bound, (*node.branches, (column, way, value))) for way in (DOWN, UP))
         self._next, other = (up, down) if value % 1 > _RATHER_UP else (down, up)
         heapq.heappush(self._open, other)
         if self._cutoff < math.inf and node.bound > self.bound + 0.5 * (self._cutoff - self.bound):
@@ -140,21 +141,9 @@ class BranchAndBound:
     def _learn(self, node: _Node, value: float) -> None:
         if node.branches and not node.is_leaf:
             column, direction, was = node.branches[-1]
-            moved = 1 - was % 1 if direction == _UP else was % 1
-            self._gains[direction, column] += max(0.0, min(value, self._cutoff) - node.bound) / moved
-            self._trials[direction, column] += 1
-
-    def _scores(self, columns: Ints) -> Floats:
-        """Pseudocosts. Until a column has its own, they follow its cost."""
-        size = np.abs(self._problem.cost) + 1e-3 * np.abs(self._problem.cost[self._switches]).mean() + 1e-9
-        usual = (self._gains.sum(axis=1) + 1e-9) / (self._trials @ size + 1e-9)
-        trials = self._trials[:, columns]
-        rates = np.where(
-            trials > 0, self._gains[:, columns] / np.maximum(trials, 1), usual[:, None] * size[columns]
-        )
-        share = self._lp.point[columns] % 1
-        scores: Floats = (rates[_DOWN] * share + 1e-9) * (rates[_UP] * (1 - share) + 1e-9)
-        return scores
+            moved = 1 - was % 1 if direction == UP else was % 1
+            gain = max(0.0, min(value, self._cutoff) - node.bound)
+            self._pseudocosts.learn(direction, column, gain / moved)
 
     def _finish(self, node: _Node, clock: Clock) -> None:
         """The switches are whole. HiGHS settles the other integers, such as assignments."""

@@ -26,6 +26,10 @@ class Problem:
     offset: float = 0.0
     maximize: bool = False
 
+    @property
+    def binary(self) -> Bools:
+        return self.integer & (self.lower >= 0) & (self.upper <= 1)
+
 
 class Status(StrEnum):
     OPTIMAL = "optimal"

@@ -68,8 +68,7 @@ def _cleared(problem: Problem, in_columns: Bools, in_rows: Bools) -> Problem:
         return np.where(where & _is_speck(numbers), 0.0, numbers)
 
     matrix = problem.matrix
-    is_binary = problem.integer & (problem.lower >= 0) & (problem.upper <= 1)
-    values = zeroed(matrix.data, is_binary[matrix.indices] & np.repeat(in_rows, np.diff(matrix.indptr)))
+    values = zeroed(matrix.data, problem.binary[matrix.indices] & np.repeat(in_rows, np.diff(matrix.indptr)))
     return replace(
         problem,
         matrix=csr_array((values, matrix.indices, matrix.indptr), shape=matrix.shape),

@@ -11,8 +11,7 @@ from pdpdsl.solver.futures.bundle import Effort
 from pdpdsl.solver.futures.master import Master, Relaxed
 from pdpdsl.solver.futures.problem import TwoStage
 from pdpdsl.solver.futures.record import Record
-from pdpdsl.solver.futures.second_stage import Round, SecondStage
-from pdpdsl.solver.futures.stage import binaries
+from pdpdsl.solver.futures.second_stage import SecondStage
 from pdpdsl.solver.futures.subproblem import Planes
 
 _STEP = 0.4  # from the inner point towards the master's
@@ -44,7 +43,7 @@ class Benders:
     ) -> None:
         """Makes the first round of cuts, with every route open."""
         self.first, self.second, self.record, self.random = first, second, record, random
-        self.is_binary = bool(binaries(first).all())
+        self.is_binary = bool(first.binary.all())
         self._has_whole_recourse = record.problem.integer.sum() > first.integer.sum()
         self.inner = np.where(first.integer & (first.upper == 1), 1.0, np.clip(0, first.lower, first.upper))
         self.choices: dict[bytes, Choice] = {}  # where all that is committed is binary
@@ -98,7 +97,7 @@ class Benders:
                 return outer
             between = self.inner + _STEP * (outer.point - self.inner)
             before = self.second.estimate(outer.point)
-            if self.second.cut(between) is Round.FAILED:
+            if not self.second.cut(between):
                 return outer
             value = self.second.estimate(between)
             if value < least or self.second.estimate(outer.point) <= before:

@@ -13,7 +13,6 @@ from pdpdsl.solver.core.problem import Solution, Watcher
 from pdpdsl.solver.futures.job import Decomposed
 from pdpdsl.solver.futures.problem import TwoStage
 from pdpdsl.solver.futures.replanning import Replanning
-from pdpdsl.solver.futures.stage import binaries
 from pdpdsl.solver.futures.workers import workers_for
 from pdpdsl.solver.runtime.supervisor import supervise
 
@@ -32,7 +31,7 @@ def decomposition(problem: TwoStage, settings: SolverSettings, on_cluster: bool 
     """Whether to solve future by future, or else the extensive form."""
     future, committed = problem.futures[0], problem.committed
     later, is_asked = ~marked(committed, len(future.cost)), settings.driver is Driver.BENDERS or on_cluster
-    binary = binaries(future)[committed]
+    binary = future.binary[committed]
     if settings.driver is Driver.EXACT or settings.preset is Preset.PAPER:
         return Verdict(False, "`exact` and the preset `paper` solve all futures as one model" * on_cluster)
     if future.integer[later].any() and not binary.all():
@@ -71,11 +70,7 @@ def solve_futures(
     return replace(solution, seconds=clock.elapsed, interrupted=interrupted)
 
 
-def replan(
-    problem: TwoStage, committed: Floats, settings: SolverSettings, cluster: object = None
-) -> list[Solution]:
+def replan(problem: TwoStage, committed: Floats, settings: SolverSettings) -> list[Solution]:
     """The best plan of each future, with the committed columns at these values."""
     exact = replace(settings, driver=Driver.EXACT)
-    return Replanning(
-        problem, np.asarray(committed, float), exact, workers_for(settings, cluster)
-    ).solutions()
+    return Replanning(problem, np.asarray(committed, float), exact, workers_for(settings, None)).solutions()

@@ -19,7 +19,7 @@ from pdpdsl.solver.futures.problem import TwoStage
 from pdpdsl.solver.futures.record import Record
 from pdpdsl.solver.futures.search import RouteColony, RouteGenetics
 from pdpdsl.solver.futures.second_stage import SecondStage
-from pdpdsl.solver.futures.stage import binaries, take_apart
+from pdpdsl.solver.futures.stage import take_apart
 from pdpdsl.solver.futures.subproblem import joined
 from pdpdsl.solver.futures.tree import BranchAndCut
 from pdpdsl.solver.futures.workers import ClusterError, Workers
@@ -86,7 +86,7 @@ class Decomposed:
         floors = [answer.optimality for answer in answers if answer.optimality]
         if len(floors) < len(bundles):
             raise _Stuck("some future has no best plan of its own to start the cuts from")
-        pool = CutPool(joined(floors), binaries(first))
+        pool = CutPool(joined(floors), first.binary)
         second = SecondStage(problem, [len(bundle) for bundle in bundles], workers, pool, record)
         return Benders(problem, first, second, record, np.random.default_rng(self._settings.seed))
 

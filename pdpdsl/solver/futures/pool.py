@@ -38,7 +38,7 @@ class CutPool:
     def planes(self, layers: Ints) -> Planes:
         return Planes(self._constants[layers, self._all], self._slopes[layers, self._all])
 
-    def add(self, futures: Ints, cuts: Planes, point: Floats) -> bool:
+    def add(self, futures: Ints, cuts: Planes, point: Floats) -> None:
         """Keeps the cuts that raise their future at the point, each in the place of its stalest."""
         known = self.highest(point)[0][futures]
         raises = cuts.at(point) > known + 1e-10 * np.abs(known) + 1e-9
@@ -48,4 +48,3 @@ class CutPool:
         self._slopes[layers, futures] = cuts.slopes[raises]
         self._used[layers, futures] = self._turn
         self._layers = max(self._layers, 1 + int(layers.max(initial=0)))
-        return bool(len(futures))

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from enum import Enum, auto
 
 import numpy as np
 
@@ -17,13 +16,6 @@ from pdpdsl.solver.futures.subproblem import joined
 from pdpdsl.solver.futures.workers import Workers
 
 _WAVE = 2  # bundles for each worker, before the first look at what they say
-
-
-class Round(Enum):
-    BARRED = auto()  # a new feasibility cut
-    RAISED = auto()  # new optimality cuts
-    KNOWN = auto()  # the pool was right already
-    FAILED = auto()  # an LP gave no verdict, or the time is up
 
 
 class SecondStage:
@@ -51,25 +43,28 @@ class SecondStage:
         slopes: Floats = weights @ self.pool.planes(layers).slopes
         return slopes
 
-    def cut(self, point: Floats) -> Round:
-        """One round of LPs. Once some future has had no plan, it ends at the first ones that have none."""
-        raised = failed = False
+    def cut(self, point: Floats) -> bool:
+        """One round of LPs. False if one gave no verdict, or the time is up.
+
+        Once some future has had no plan, a round ends at the first ones that have none.
+        """
+        failed = False
         self._record.count_round()
         for wave in self._waves() if self.is_wary else [self._order]:
             answers = self._workers.each(wave, self._record.clock, Bundle.cuts, point)
             if answers is None:
-                return Round.FAILED
+                return False
             solved = {n: one.optimality for n, one in zip(wave, answers, strict=True) if one.optimality}
             stuck = {n: one.feasibility for n, one in zip(wave, answers, strict=True) if one.feasibility}
             if solved:
                 futures = np.concatenate([self._members[number] for number in solved])
-                raised |= self.pool.add(futures, joined(list(solved.values())), point)
+                self.pool.add(futures, joined(list(solved.values())), point)
             if stuck and self.pool.barriers.add(joined(list(stuck.values())), point):
                 self._order = [*stuck, *(number for number in self._order if number not in stuck)]
                 self.is_wary = True
-                return Round.BARRED
+                return True
             failed |= len(solved) < len(wave)
-        return Round.FAILED if failed else Round.RAISED if raised else Round.KNOWN
+        return not failed
 
     def probe(self, point: Floats, random: np.random.Generator) -> None:
         """Looks for feasibility cuts alone, in a few futures."""

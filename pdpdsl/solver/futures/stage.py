@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pdpdsl.base.arrays import Bools, marked
+from pdpdsl.base.arrays import marked
 from pdpdsl.solver.core.clock import Clock
 from pdpdsl.solver.core.magnitudes import is_ordinary
 from pdpdsl.solver.core.problem import Problem
@@ -21,10 +21,6 @@ _LOADED = 500_000  # columns that stay in HiGHS. The others keep only their basi
 def bundle_size(problem: TwoStage, workers: int) -> int:
     most = math.ceil(len(problem.futures) / (4 * workers))
     return max(1, min(_BUNDLE // max(1, len(problem.futures[0].cost)), most))
-
-
-def binaries(problem: Problem) -> Bools:
-    return problem.integer & (problem.lower >= 0) & (problem.upper <= 1)
 
 
 def take_apart(problem: TwoStage, workers: int, clock: Clock) -> tuple[Problem, list[Bundle]] | None:

@@ -75,7 +75,7 @@ class Subproblem:
         self._copies = (committed + len(futures[0].cost) * np.arange(len(futures))[:, None]).ravel()
 
         self._reach = implied_upper(problem)
-        binary = np.flatnonzero((problem.integer & (problem.lower >= 0) & (problem.upper <= 1))[self._copies])
+        binary = np.flatnonzero(problem.binary[self._copies])
         flows, gates = shut_by(problem, self._copies[binary]).tocoo().coords
         free = (problem.lower == 0) & np.isfinite(self._reach) & ~marked(self._copies, len(problem.cost))
         self._flows, self._gates = flows[free[flows]], binary[gates[free[flows]]].astype(np.int32)

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pdpdsl.base.arrays import Floats, Ints
+from pdpdsl.solver.bounds.pseudocosts import DOWN, UP, Pseudocosts
 from pdpdsl.solver.futures.benders import Benders, Choice
 from pdpdsl.solver.futures.master import Relaxed
 
 _WHOLE = 1e-6
-_DOWN, _UP = 0, 1
 _RATHER_UP = 0.3  # opening too much seldom leaves no plan
 _MOST_TRIES = 4  # at a choice's whole later decisions
 _PATIENCE = 60  # rounds of cuts, after which the most hopeful choice is planned out of turn
@@ -34,7 +34,8 @@ class BranchAndCut:
         self._next: _Branch | None = _Branch(root.bound, ())
         self._excluded: list[Choice] = []  # from the master, with their whole later decisions still in doubt
         self._closed = math.inf  # the least bound of what has been given up
-        self._gains, self._trials = np.zeros((2, 2, len(self._first.cost)))
+        charges = np.abs(self._first.cost)
+        self._pseudocosts = Pseudocosts(charges, charges.mean() if len(charges) else 0.0)
         self._round_cost, self._settled_at = round_cost, 0
         self._seen: _Path = ()  # of the last node, which may be solved again after a cut
 
@@ -106,18 +107,19 @@ class BranchAndCut:
 
     def _best_column(self, columns: Ints, point: Floats, bound: float, lower: Floats, upper: Floats) -> int:
         """Reliability branching: a hopeful column is tried both ways until its pseudocosts can be trusted."""
-        scores = self._scores(columns, point)
+        scores = self._pseudocosts.scores(columns, point)
         room = min(self._record.cutoff - bound, abs(bound) + 1)
         hopeful = np.argsort(-scores, kind="stable")[:_CANDIDATES]
-        for place in hopeful[self._trials[:, columns[hopeful]].min(axis=0) < _RELIABLE]:
+        for place in hopeful[self._pseudocosts.trials[:, columns[hopeful]].min(axis=0) < _RELIABLE]:
             column, gains = columns[place], []
-            for direction, side, end in ((_DOWN, upper, math.floor), (_UP, lower, math.ceil)):
+            for direction, side, end in ((DOWN, upper, math.floor), (UP, lower, math.ceil)):
                 was, side[column] = side[column], end(point[column])
                 gain = min(
                     max(self._benders.master.glance(lower, upper, self._record.clock) - bound, 0), room
                 )
-                self._gains[direction, column] += gain / max(abs(side[column] - point[column]), 0.01)
-                self._trials[direction, column] += 1
+                self._pseudocosts.learn(
+                    direction, column, gain / max(abs(side[column] - point[column]), 0.01)
+                )
                 side[column] = was
                 gains.append(gain + 1e-9)
             scores[place] = math.prod(gains)
@@ -137,7 +139,7 @@ class BranchAndCut:
 
     def _branch(self, node: _Branch, column: int, point: Floats) -> None:
         value, cutoff = float(point[column]), self._record.cutoff
-        down, up = (_Branch(node.bound, (*node.path, (column, way, value))) for way in (_DOWN, _UP))
+        down, up = (_Branch(node.bound, (*node.path, (column, way, value))) for way in (DOWN, UP))
         self._next, other = (up, down) if value % 1 > _RATHER_UP else (down, up)
         heapq.heappush(self._open, other)
         least = self._least_open
@@ -157,7 +159,7 @@ class BranchAndCut:
             upper[dear] = np.where(rates > 0, np.minimum(upper[dear], first.lower[dear] + steps), upper[dear])
             lower[dear] = np.where(rates < 0, np.maximum(lower[dear], first.upper[dear] - steps), lower[dear])
         for column, direction, value in node.path:
-            if direction == _UP:
+            if direction == UP:
                 lower[column] = max(lower[column], math.ceil(value))
             else:
                 upper[column] = min(upper[column], math.floor(value))
@@ -167,19 +169,6 @@ class BranchAndCut:
         reached = min(value, self._record.cutoff)
         if node.path and node.path is not self._seen and math.isfinite(reached - node.bound):
             column, direction, was = node.path[-1]
-            moved = 1 - was % 1 if direction == _UP else was % 1
-            self._gains[direction, column] += max(0.0, reached - node.bound) / max(moved, 0.01)
-            self._trials[direction, column] += 1
+            moved = 1 - was % 1 if direction == UP else was % 1
+            self._pseudocosts.learn(direction, column, max(0.0, reached - node.bound) / max(moved, 0.01))
         self._seen = node.path
-
-    def _scores(self, columns: Ints, point: Floats) -> Floats:
-        """Pseudocosts. Until a column has its own, they follow its cost."""
-        size = np.abs(self._first.cost) + 1e-3 * np.abs(self._first.cost).mean() + 1e-9
-        usual = (self._gains.sum(axis=1) + 1e-9) / (self._trials @ size + 1e-9)
-        trials = self._trials[:, columns]
-        rates = np.where(
-            trials > 0, self._gains[:, columns] / np.maximum(trials, 1), usual[:, None] * size[columns]
-        )
-        share = point[columns] % 1
-        scores: Floats = (rates[_DOWN] * share + 1e-9) * (rates[_UP] * (1 - share) + 1e-9)
-        return scores

@@ -5,7 +5,6 @@ import warnings
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from importlib.metadata import version
-from operator import itemgetter
 from typing import Any, Protocol, TypeVar
 
 from pdpdsl.base.settings import SolverSettings
@@ -80,7 +79,7 @@ class Cluster:
                     wait(tasks, _POLL)  # type: ignore[no-untyped-call]
                 except TimeoutError:
                     continue
-                return list(map(itemgetter(0), self._client.gather(tasks)))
+                return list(self._client.gather(tasks))
         except Exception as error:  # whatever a worker raised, or the loss of the scheduler
             raise ClusterError(str(error) or type(error).__name__) from error
         return None
@@ -105,6 +104,6 @@ def _unpacked(bundle: bytes, wanted: str) -> _Resident:
     return _Resident(pickle.loads(bundle), 10 * len(bundle))
 
 
-def _answer(resident: _Resident, call: bytes) -> tuple[object]:
+def _answer(resident: _Resident, call: bytes) -> object:
     work, arguments = pickle.loads(call)
-    return (work(resident.bundle, *arguments),)
+    return work(resident.bundle, *arguments)
