@@ -10,6 +10,7 @@ from contextlib import ExitStack, suppress
 
 import pytest
 
+import pdpdsl
 from benchmarks.futures.outages import Outages
 from pdpdsl.api import scheduler
 from pdpdsl.solver.futures import workers
@@ -188,3 +189,5 @@ def test_futures_go_on_locally_once_the_cluster_fails(command, outages, monkeypa
 def test_a_solve_without_futures_has_no_use_for_a_scheduler(command, shop):
     ran = command("solve", shop, "--scheduler", "tcp://127.0.0.1:1")
     assert ran.exit_code == 2 and "no `futures`" in ran.stderr
+    with pytest.raises(ValueError, match="no `futures`"):
+        pdpdsl.load(shop).solve(scheduler="tcp://127.0.0.1:1")
